@@ -1,0 +1,1 @@
+"""Each problem beside its peer, in one run. See docs/benchmarks.md."""

@@ -1,0 +1,28 @@
+import platform
+import sys
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import adequacy
+from planner.execution.context import available_cores
+
+PROBLEMS = {
+    "1": adequacy.years_per_second,
+    "2": adequacy.time_to_one_percent,
+    "3": adequacy.two_workers,
+    "memory": adequacy.memory,
+    "growth": adequacy.growth,
+}
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {available_cores()} cores, Python {platform.python_version()}\n")
+    print("| Problem | planner | Peer | Ratio | Wanted |\n|---|---|---|---|---|")
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or PROBLEMS:
+            for row in PROBLEMS[name]():
+                wanted = "" if row.target is None else f"{row.target:g}×{'' if row.ratio >= row.target else ', MISSED'}"
+                print(f"| {row.problem} | {row.ours} | {row.peer} | {row.ratio:.3g}× | {wanted} |", flush=True)
+
+
+main()

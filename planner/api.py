@@ -1,0 +1,60 @@
+"""`planner.run` and `planner.load`."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planner.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Results(dict[str, "pd.DataFrame"]):
+    """The tables of a run by name, such as `results["summary"]`.
+
+    `info` holds what run.json does: `status`, `warnings`, the resolved `study` and more.
+    """
+
+    info: dict[str, Any]
+
+
+def run(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+) -> Results:
+    """Run a study, given as a path, a shipped name or a mapping, and return its tables.
+
+    Files are kept only if `out` names a folder. `overrides` maps key paths to values, as `--set` does.
+    Bad input raises `InputError`. A run that stops short returns what it has; see `info["status"]`.
+    """
+    from planner.config.cases import open_study
+    from planner.execution.context import Context, available_cores
+    from planner.runner import run_study
+
+    if workers is not None and workers < 1:
+        raise InputError(f"workers: expected at least 1, found {workers}")
+    opened, context = open_study(study, overrides), Context(workers or available_cores())
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch if out is None else out)
+        run_study(opened, folder, context)
+        return load(folder)
+
+
+def load(folder: str | os.PathLike[str]) -> Results:
+    """Read back the results in a folder, as this or any earlier release wrote them."""
+    from planner.results import hdf5
+    from planner.results.folder import current_file
+
+    path = Path(folder) if Path(folder).is_file() else current_file(Path(folder), "results.h5")
+    if not path.is_file():
+        raise InputError(f"{folder}: holds no results.h5")
+    tables, info = hdf5.read(path)
+    results = Results(tables)
+    results.info = info
+    return results

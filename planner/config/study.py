@@ -1,0 +1,43 @@
+"""The keys that every kind of study has."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from planner.config.model import Model, Name, NonNegative, Table, Whole
+
+
+class Published(Model):
+    """A figure from the literature, which `planner reproduce` sets beside ours."""
+
+    source: str
+    """Author, year, and table or equation."""
+    metric: str
+    """The `metric` of summary.csv to compare."""
+    value: float
+    """The published figure, in the unit of that metric."""
+    case: str | None = None
+    """The case to compare; may be left out if there is one."""
+    scope: str = "system"
+    """The `scope` of summary.csv to compare."""
+    tolerance: NonNegative = 0
+    """Largest absolute difference that counts as a match."""
+    reproducible: bool = True
+    """False if the source leaves out inputs that the figure needs."""
+    note: str = ""
+    """The cause of a difference, or a stand-in that the figure rests on."""
+
+
+class StudyConfig(Model):
+    """The top level of a study file."""
+
+    study: str
+    """The kind of study."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    """Fixes every random draw, whatever the number of workers."""
+    cases: dict[Name, dict[str, Any] | None] = Field(default_factory=dict)
+    """Named sets of `key.path: value` overrides. Each is run in place of the study as written."""
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Lists of values by key path. Every combination is run, for every case."""
+    published: Table[Published] = ()
+    """Figures for `planner reproduce`. No computation reads them."""

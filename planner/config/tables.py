@@ -1,0 +1,114 @@
+"""Tables that a study names as files become rows, as if they had been written inline."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from planner.config.document import Origin, Tree, folder_of, origin_of, parse_yaml, placed
+from planner.config.model import Model, Shape, canonical, shapes
+from planner.errors import InputError, suggest
+from planner.readers.grid import Grid, read_grid
+from planner.readers.numbers import Decimal, find_decimal, parse_number
+
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "description"}
+_BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none"}
+
+
+def inline_tables(node: Any, block: type[Model] | None) -> Any:
+    """A copy of the tree in which every table is a list of rows."""
+    if isinstance(node, list):
+        return [inline_tables(item, block) for item in node]
+    if not isinstance(node, dict):
+        return node
+    copy = dict(node)
+    for key, value in node.items():
+        shape = shapes(block).get(canonical(key))
+        if shape and shape.block:
+            if shape.is_table and (isinstance(value, str | Path) or _names_a_file(value)):
+                value = _read_table(key, value, shape.block)
+            copy[key] = inline_tables(value, shape.block)
+    return copy
+
+
+def _names_a_file(value: Any) -> bool:
+    return isinstance(value, dict) and "file" in value and set(value) <= {"file", "sheet", "decimal"}
+
+
+def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
+    options = value if isinstance(value, dict) else {"file": value}
+    path = folder_of(options["file"]) / Path(str(options["file"]).replace("\\", "/")).expanduser()
+    where = f"{origin_of(options['file']) or 'study'}: {key}"
+    if not path.is_file():
+        raise InputError(f"{where}: there is no file {path}")
+    if options.get("decimal") not in (None, "point", "comma"):
+        raise InputError(f"{where}.decimal: expected 'point' or 'comma'")
+    return _rows(read_grid(path, options.get("sheet")), shapes(block), options.get("decimal"))
+
+
+def _key(heading: str) -> str:
+    """`Capacity (MW)` is `capacity_mw`."""
+    return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
+
+
+def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list[Tree]:
+    known = [sum(canonical(_key(cell)) in fields for cell in row) for row in grid.rows[:50]]
+    if max(known) == 0:
+        raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
+    top = known.index(max(known))
+    keys = [_key(cell) for cell in grid.rows[top]]
+    _check_header(grid, top, keys, fields)
+    body = [
+        i
+        for i in range(top + 1, len(grid.rows))
+        if grid.rows[i] != grid.rows[top] and not grid.rows[i][0].startswith("# ")
+    ]
+    numeric = {c for c, key in enumerate(keys) if canonical(key) in fields and fields[canonical(key)].is_number}
+    decimal = decimal or find_decimal(
+        ((grid.place(i), cell) for i in body for c, cell in enumerate(grid.rows[i]) if c in numeric),
+        grid.delimiter,
+        "name the table as {file: ..., decimal: point} or {file: ..., decimal: comma}",
+    )
+    rows = []
+    for i in body:
+        if len(grid.rows[i]) > len(keys):
+            raise InputError(f"{grid.place(i)}: {len(grid.rows[i])} cells, but the header has {len(keys)}")
+        origin = Origin(grid.path, grid.lines[i])
+        row: Tree = {}
+        for key, cell in zip(keys, grid.rows[i], strict=False):
+            shape = fields.get(canonical(key))
+            if shape and cell and not (cell.lower() in _BLANKS and (shape.is_number or shape.choices)):
+                row[placed(key, origin)] = _value(cell, key, shape, decimal, origin)
+        if row:
+            rows.append(row)
+    if not rows:
+        raise InputError(f"{grid.place(top)}: the table has a header and no rows")
+    return rows
+
+
+def _check_header(grid: Grid, top: int, keys: list[str], fields: dict[str, Shape]) -> None:
+    faults = []
+    for column, key in enumerate(keys):
+        heading = grid.rows[top][column]
+        if key and keys.index(key) < column:
+            faults.append(f"{grid.place(top)}: {heading}: the column is repeated")
+        elif key and canonical(key) not in fields and key not in _REMARKS:
+            faults.append(f"{grid.place(top)}: {heading}: unknown column; {suggest(key, fields)}")
+        elif not key and column and any(row[column : column + 1] > [""] for row in grid.rows[top + 1 :]):
+            faults.append(f"{grid.place(top)}: column {column + 1} has values and no heading")
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def _value(cell: str, key: str, shape: Shape, decimal: Decimal, origin: Origin) -> Any:
+    if shape.is_number:
+        number = parse_number(cell, decimal)
+        if number is None and parse_number(cell, "point") != parse_number(cell, "comma"):
+            raise InputError(f"{origin}: {key}: '{cell}' does not use the decimal {decimal} of other cells")
+        if number is not None:
+            per_cent = cell.endswith("%") and not key.endswith("_percent")
+            return placed(f"{number / 100 if per_cent else number:.15g}", origin)
+    if shape.choices:
+        return placed(cell.lower(), origin)
+    if cell[0] in "[{" and key != "name":
+        return parse_yaml(cell, origin.source, origin.line)
+    return placed(cell, origin)

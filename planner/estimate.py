@@ -1,0 +1,42 @@
+"""A figure with what is known of its error."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`lower` and `upper` are a 95 % interval or proven bounds. An exact figure has only a value."""
+
+    value: float
+    std_error: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    @classmethod
+    def sampled(cls, value: float, std_error: float, groups: int, most: float = math.inf) -> "Estimate":
+        """A mean of non-negative samples, whose error comes from so many independent groups.
+
+        Shortfalls are rare and skewed: a run that happens to see few of them gets both a low mean and
+        a low error. So the interval is symmetric in the logarithm, and reaches further up than down.
+        """
+        from scipy.special import stdtrit
+
+        if value <= 0:
+            return cls(0.0, std_error, 0.0, min(2 * std_error, most))
+        reach = math.exp(min(float(stdtrit(groups - 1, 0.975)) * std_error / value, 50))
+        return cls(value, std_error, value / reach, max(value, min(value * reach, most)))
+
+    @classmethod
+    def bounded(cls, value: float, lower: float, upper: float) -> "Estimate":
+        return cls(value) if lower == upper else cls(value, None, lower, upper)
+
+    def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
+        """The estimate of `offset + factor × this`."""
+        error = None if self.std_error is None else self.std_error * abs(factor)
+        ends = [None if end is None else offset + factor * end for end in (self.lower, self.upper)]
+        return Estimate(offset + factor * self.value, error, *(ends if factor >= 0 else ends[::-1]))
+
+    @property
+    def relative_error(self) -> float:
+        return (self.std_error or 0.0) / self.value if self.value else math.inf

@@ -1,0 +1,1 @@
+"""Rules that decide, step by step, what storage and generators do."""

@@ -1,0 +1,104 @@
+"""Charging and discharging several stores in one step."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Flags, Floats
+from planner.execution.compiled import inlined
+from planner.system.storage import Storage
+
+
+class Stores(NamedTuple):
+    """Powers are on the grid side. Energies are in MW × steps, so that kernels need no step length."""
+
+    discharge_mw: Floats
+    charge_mw: Floats
+    charge_efficiency: Floats
+    discharge_efficiency: Floats
+    floor: Floats
+    ceiling: Floats
+    initial: Floats
+    retention: Floats
+    """Share of the energy that is left after one step."""
+
+
+def build_stores(storage: Sequence[Storage], step_h: float) -> Stores:
+    rows = [
+        (
+            store.power_mw,
+            store.power_mw if store.charge_power_mw is None else store.charge_power_mw,
+            store.charge_efficiency,
+            store.discharge_efficiency,
+            store.min_soc * store.energy_mwh / step_h,
+            store.energy_mwh / step_h,
+            store.initial_soc * store.energy_mwh / step_h,
+            (1 - store.self_discharge_per_h) ** step_h,
+        )
+        for store in storage
+    ]
+    return Stores(*np.array(rows, float).reshape(-1, len(Stores._fields)).T.copy())
+
+
+@inlined
+def deliverable(stores: Stores, energy: Floats, store: int) -> float:
+    """What a store could give the grid in one step if its power had no limit."""
+    return float(max(energy[store] - stores.floor[store], 0.0) * stores.discharge_efficiency[store])
+
+
+@inlined
+def _next_in_line(stores: Stores, energy: Floats, waiting: Flags, sign: float) -> int:
+    """The waiting store with the longest (sign 1) or shortest (sign −1) time to go, or −1."""
+    chosen, best = -1, -np.inf
+    for store in range(len(energy)):
+        if waiting[store]:
+            rank = sign * deliverable(stores, energy, store) / max(stores.discharge_mw[store], 1e-300)
+            if chosen < 0 or rank > best:
+                chosen, best = store, rank
+    if chosen >= 0:
+        waiting[chosen] = False
+    return chosen
+
+
+@inlined
+def discharge(stores: Stores, energy: Floats, waiting: Flags, wanted_mw: float) -> float:
+    """Deliver up to the wanted power from the `waiting` stores, longest time to go first.
+
+    That order keeps the most power in hand for the rest of the event.
+    """
+    left = wanted_mw
+    while left > 0:
+        store = _next_in_line(stores, energy, waiting, 1.0)
+        if store < 0:
+            break
+        power = min(left, stores.discharge_mw[store], deliverable(stores, energy, store))
+        energy[store] -= power / stores.discharge_efficiency[store]
+        left -= power
+    return wanted_mw - left
+
+
+@inlined
+def charge(stores: Stores, energy: Floats, waiting: Flags, offered_mw: float) -> float:
+    """Draw up to the offered power into the `waiting` stores, shortest time to go first."""
+    left = offered_mw
+    while left > 0:
+        store = _next_in_line(stores, energy, waiting, -1.0)
+        if store < 0:
+            break
+        room = (stores.ceiling[store] - energy[store]) / stores.charge_efficiency[store]
+        power = min(left, stores.charge_mw[store], room)
+        gained = power * stores.charge_efficiency[store]
+        energy[store] = stores.ceiling[store] if power == room else energy[store] + gained
+        left -= power
+    return offered_mw - left
+
+
+@inlined
+def leak(stores: Stores, energy: Floats) -> bool:
+    """Apply one step of self-discharge, and say whether every store is still full."""
+    full = True
+    for store in range(len(energy)):
+        energy[store] *= stores.retention[store]
+        full &= energy[store] >= stores.ceiling[store]
+    return full

@@ -1,0 +1,50 @@
+"""Bytes on disk to text, whatever program saved them."""
+
+import codecs
+import gzip
+import unicodedata
+import zlib
+from pathlib import Path
+
+from planner.errors import InputError
+
+MAX_FILE_MB = 100
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit_mb: int = MAX_FILE_MB) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    limit = limit_mb * 1_000_000
+    try:
+        with path.open("rb") as file:
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit_mb} MB")
+    return data
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text with Unix line ends. What is neither marked nor valid UTF-8 is taken as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{path}: not valid {encoding.upper()} text; save it again as UTF-8") from None
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise InputError(f"{path}: not a text file; save it as CSV, xlsx or YAML")
+    return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))

@@ -1,0 +1,1 @@
+"""Outage tables, sequential simulation and their indices."""

@@ -1,0 +1,98 @@
+"""Components as arrays for the kernels, and the drawing of their outages."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Floats, Ints, Keys
+from planner.execution import streams
+from planner.execution.compiled import inlined
+from planner.system.outages import OutageState
+
+
+class Member(NamedTuple):
+    """One unit, turbine or store that can fail."""
+
+    name: str
+    copy: int
+    size: float
+    states: tuple[OutageState, ...]
+    row: int = 0
+    """What its outages act on: a profile, or a store."""
+
+
+class Fleet(NamedTuple):
+    """Member `m` has the outage states `first[m]:first[m + 1]`. Times are in steps."""
+
+    key: Keys
+    row: Ints
+    first: Ints
+    mean_up: Floats
+    lost: Floats
+    mean_down: Floats
+    stationary: Floats
+    """Cumulative probability of being in each outage state."""
+    entry: Floats
+    """Cumulative share of failures that lead to each outage state."""
+
+
+def build_fleet(members: Iterable[Member], seed: int, step_h: float) -> Fleet:
+    failing = [member for member in members if member.states and member.size]
+    mean_up, lost, mean_down, stationary, entry = [], [], [], [], []
+    for member in failing:
+        probability = np.array([state.probability for state in member.states])
+        duration = np.array([state.duration_h for state in member.states], float) / step_h
+        frequency = probability / duration
+        mean_up.append(max(1 - probability.sum(), 0.0) / frequency.sum())
+        lost += [member.size * state.lost_share for state in member.states]
+        mean_down += duration.tolist()
+        stationary += np.cumsum(probability).tolist()
+        entry += (np.cumsum(frequency) / frequency.sum()).tolist()
+    return Fleet(
+        np.array([streams.stream_key(seed, "outages", m.name, m.copy) for m in failing], np.uint64),
+        np.array([member.row for member in failing], np.int64),
+        np.cumsum([0, *(len(member.states) for member in failing)], dtype=np.int64),
+        *(np.array(column, float) for column in (mean_up, lost, mean_down, stationary, entry)),
+    )
+
+
+@inlined
+def _pick(cumulative: Floats, first: int, last: int, u: float) -> int:
+    while first < last and u >= cumulative[first]:
+        first += 1
+    return first
+
+
+@inlined
+def first_outage(fleet: Fleet, member: int, sample: int) -> tuple[float, int, np.uint64]:
+    """When the first outage begins, its state, and the stream. The start is stationary."""
+    first, last = fleet.first[member], fleet.first[member + 1] - 1
+    u, stream = streams.uniform(streams.start(fleet.key[member], sample))
+    if u < fleet.stationary[last]:
+        return 0.0, _pick(fleet.stationary, first, last, u), stream
+    return next_outage(fleet, member, 0.0, stream)
+
+
+@inlined
+def next_outage(fleet: Fleet, member: int, repaired: float, stream: np.uint64) -> tuple[float, int, np.uint64]:
+    state, last = fleet.first[member], fleet.first[member + 1] - 1
+    wait, stream = streams.exponential(stream)
+    if state < last:
+        u, stream = streams.uniform(stream)
+        state = _pick(fleet.entry, state, last, u)
+    return repaired + wait * fleet.mean_up[member], state, stream
+
+
+@inlined
+def repair(fleet: Fleet, state: int, failed: float, stream: np.uint64) -> tuple[float, np.uint64]:
+    """When an outage ends."""
+    wait, stream = streams.exponential(stream)
+    return failed + wait * fleet.mean_down[state], stream
+
+
+@inlined
+def step_at(time: float, steps: int) -> np.uint64:
+    """The first step that sees a change at this time, since states are read at the start of a step."""
+    return np.uint64(math.ceil(min(time, steps)))

@@ -1,0 +1,90 @@
+"""From the sums of a simulation to indices with honest errors."""
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.estimate import Estimate
+from planner.reliability.sampler import TARGETS, Sums
+from planner.reliability.statistics import controlled_means, group_mean, jackknife_error
+
+MIN_HITS = 100
+"""A regression on fewer shortfalls than this is too unsteady to help, and an error too rough to stop on."""
+
+_RATIOS = {
+    "event_duration": ("lole", "lolf"),
+    "event_depth": ("depths", "lolf"),
+    "event_energy": ("eens", "lolf"),
+}
+
+
+def _usable_controls(sums: Sums) -> Ints:
+    columns = np.arange(1 + len(TARGETS), len(sums.hits))
+    if sums.hits[1] < MIN_HITS:
+        return columns[:0]
+    total = sums.moments.sum(axis=0)
+    variance = np.diagonal(total) / total[0, 0] - (total[0] / total[0, 0]) ** 2
+    return np.asarray(columns[(sums.hits[columns] >= MIN_HITS) & (variance[columns] > 1e-12)])
+
+
+def mean_indices(sums: Sums, groups: int | None = None) -> dict[str, Estimate]:
+    """The indices that are means or ratios of means, from all groups or from the first few."""
+    moments = sums.moments[sums.moments[:, 0, 0] > 0][:groups]
+    total = moments.sum(axis=0)
+    batch = np.concatenate([total[None], total - moments])
+    means = controlled_means(batch, len(TARGETS), np.zeros(0, np.int64))
+    errors = jackknife_error(means[1:])
+    if len(controls := _usable_controls(sums)):
+        corrected = controlled_means(batch, len(TARGETS), controls)
+        # The controls may explain every shortfall seen, and yet not the next. Allow for one such.
+        squares, hits = np.diagonal(total)[1 : 1 + len(TARGETS)], sums.hits[1 : 1 + len(TARGETS)]
+        unseen = np.sqrt(squares / (hits * total[0, 0] / sums.samples)) / total[0, 0]
+        corrected_errors = np.hypot(jackknife_error(corrected[1:]), unseen)
+        # All or none, so that the indices stay consistent with one another.
+        if corrected_errors[TARGETS.index("eens")] < errors[TARGETS.index("eens")] and corrected.min() > 0:
+            means, errors = corrected, corrected_errors
+    column = dict(zip(TARGETS, means.T, strict=True))
+    indices = {
+        name: Estimate.sampled(float(column[name][0]), float(errors[i]), len(moments))
+        for i, name in enumerate(TARGETS[:4])
+    }
+    if (demand := column["demand"][0]) > 0:
+        indices["neens"] = indices["eens"].scaled(1e6 / float(demand))
+    for name, (above, below) in _RATIOS.items():
+        if column[below].min() > 1e-9 * column[below][0] > 0:
+            ratio = column[above] / column[below]
+            indices[name] = Estimate.sampled(float(ratio[0]), float(jackknife_error(ratio[1:])), len(moments))
+    return indices
+
+
+class AnnualShortfall:
+    """The distribution of the energy not served in one year."""
+
+    def __init__(self, sums: Sums, years_per_pass: int) -> None:
+        sizes = sums.moments[:, 0, 0]
+        self._sizes = sizes[sizes > 0] * years_per_pass
+        self._values, self._counts, self._sums = sums.annual.atoms(self._sizes)
+        self._cumulative: Floats = np.cumsum(self._counts.sum(axis=0)) / self._sizes.sum()
+
+    def _atom(self, probability: float) -> int:
+        return min(int(np.searchsorted(self._cumulative, probability - 1e-12)), len(self._values) - 1)
+
+    def _mean(self, totals: Floats, most: float = np.inf) -> Estimate:
+        return Estimate.sampled(*group_mean(totals, self._sizes), len(self._sizes), most)
+
+    def exceedance(self, energy_mwh: float) -> Estimate:
+        """The probability that a year's shortfall is above this."""
+        return self._mean(self._counts[:, self._values > energy_mwh].sum(axis=1), most=1.0)
+
+    def quantile(self, probability: float) -> Estimate:
+        """With the interval that the error of the share of years below it implies (Woodruff 1952)."""
+        atom = self._atom(probability)
+        error = max(group_mean(self._counts[:, :n].sum(axis=1), self._sizes)[1] for n in (atom, atom + 1))
+        lower, upper = (float(self._values[self._atom(probability + z * error)]) for z in (-1.96, 1.96))
+        return Estimate(float(self._values[atom]), (upper - lower) / 3.92, lower, upper)
+
+    def cvar(self, level: float) -> Estimate:
+        """The mean of the worst `1 − level` of years (Rockafellar and Uryasev 2000)."""
+        atom = self._atom(level)
+        threshold = self._values[atom]
+        excess = (self._sums - threshold * self._counts)[:, atom + 1 :].sum(axis=1)
+        return self._mean(threshold * self._sizes + excess / (1 - level))

@@ -1,0 +1,168 @@
+"""Sequential Monte Carlo: how many passes to simulate, and what they show."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from planner.config.model import Model, Whole
+from planner.estimate import Estimate
+from planner.execution.context import Context
+from planner.reliability.analytical import convolve
+from planner.reliability.indices import MIN_HITS, AnnualShortfall, mean_indices
+from planner.reliability.layout import lay_out_equipment
+from planner.reliability.periods import split_by_maintenance
+from planner.reliability.sampler import CELLS, Chunk, Sampler, Sums
+from planner.reliability.statistics import GROUPS
+from planner.scenarios.timeline import Scenarios, Timeline
+from planner.system.system import System
+
+DEFAULT_YEARS = 100_000
+DEFAULT_YEAR_LIMIT = 10_000_000
+_FIRST_ROUND_YEARS = 2_000
+_LARGEST_ROUND_YEARS = 1_000_000
+_TASK_YEARS = 5_000
+_TASK_DRAWS = 20
+
+
+class Sampling(Model):
+    """How long to simulate."""
+
+    years: Annotated[Whole, Field(ge=1, le=10**10)] | None = None
+    """Years to simulate; 100,000 by default. With `target_error`, the most; 10 million by default."""
+    target_error: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """Stop when the standard errors of LOLE and EENS are both below this share of their values."""
+    variance_reduction: bool = True
+    """Correct the sample by how far it strays on like systems whose indices are known exactly."""
+    cvar_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    """`cvar` is the mean shortfall of the years beyond this quantile."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    indices: dict[str, Estimate]
+    years: float
+    reached_target: bool
+    timeline: Timeline
+    sums: Sums
+    annual: AnnualShortfall
+
+    @property
+    def notes(self) -> list[str]:
+        hits = int(self.sums.hits[1])
+        if hits == 0:
+            return [f"no shortfall in {self.years:,.0f} simulated years; `upper` bounds what they may have missed"]
+        if hits < 30 and self.indices["eens"].relative_error > 1e-9:
+            return [f"only {hits} of the samples fell short, so the errors are rough; simulate more years"]
+        return []
+
+    def by_step(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """Means and errors: `lolp` and `shortfall` by step, `lole` and `eens` by month and hour."""
+        cuts = np.cumsum([len(self.timeline), len(self.timeline), CELLS])
+        means, errors = (np.split(row, cuts) for row in self.sums.by_step.result())
+        return dict(zip(("lolp", "shortfall", "lole", "eens"), zip(means, errors, strict=True), strict=True))
+
+    def convergence(self) -> list[tuple[float, dict[str, Estimate]]]:
+        """The indices from growing parts of the sample, with the years in each."""
+        sizes = self.sums.moments[:, 0, 0] * self.timeline.years
+        filled = int(np.count_nonzero(sizes))
+        parts = [groups for groups in (10, 15, 20, 30, 40, 50, 65, 80) if groups < filled]
+        partial = [(float(sizes[:groups].sum()), mean_indices(self.sums, groups)) for groups in parts]
+        return [*partial, (self.years, self.indices)]
+
+
+def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, context: Context) -> Simulated:
+    timeline = scenarios.record.timeline
+    most_years = sampling.years or (DEFAULT_YEAR_LIMIT if sampling.target_error else DEFAULT_YEARS)
+    most = max(math.ceil(most_years / timeline.years), 2)
+    sampler = _sampler(system, scenarios, sampling, seed, most)
+    sums = sampler.empty_sums()
+    goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
+    while True:
+        tasks = _tasks(sampler, sums.samples, goal)
+        for partial in context.map(sampler.run, tasks):
+            sums.add(partial)
+            context.progress("simulated years", sums.samples * timeline.years, goal * timeline.years)
+        if sums.samples < goal:
+            continue
+        indices = mean_indices(sums)
+        if sums.hits[1] == 0:
+            indices |= _unseen(system, sampler, sums)
+        needed = _passes_needed(indices, sums, sampling.target_error)
+        barren = sums.hits[1] == 0 and sums.samples * timeline.years >= DEFAULT_YEAR_LIMIT / 10
+        if needed <= sums.samples or sums.samples >= most or (barren and sampling.years is None):
+            break
+        goal = min(most, max(needed, sums.samples + GROUPS * sampler.passes_per_draw))
+    annual = AnnualShortfall(sums, int(timeline.year[-1]) + 1)
+    if sums.hits[1]:
+        indices |= {"cvar": annual.cvar(sampling.cvar_level), "shortfall_probability": annual.exceedance(0.0)}
+    else:
+        indices["cvar"] = indices["eens"].scaled(1 / (1 - sampling.cvar_level))
+    return Simulated(indices, sums.samples * timeline.years, needed <= sums.samples, timeline, sums, annual)
+
+
+def _sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
+    timeline = scenarios.record.timeline
+    equipment = lay_out_equipment(system, timeline, seed)
+    # A year of weather costs far more than a year of outages, so long runs use each one several times.
+    passes_per_draw = 1
+    if scenarios.is_random:
+        passes_per_draw = min(max(most // 1000, 1), 20 if sampling.target_error else 100)
+    offsets, periods = np.zeros(0), None
+    # For units alone the control would be the system itself, and the run no longer a simulation.
+    if sampling.variance_reduction and (system.storage or len(equipment.plants.key) or scenarios.is_random):
+        periods = split_by_maintenance(system.units, timeline)
+        if periods.is_exact:
+            offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())
+    return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods)
+
+
+def _tasks(sampler: Sampler, done: int, goal: int) -> list[list[Chunk]]:
+    """One round, shared evenly among the groups. It does not depend on the number of workers."""
+    unit, years = sampler.passes_per_draw, sampler.scenarios.record.timeline.years
+    draws = math.ceil(min(goal - done, max(_LARGEST_ROUND_YEARS / years, GROUPS)) / unit)
+    groups = min(GROUPS, draws)
+    edges = [done + unit * (draws * group // groups) for group in range(groups + 1)]
+    chunks = [Chunk(group, edges[group], edges[group + 1] - edges[group]) for group in range(groups)]
+    passes = _TASK_DRAWS * unit if sampler.scenarios.is_random else _TASK_YEARS / years
+    per_task = min(max(int(passes / chunks[-1].size), 1), GROUPS // 4)
+    return [chunks[first : first + per_task] for first in range(0, groups, per_task)]
+
+
+def _passes_needed(indices: dict[str, Estimate], sums: Sums, target_error: float | None) -> int:
+    """The size of sample to aim for next; the present size if it is enough."""
+    if target_error is None or indices["eens"].upper == 0:
+        return sums.samples
+    if sums.hits[1] < min(MIN_HITS, sums.samples):
+        return 4 * sums.samples
+    excess = max(indices["lole"].relative_error, indices["eens"].relative_error) / target_error
+    return sums.samples if excess <= 1 else math.ceil(sums.samples * min(1.1 * excess**2, 8))
+
+
+def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]:
+    """Upper bounds for a sample with no shortfall.
+
+    A pass falls short with probability below about 3 / n, at 95 % confidence, and at worst loses all
+    its load. Where the weather is fixed, the exact indices without storage are bounds too.
+    """
+    record, timeline = sampler.scenarios.record, sampler.scenarios.record.timeline
+    chance = 1 - 0.05 ** (sampler.passes_per_draw / sums.samples)
+    demand = float(record.load_mw.sum()) * timeline.step_h / timeline.years
+    hours = chance * np.count_nonzero(record.load_mw) * timeline.step_h / timeline.years
+    energy = chance * demand * float(sampler.equipment.multipliers.max())
+    if not sampler.scenarios.is_random:
+        exact = convolve(system, record).indices
+        hours = min(hours, exact["lole"].upper or exact["lole"].value)
+        energy = min(energy, exact["eens"].upper or exact["eens"].value)
+    steps = hours / timeline.step_h
+    bounds = {
+        "lole": hours,
+        "lold": min(steps, chance * (timeline.day[-1] + 1) / timeline.years),
+        "lolf": steps,
+        "eens": energy,
+        "neens": energy * 1e6 / demand if demand else 0.0,
+        "shortfall_probability": min(chance, steps * timeline.years),
+    }
+    return {name: Estimate(0.0, 0.0, 0.0, float(upper)) for name, upper in bounds.items()}

@@ -1,0 +1,75 @@
+"""Sets the results of shipped studies beside the published figures that their files hold."""
+
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from planner import api, shipped
+from planner.config.cases import Study, open_study
+from planner.config.study import Published
+from planner.errors import InputError
+from planner.execution.context import Context
+from planner.results.csv_files import csv_table
+from planner.results.folder import MANIFEST, open_folder
+from planner.results.outcome import from_rows
+from planner.results.records import as_arrays, as_records
+from planner.runner import run_study
+
+FILE = "reproduction.csv"
+
+
+def reproduce(names: list[str], out: Path, context: Context) -> list[dict[str, Any]]:
+    """Run the named studies, or all that hold published figures, each into a folder of its own."""
+    opened = [
+        open_study(name)
+        for name in names or [str(shipped.folder("configs") / f"{n}.yaml") for n in shipped.names("configs")]
+    ]
+    if names and (bare := [study.name for study in opened if not study.tree.get("published")]):
+        raise InputError(f"{', '.join(bare)}: holds no published figures to compare with")
+    with open_folder(out) as folder:
+        folder.require_free([FILE, MANIFEST])
+        rows: list[dict[str, Any]] = []
+        for study in opened:
+            if study.tree.get("published"):
+                run_study(study, out / study.name, context)
+                rows += _compare(study, api.load(out / study.name))
+        arrays = as_arrays(from_rows(rows))
+        with folder.replacing() as new:
+            with csv_table(new / FILE, arrays) as table:
+                table.append(as_records(arrays, {name: array.dtype for name, array in arrays.items()}))
+            (new / MANIFEST).write_text(json.dumps({"program": "planner", "files": [FILE, MANIFEST]}) + "\n")
+    return rows
+
+
+def _compare(study: Study, results: api.Results) -> Iterator[dict[str, Any]]:
+    summary = results["summary"].set_index(["case", "scope", "metric"])
+    first = study.case(next(iter(study.overrides)))
+    for index, figure in enumerate(first.config.published):
+        key = (figure.case or first.name, figure.scope, figure.metric)
+        if key not in summary.index:
+            with first.locating():
+                raise InputError(f"the results have no {figure.metric} for {key[0]}, {key[1]}", "published", index)
+        row = summary.loc[key]
+        status = _status(figure, row["value"])
+        place = ", ".join(part for part in key[:2] if part not in ("base", "system"))
+        notes = [figure.note or ("" if status == "matched" else "The cause is not known.")]
+        if not math.isnan(row["std_error"]):
+            notes.append(f"Our standard error is {row['std_error']:.3g}.")
+        yield {
+            "study": study.name,
+            "source": figure.source,
+            "quantity": f"{figure.metric} ({row['unit']}){f': {place}' if place else ''}",
+            "published": figure.value,
+            "obtained": float(row["value"]),
+            "tolerance": figure.tolerance,
+            "status": status,
+            "note": " ".join(filter(None, notes)),
+        }
+
+
+def _status(figure: Published, obtained: float) -> str:
+    if not figure.reproducible:
+        return "not-reproducible"
+    return "matched" if abs(obtained - figure.value) <= figure.tolerance else "differs"

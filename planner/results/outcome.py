@@ -1,0 +1,66 @@
+"""What one case of a study hands back."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from planner.arrays import Times
+from planner.estimate import Estimate
+from planner.results.metrics import METRICS
+
+Table = dict[str, Any]
+"""Columns of one length, by name."""
+
+Status = Literal["done", "limit", "infeasible", "failed"]
+
+
+@dataclass
+class Outcome:
+    figures: dict[tuple[str, str], Estimate] = field(default_factory=dict)
+    """By scope and metric."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    status: Status = "done"
+    message: str = ""
+
+    def report(self, figures: Mapping[str, Estimate | float], scope: str = "system") -> None:
+        for metric, figure in figures.items():
+            self.figures[scope, metric] = figure if isinstance(figure, Estimate) else Estimate(float(figure))
+
+    def stop_short(self, message: str) -> None:
+        """Mark that a limit ended the run before the error or gap that was asked for."""
+        self.status, self.message = "limit", message
+
+    def summary(self) -> Table:
+        return from_rows(
+            {"scope": scope, "metric": metric}
+            | {key: _number(getattr(figure, key)) for key in ("value", "std_error", "lower", "upper")}
+            | {"unit": METRICS[metric][0]}
+            for (scope, metric), figure in self.figures.items()
+        )
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else float(value)
+
+
+def from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
+    listed = list(rows)
+    return {key: [row[key] for row in listed] for key in (listed[0] if listed else ())}
+
+
+def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, float]:
+    parts = {
+        "": estimate.value,
+        "_std_error": estimate.std_error,
+        "_lower": estimate.lower,
+        "_upper": estimate.upper,
+    }
+    return {f"{name}{part}{unit}": _number(value) for part, value in parts.items()}
+
+
+def time_column(times: Times) -> np.ndarray:
+    return np.datetime_as_string(times, unit="m").astype("U16")

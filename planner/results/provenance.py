@@ -1,0 +1,50 @@
+"""What a result was made from: the inputs' hashes and the programs' versions."""
+
+import hashlib
+import platform
+import re
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from planner.config.cases import Case
+from planner.config.document import origin_of
+
+DISTRIBUTION = "grid-planner"
+
+
+def input_files(case: Case) -> set[Path]:
+    """The files that the case is written in, and those that it names."""
+    return {path.resolve() for root in (case.tree, case.config) for path in _paths(root)}
+
+
+def _paths(node: Any) -> Iterator[Path]:
+    if isinstance(node, Path):
+        yield node
+    elif isinstance(node, BaseModel):
+        yield from _paths([value for _, value in node])
+    elif isinstance(node, dict):
+        yield from {origin.source for key in node if (origin := origin_of(key)) and isinstance(origin.source, Path)}
+        yield from _paths(list(node.values()))
+    elif isinstance(node, list | tuple):
+        for item in node:
+            if not isinstance(item, str | float):
+                yield from _paths(item)
+
+
+def hashes(paths: set[Path]) -> dict[str, str]:
+    digests = {}
+    for path in sorted(paths):
+        if path.is_file():
+            with path.open("rb") as file:
+                digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+    return digests
+
+
+def versions() -> dict[str, str]:
+    required = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
+    own = {"planner": metadata.version(DISTRIBUTION), "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in required}

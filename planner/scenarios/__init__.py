@@ -1,0 +1,1 @@
+"""Load and plant output over time, from records or from weather models."""

@@ -1,0 +1,31 @@
+"""The kinds of study. Each is a module with a `KIND`, imported when it is first needed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from planner.config.study import StudyConfig
+    from planner.execution.context import Context
+    from planner.results.outcome import Outcome
+
+KINDS = {
+    "adequacy": "planner.studies.adequacy",
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    config: "type[StudyConfig]"
+    prepare: Callable[[Any], Any]
+    """Reads the files that a config names and finds all bad input. It computes nothing that takes long."""
+    solve: "Callable[[Any, Any, Context], Outcome]"
+    """Takes the config and what `prepare` returned."""
+    tables: dict[str, str]
+    """The tables that it may write, each with a description."""
+
+
+def kind(name: str) -> Kind:
+    found: Kind = import_module(KINDS[name]).KIND
+    return found

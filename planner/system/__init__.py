@@ -1,0 +1,1 @@
+"""Components, and the system that holds them."""

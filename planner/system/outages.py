@@ -1,0 +1,94 @@
+"""How a component fails and is repaired, however the data state it."""
+
+import math
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from planner.config.model import Model, NonNegative, Positive, Share
+from planner.errors import InputError
+
+HOURS_PER_YEAR = 8760
+_SHORTEST_CYCLE_H = 0.1
+_ROUNDING = 0.05
+
+
+class OutageState(NamedTuple):
+    """A state short of full capacity. It is entered from, and left for, the full state."""
+
+    lost_share: float
+    probability: float
+    duration_h: float | None
+    """Mean length of one stay; None if only the probability is known."""
+
+
+class Repairable(Model):
+    """Give a time or rate to failure, a time or rate of repair, or the outage rate with either.
+
+    With none of them, the component never fails.
+    """
+
+    mttf_h: Positive | None = None
+    """Mean time to failure."""
+    mttr_h: NonNegative | None = None
+    """Mean time to repair."""
+    failures_per_year: Annotated[NonNegative, Field(le=1e6)] | None = None
+    """Failures per 8760 hours in service, in place of `mttf_h`."""
+    repairs_per_year: Positive | None = None
+    """Repairs per 8760 hours out of service, in place of `mttr_h`."""
+    outage_rate: Share | None = None
+    """Probability of being fully out, from 0 to 1. A simulation needs a time or a rate beside it."""
+
+    @model_validator(mode="after")
+    def _check_rates(self) -> Self:
+        for time, rate in (("mttf_h", "failures_per_year"), ("mttr_h", "repairs_per_year")):
+            hours, per_year = getattr(self, time), getattr(self, rate)
+            if None not in (hours, per_year) and abs(hours * per_year / HOURS_PER_YEAR - 1) > _ROUNDING:
+                raise InputError(f"contradicts {time}; give one of the two", rate)
+        up, down = self._up_h, self._down_h
+        if self.outage_rate is None:
+            if up is None and down is not None:
+                raise InputError("a repair time needs mttf_h, failures_per_year or outage_rate beside it")
+            if up is not None and up < math.inf and down is None:
+                raise InputError("a failure rate needs mttr_h, repairs_per_year or outage_rate beside it")
+        elif up is not None and (down is not None or up == math.inf):
+            implied = self.service_share * (down or 0) / (up + (down or 0))
+            if abs(implied - self.outage_rate) > _ROUNDING * implied:
+                raise InputError(f"contradicts the times, which give {implied:.4g}", "outage_rate")
+        for state in self.outage_states:
+            if state.duration_h is not None and state.duration_h / state.probability < _SHORTEST_CYCLE_H:
+                raise InputError(f"fails more often than the limit of once in {_SHORTEST_CYCLE_H} h")
+        return self
+
+    @property
+    def _up_h(self) -> float | None:
+        if self.failures_per_year is None:
+            return self.mttf_h
+        return HOURS_PER_YEAR / self.failures_per_year if self.failures_per_year else math.inf
+
+    @property
+    def _down_h(self) -> float | None:
+        return self.mttr_h if self.repairs_per_year is None else HOURS_PER_YEAR / self.repairs_per_year
+
+    @property
+    def service_share(self) -> float:
+        """Probability of being either fully up or fully out."""
+        return 1.0
+
+    @property
+    def unavailability(self) -> float:
+        if self.outage_rate is not None:
+            return self.outage_rate
+        up, down = self._up_h, self._down_h
+        return 0.0 if up is None or down is None else self.service_share * down / (up + down)
+
+    @property
+    def repair_h(self) -> float | None:
+        if self._down_h is not None or self._up_h is None:
+            return self._down_h
+        available = self.service_share - self.unavailability
+        return self._up_h * self.unavailability / available if available > 0 else None
+
+    @property
+    def outage_states(self) -> tuple[OutageState, ...]:
+        return (OutageState(1.0, self.unavailability, self.repair_h),) if self.unavailability else ()

@@ -1,0 +1,125 @@
+"""Wind and PV plants, whose output follows the weather."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Positive, Share, Table
+from planner.errors import InputError
+from planner.system.outages import Repairable
+from planner.system.series import SeriesFile
+
+Speed = Annotated[float, Field(ge=0, le=100)]
+Height = Annotated[float, Field(gt=0, le=1000)]
+
+
+class Profile(SeriesFile):
+    """A plant's output as measured or computed elsewhere, from `file` or `values`."""
+
+    values: tuple[Share, ...] | None = None
+    """Output as a share of capacity, one value for each step of the load."""
+    rated_mw: Positive | None = None
+    """For a file in units of power: the capacity that gave it. Default: this plant's, all copies together."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if (self.file is None) == (self.values is None):
+            raise InputError("needs one of file and values")
+        return self
+
+
+class Plant(Repairable):
+    """What wind and PV plants share."""
+
+    name: Name
+    """Unique in the system. Random draws are keyed by it."""
+    capacity_mw: Megawatts
+    """Rated output of each turbine or block."""
+    count: Count = 1
+    """Number of turbines or blocks, which fail independently."""
+    site: Name | None = None
+    """The site in `weather.sites`; may be left out if there is one."""
+    profile: Profile | None = None
+    """Known output, in place of a site."""
+    losses: Annotated[float, Field(ge=0, lt=1)] = 0
+    """Share of the output lost to wakes, soiling, wiring and conversion."""
+
+    @model_validator(mode="after")
+    def _check_supply(self) -> Self:
+        if self.site and self.profile:
+            raise InputError("give a site or a profile, not both", "profile")
+        return self
+
+
+class CurvePoint(Model):
+    """A point of a manufacturer's power curve."""
+
+    speed_m_s: Speed
+    """Wind speed at the hub."""
+    power_mw: Megawatts
+    """Output of one turbine."""
+
+
+class WindPlant(Plant):
+    """A wind farm of like turbines."""
+
+    hub_height_m: Height | None = None
+    """Height to which the site's wind is carried. Default: the height at which it was measured."""
+    curve: Literal["linear", "quadratic", "power-law"] = "power-law"
+    """The shape of the power curve between cut-in and rated speed."""
+    exponent: Annotated[float, Field(gt=0, le=10)] = 3
+    """Exponent of the power law."""
+    cut_in_m_s: Speed = 3
+    """Speed at which output begins."""
+    rated_m_s: Speed = 12
+    """Speed at which output reaches capacity."""
+    cut_out_m_s: Speed = 25
+    """Speed above which the turbine stops."""
+    power_curve: Table[CurvePoint] = ()
+    """A manufacturer's curve, in place of the five keys above. Output is zero outside its speeds."""
+
+    @model_validator(mode="after")
+    def _check_curve(self) -> Self:
+        if not self.cut_in_m_s < self.rated_m_s <= self.cut_out_m_s:
+            raise InputError("must lie above cut_in_m_s and not above cut_out_m_s", "rated_m_s")
+        if len(self.power_curve) == 1:
+            raise InputError("needs at least two points", "power_curve")
+        for index, (slower, faster) in enumerate(pairwise(self.power_curve), start=1):
+            if faster.speed_m_s <= slower.speed_m_s:
+                raise InputError("speeds must rise from row to row", "power_curve", index, "speed_m_s")
+        top = max((point.power_mw for point in self.power_curve), default=self.capacity_mw)
+        if not 0.8 * self.capacity_mw <= top <= 1.1 * self.capacity_mw:
+            message = f"peaks at {top:g} MW, but capacity_mw, which is for one turbine, is {self.capacity_mw:g}"
+            raise InputError(message, "power_curve")
+        return self
+
+
+class Panel(Model):
+    """The module of the fill-factor model. The defaults are those of Mohamad et al. 2019, Eq. 4."""
+
+    open_circuit_v: Positive = 21.98
+    """Open-circuit voltage."""
+    short_circuit_a: Positive = 5.32
+    """Short-circuit current."""
+    voltage_drop_v_per_c: NonNegative = 0.0144
+    """Fall in voltage for each degree of cell temperature."""
+    current_rise_a_per_c: NonNegative = 0.00122
+    """Rise in current for each degree of cell temperature above 25 °C."""
+
+
+class PvPlant(Plant):
+    """A PV plant. Its capacity is its output at 1000 W/m² and a cell temperature of 25 °C."""
+
+    model: Literal["tilted", "fill-factor", "linear"] = "tilted"
+    """`tilted` follows the sun on a fixed plane. The other two take the irradiance as the file gives it."""
+    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    """Slope of the plane. Default: the latitude, up to 45°."""
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    """Direction that the plane faces, clockwise from north. Default: the equator."""
+    power_change_per_c: Annotated[float, Field(ge=-0.02, le=0)] = -0.004
+    """`tilted`: change in output, as a share, for each degree of cell temperature above 25 °C."""
+    noct_c: Annotated[float, Field(ge=20, le=80)] = 43
+    """Cell temperature at 800 W/m² in air of 20 °C."""
+    panel: Panel = Panel()
+    """`fill-factor`: the module."""

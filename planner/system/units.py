@@ -1,0 +1,81 @@
+"""Generating units that run whenever they are called on."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from planner.config.model import Count, Megawatts, Model, Name, Positive, Share
+from planner.errors import InputError
+from planner.system.outages import OutageState, Repairable
+
+
+def _weeks(given: Any) -> list[int]:
+    """`3-5, 20` and `[3, 4, 5, 20]` are the same weeks."""
+    text = " ".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    weeks: list[int] = []
+    for word in re.sub(r"\s*[-–]\s*", "-", text).replace(",", " ").replace(";", " ").split():
+        span = re.fullmatch(r"(\d{1,2})(?:-(\d{1,2}))?", word)
+        if not span or not 1 <= int(span[1]) <= int(span[2] or span[1]) <= 53:
+            raise InputError(f"expected weeks from 1 to 53 or a range such as 10-15, found '{word}'")
+        weeks += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return sorted(set(weeks))
+
+
+def _plans(given: Any) -> list[list[int]]:
+    nested = isinstance(given, list | tuple) and any(isinstance(item, list | tuple) for item in given)
+    return [_weeks(item) for item in given] if nested else [_weeks(given)]
+
+
+class Derated(Model):
+    """A state in which a unit gives part of its capacity."""
+
+    capacity_mw: Megawatts
+    """What the unit can still give."""
+    probability: Share
+    """Share of the time spent in this state."""
+    duration_h: Positive | None = None
+    """Mean length of one stay. Default: the unit's repair time."""
+
+
+class Unit(Repairable):
+    """One or more like units, which fail independently."""
+
+    name: Name
+    """Unique in the system. Random draws are keyed by it."""
+    capacity_mw: Megawatts
+    """Capacity of each unit."""
+    count: Count = 1
+    """Number of units."""
+    derated: tuple[Derated, ...] = ()
+    """States between full capacity and none."""
+    maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
+    """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
+
+    @model_validator(mode="after")
+    def _check_states(self) -> Self:
+        if self.service_share - (self.outage_rate or 0) < -1e-12:
+            raise InputError("the probabilities and the outage rate sum to more than 1", "derated")
+        for index, state in enumerate(self.derated):
+            if state.capacity_mw >= self.capacity_mw:
+                raise InputError("must be below the unit's capacity", "derated", index, "capacity_mw")
+        if len(self.maintenance_weeks) not in (1, self.count):
+            message = f"has {len(self.maintenance_weeks)} lists for {self.count} units"
+            raise InputError(message, "maintenance_weeks")
+        return self
+
+    def weeks_out(self, copy: int) -> tuple[int, ...]:
+        return self.maintenance_weeks[copy if len(self.maintenance_weeks) > 1 else 0]
+
+    @property
+    def service_share(self) -> float:
+        return 1 - sum(state.probability for state in self.derated)
+
+    @property
+    def outage_states(self) -> tuple[OutageState, ...]:
+        partial = (
+            OutageState(1 - s.capacity_mw / self.capacity_mw, s.probability, s.duration_h or self.repair_h)
+            for s in self.derated
+            if s.probability and self.capacity_mw
+        )
+        return (*super().outage_states, *partial)

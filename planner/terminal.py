@@ -1,0 +1,110 @@
+"""What people see while a study runs and when it ends."""
+
+import csv
+import itertools
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from planner.execution.context import Progress, silent
+
+_LOG_EVERY_S = 10
+_MOST_ROWS = 40
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere a dated line now and then."""
+    if quiet:
+        yield silent
+    elif sys.stderr.isatty():
+        yield from _bar()
+    else:
+        yield _Log()
+
+
+def _bar() -> Iterator[Progress]:
+    from rich import progress
+
+    label = progress.TextColumn("{task.description}", markup=False)
+    columns = label, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("preparing", total=None)
+        yield lambda text, done, total: bar.update(task, description=text, completed=done, total=total)
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last = -math.inf
+
+    def __call__(self, label: str, done: float, total: float) -> None:
+        if time.monotonic() - self._last >= _LOG_EVERY_S:
+            self._last = time.monotonic()
+            print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {label}: {done:,.0f} of {total:,.0f}", file=sys.stderr)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[str] = ()) -> None:
+    table = Table(box=None, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, justify="right" if heading in right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def rounded(value: float, error: float | None = None) -> str:
+    """Six significant digits, or as many as two of the error justify."""
+    if not math.isfinite(value) or value == 0:
+        return f"{value:g}"
+    digits = 5 - math.floor(math.log10(abs(value)))
+    if error:
+        digits = min(digits, 1 - math.floor(math.log10(error)))
+    if digits > 9:
+        return f"{value:.3g}"
+    text = f"{value:,.{max(digits, 0)}f}"
+    return text if error or "." not in text else text.rstrip("0").rstrip(".")
+
+
+def print_summary(folder: Path) -> None:
+    with (folder / "summary.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(itertools.islice(csv.DictReader(file), 20_000))
+    shown = rows
+    if len(shown) > _MOST_ROWS:
+        shown = [row for row in shown if row["scope"] == "system"]
+    if len(shown) > _MOST_ROWS:
+        cases = len({row["case"] for row in shown})
+        leading = list(dict.fromkeys(row["metric"] for row in shown))[: max(_MOST_ROWS // cases, 2)]
+        shown = [row for row in shown if row["metric"] in leading][:_MOST_ROWS]
+    labels = [key for key in ("case", "scope") if len({row[key] for row in shown}) > 1]
+    headings = (*labels, "metric", "value", "std error", "interval or bounds", "unit")
+    print_table(headings, ([*(row[key] for key in labels), *_figures(row)] for row in shown), headings[-4:-1])
+    if len(shown) < len(rows):
+        print("summary.csv has more rows.")
+
+
+def _figures(row: dict[str, str]) -> list[str]:
+    value, error, lower, upper = (
+        float(row[key]) if row[key] else None for key in ("value", "std_error", "lower", "upper")
+    )
+    noise = error if error and value and error > 1e-9 * abs(value) else None
+    span = "" if lower is None or upper is None else f"{rounded(lower, noise)} to {rounded(upper, noise)}"
+    spread = "" if error is None else rounded(noise, noise) if noise else "0"
+    return [row["metric"], "" if value is None else rounded(value, noise), spread, span, row["unit"]]
+
+
+def print_reproduction(rows: list[dict[str, Any]]) -> None:
+    keys = ("study", "quantity", "published", "obtained", "status")
+    cells = ([rounded(row[key]) if key in keys[2:4] else row[key] for key in keys] for row in rows)
+    print_table(keys, cells, right=keys[2:4])

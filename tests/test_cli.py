@@ -1,0 +1,60 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from planner import shipped
+from tests.support import ROOT, cli
+
+
+def modules_after(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    return set(
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    )
+
+
+def test_help_loads_nothing_heavy():
+    loaded = modules_after("from planner.cli import main\nmain(['--help'], standalone_mode=False)")
+    assert "planner.cli" in loaded and not loaded & {"pandas", "numba", "pyomo", "numpy"}
+
+
+def test_adequacy_loads_no_solver():
+    loaded = modules_after("import planner\nplanner.run('rbts-adequacy')")
+    assert "numba" in loaded and not loaded & {"pyomo", "highspy", "deap"}
+
+
+@pytest.mark.parametrize("name", shipped.names("configs"))
+def test_each_shipped_study_is_listed_and_valid_as_a_copy(write, name):
+    assert name in cli("list").stdout
+    assert cli("init", name, "mine").exit_code == 0
+    assert cli("check", f"mine/{name}.yaml").exit_code == 0
+    assert cli("init", name, "mine").exit_code == 2
+
+
+def test_a_run_prints_log_lines_and_a_table_unless_quiet(write):
+    result = cli("run", "rts79-wind-storage", "--set", "solver.years=2000")
+    assert result.exit_code == 0 and "MWh/yr" in result.stdout
+    assert "simulated years" in result.stderr and "\x1b" not in result.output
+    assert Path("results/rts79-wind-storage/summary.csv").exists()
+    assert cli("run", "rbts-adequacy", "--quiet").output == ""
+
+
+def test_a_missed_target_exits_4_and_is_written_and_marked(write):
+    result = cli("run", "rts79-wind-storage", "--set", "solver={years: 500, target_error: 0.001}", "--out", "out")
+    assert result.exit_code == 4 and "target_error was not reached" in result.stderr
+    assert pd.read_csv("out/cases.csv")["status"].tolist() == ["limit"]
+
+
+def test_reproduce_matches_the_test_systems_and_explains_the_rest(write):
+    assert cli("reproduce", "rts79-adequacy", "rbts-adequacy", "--out", "out").exit_code == 0
+    rows = pd.read_csv("out/reproduction.csv")
+    assert ",".join(rows.columns) == "study,source,quantity,published,obtained,tolerance,status,note"
+    assert set(rows.query("status == 'matched'")["published"]) >= {9.39418, 1.36886, 1176, 9.8613, 0.88258}
+    assert rows.query("status != 'matched'")["note"].str.len().min() > 40
+
+
+def test_the_generated_docs_are_current():
+    subprocess.run([sys.executable, ROOT / "docs" / "generate.py", "--check"], check=True)
