@@ -65,7 +65,7 @@ def process(command: list[Any], given: Any = None) -> tuple[float, float, str]:
 
 def peer(script: str, given: Any = None) -> dict[str, float]:
     """What a peer's script prints on its last line, and the CPU seconds of its whole process."""
-    seconds, _, output = process([PEER_PYTHON, PEERS / script], given)
+    seconds, _, output = process([PEER_PYTHON, "-Wignore", PEERS / script], given)
     return {"process_seconds": seconds, **json.loads(output.splitlines()[-1])}
 
 

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs, so that `planner --help` is quick."""
 
+import io
 import json
 import signal
 import sys
@@ -36,6 +37,8 @@ class _Commands(click.Group):
     """Turns faults into messages and exit statuses."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # cron's locale may be plain ASCII
         earlier = signal.signal(signal.SIGTERM, _terminate)
         try:
             return super().invoke(ctx)
@@ -124,6 +127,25 @@ def init(name: str, folder: Path) -> None:
     """Copy the shipped study NAME into DIR, to edit."""
     path = shipped.copy_study(name, folder)
     click.echo(f"Wrote {path}. Run it with: planner run {path}")
+
+
+@main.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with null for what the file does not say.")
+@click.option("--column", metavar="NAME", help="Show only this series.")
+@click.option("--unit", metavar="UNIT", help="The unit of that series, or of those that state none.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if the file cannot show it.")
+def inspect(file: Path, as_json: bool, column: str | None, unit: str | None, sheet: str | None, decimal: Any) -> None:
+    """Show what is understood of a weather or load FILE."""
+    from planner.readers.series.inspection import describe
+    from planner.terminal import print_inspection
+
+    found = describe(file, column, unit, sheet, decimal)
+    if as_json:
+        click.echo(json.dumps(found, indent=2))
+    else:
+        print_inspection(found)
 
 
 @main.command()

@@ -28,6 +28,14 @@ class Estimate:
         return cls(value, std_error, value / reach, max(value, min(value * reach, most)))
 
     @classmethod
+    def normal(cls, value: float, std_error: float, samples: int) -> "Estimate":
+        """A mean of samples that are not rare events."""
+        from scipy.special import stdtrit
+
+        reach = float(stdtrit(samples - 1, 0.975)) * std_error
+        return cls(value, std_error, value - reach, value + reach)
+
+    @classmethod
     def bounded(cls, value: float, lower: float, upper: float) -> "Estimate":
         return cls(value) if lower == upper else cls(value, None, lower, upper)
 

@@ -108,3 +108,16 @@ def print_reproduction(rows: list[dict[str, Any]]) -> None:
     keys = ("study", "quantity", "published", "obtained", "status")
     cells = ([rounded(row[key]) if key in keys[2:4] else row[key] for key in keys] for row in rows)
     print_table(keys, cells, right=keys[2:4])
+
+
+def print_inspection(found: dict[str, Any]) -> None:
+    def shown(value: Any) -> str:
+        return "?" if value is None else rounded(value) if isinstance(value, float) else str(value)
+
+    for key, value in found.items():
+        if key not in ("series", "notes"):
+            print(f"{key:<14}{shown(value)}")
+    print()
+    keys = list(found["series"][0])
+    print_table(keys, ([shown(series[key]) for key in keys] for series in found["series"]), right=keys[3:])
+    print("", "A question mark is something that the file does not say.", *found["notes"], sep="\n")

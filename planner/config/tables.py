@@ -1,5 +1,6 @@
 """Tables that a study names as files become rows, as if they had been written inline."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from planner.readers.grid import Grid, read_grid
 from planner.readers.numbers import Decimal, find_decimal, parse_number
 
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "description"}
+_TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
 _BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none"}
 
 
@@ -56,10 +58,14 @@ def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list
         raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
     top = known.index(max(known))
     keys = [_key(cell) for cell in grid.rows[top]]
+    units = grid.rows[top + 1] if _is_unit_row(grid.rows[top + 1 : top + 2], keys) else []
+    for column, unit in enumerate(map(_key, units[: len(keys)])):
+        if unit and not keys[column].endswith(unit):
+            keys[column] += f"_{unit}"
     _check_header(grid, top, keys, fields)
     body = [
         i
-        for i in range(top + 1, len(grid.rows))
+        for i in range(top + 1 + bool(units), len(grid.rows))
         if grid.rows[i] != grid.rows[top] and not grid.rows[i][0].startswith("# ")
     ]
     numeric = {c for c, key in enumerate(keys) if canonical(key) in fields and fields[canonical(key)].is_number}
@@ -82,7 +88,34 @@ def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list
             rows.append(row)
     if not rows:
         raise InputError(f"{grid.place(top)}: the table has a header and no rows")
+    return _without_total(rows)
+
+
+def _is_unit_row(rows: list[list[str]], keys: list[str]) -> bool:
+    return any(
+        all(len(cell) <= 6 and not any(map(str.isdigit, cell)) for cell in row)
+        and any(_key(cell) in ("mw", "kw", "h", "mwh", "kwh", "km", "") and cell for cell in row[1:])
+        and "name" not in [key for key, cell in zip(keys, row, strict=False) if _key(cell)]
+        for row in rows
+    )
+
+
+def _without_total(rows: list[Tree]) -> list[Tree]:
+    """A row of sums would be read as one more component, as large as all the others."""
+    for row in rows:
+        label = next(iter(row.values()))
+        if isinstance(label, str) and _TOTAL.fullmatch(label):
+            if row is rows[-1] and any(_is_sum(rows, key) for key in row):
+                return rows[:-1]
+            raise InputError(f"{origin_of(row)}: '{label}' looks like a row of sums; delete it, or rename it")
     return rows
+
+
+def _is_sum(rows: list[Tree], key: str) -> bool:
+    try:
+        return math.isclose(sum(float(row.get(key, 0)) for row in rows[:-1]), float(rows[-1][key]), rel_tol=1e-3)
+    except (TypeError, ValueError):
+        return False
 
 
 def _check_header(grid: Grid, top: int, keys: list[str], fields: dict[str, Shape]) -> None:
@@ -101,6 +134,7 @@ def _check_header(grid: Grid, top: int, keys: list[str], fields: dict[str, Shape
 
 def _value(cell: str, key: str, shape: Shape, decimal: Decimal, origin: Origin) -> Any:
     if shape.is_number:
+        cell = re.sub(rf"(?<=\d) ?{key.rpartition('_')[2]}$", "", cell, flags=re.IGNORECASE)
         number = parse_number(cell, decimal)
         if number is None and parse_number(cell, "point") != parse_number(cell, "comma"):
             raise InputError(f"{origin}: {key}: '{cell}' does not use the decimal {decimal} of other cells")

@@ -33,18 +33,18 @@ class Grid:
 
 
 def read_grid(path: Path, sheet: str | None = None) -> Grid:
-    return parse_grid(read_bytes(path), path, sheet)
+    return parse_grid(read_bytes(path), path, sheet, holds_names=True)
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def parse_grid(data: bytes, path: Path, sheet: str | None = None) -> Grid:
+def parse_grid(data: bytes, path: Path, sheet: str | None, holds_names: bool) -> Grid:
     if is_workbook(data):
         numbered, delimiter = _workbook_rows(data, path, sheet), ""
     else:
-        numbered, delimiter = _text_rows(decode(data, path), path)
+        numbered, delimiter = _text_rows(decode(data, path, holds_names), path)
     rows, lines = [], []
     for line, cells in numbered:
         row = [cell.strip(_PADDING) for cell in cells]

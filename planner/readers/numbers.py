@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, grouped thousands, per cent signs."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
@@ -16,7 +17,9 @@ _FORMS: dict[Decimal, re.Pattern[str]] = {
 
 
 def _bare(cell: str) -> str:
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     cell = _NOISE.sub("", cell.replace("−", "-").replace("–", "-")).removesuffix("%").rstrip()
+    cell = f"-{cell[:-1]}" if cell.endswith("-") else cell
     return f"-{cell[1:-1]}" if cell.startswith("(") and cell.endswith(")") else cell
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import unicodedata
 import zlib
 from pathlib import Path
@@ -32,8 +33,19 @@ def read_bytes(path: Path, limit_mb: int = MAX_FILE_MB) -> bytes:
     return data
 
 
-def decode(data: bytes, path: Path) -> str:
-    """Text with Unix line ends. What is neither marked nor valid UTF-8 is taken as Windows-1252."""
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.start + 1].decode("cp1252", errors="replace"), error.start + 1
+
+
+codecs.register_error("planner-western", _as_western)
+
+
+def decode(data: bytes, path: Path, holds_names: bool = True) -> str:
+    """Text with Unix line ends. Bytes that are neither marked nor valid UTF-8 are taken as Windows-1252.
+
+    Other code pages cannot be told apart. They would garble names, so they are refused where names matter.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:2000]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -43,7 +55,10 @@ def decode(data: bytes, path: Path) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path}: not valid {encoding.upper()} text; save it again as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8", errors="planner-western")
+        if holds_names and (foreign := re.search(r"[^\x00-\x7f]{3}", text)):
+            line = text.count("\n", 0, foreign.start()) + 1
+            raise InputError(f"{path}:{line}: this text is in an unknown code page; save the file as UTF-8") from None
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise InputError(f"{path}: not a text file; save it as CSV, xlsx or YAML")

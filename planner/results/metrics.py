@@ -15,4 +15,12 @@ METRICS: dict[str, tuple[str, str]] = {
     "cvar": ("MWh/yr", "Mean energy not served in the worst years, beyond `solver.cvar_level`"),
     "shortfall_probability": ("1", "Share of years with any shortfall"),
     "simulated_years": ("yr", "Size of the sample"),
+    "mean_wind_speed": ("m/s", "Of a site's synthetic years, at the height of its record"),
+    "mean_irradiance": ("W/m2", "Of a site's synthetic years"),
+    "wind_capacity_factor": ("1", "Mean output of the study's turbine at a site, as a share of its capacity"),
+    "mean_error": ("1", "Largest relative difference of a site's synthetic mean from its record"),
+    "monthly_mean_error": ("1", "The same for monthly means"),
+    "standard_deviation_error": ("1", "The same for standard deviations"),
+    "autocorrelation_error": ("1", "Largest difference in an autocorrelation up to 24 h"),
+    "correlation_error": ("1", "Largest difference in a correlation between two sites"),
 }

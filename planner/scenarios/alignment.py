@@ -40,7 +40,7 @@ def take(values: Floats, positions: Ints) -> Floats:
     return values[positions[:, 0]] if positions.shape[1] == 1 else values[positions].mean(axis=1)
 
 
-def _local_offset_h(source: Source) -> float | None:
+def local_offset_h(source: Source) -> float | None:
     """Standard time at a site: as stated, or its clock unless that is UTC, or by its longitude."""
     series = source.series
     if series.local_offset_h is not None or series.utc_offset_h:
@@ -61,7 +61,7 @@ def clock_lead_minutes(source: Source, target: Source) -> int:
             message = f"{one.series.label}: its clock is not stated, and it must be lined up; set timezone"
             raise InputError(message, *one.key, "timezone")
         if offset is None and other_is_known:
-            offset = next((h for h in map(_local_offset_h, (other, one)) if h is not None), None)
+            offset = next((h for h in map(local_offset_h, (other, one)) if h is not None), None)
             if offset is None:
                 message = (
                     f"{other.series.label} is in UTC and {one.series.label} in local time; "

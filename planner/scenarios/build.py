@@ -1,22 +1,27 @@
-"""From a system and its weather to the scenario that studies run on."""
+"""From a system and its weather to the scenarios that studies run on."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.arrays import Floats
 from planner.errors import InputError, under
+from planner.execution.streams import generator
+from planner.readers.series.clock import year_of
 from planner.readers.series.regular import Series, read_series
 from planner.readers.series.units import POWER
-from planner.scenarios.alignment import Source, align, on_local_clock, take
-from planner.scenarios.pv_power import needed_quantities, pv_output, sunlight
+from planner.scenarios.alignment import Aligned, Source, align, on_local_clock, take
+from planner.scenarios.models.resampling import Resampler
+from planner.scenarios.output import AnyPlant, profile_source, read_sites, site_source
 from planner.scenarios.rts_load import rts_shape
 from planner.scenarios.sites import SiteWeather, Weather
 from planner.scenarios.timeline import Fixed, Scenario, Scenarios, Timeline
-from planner.scenarios.wind_power import hub_speed, turbine_output
 from planner.system.load import Load
-from planner.system.plants import PvPlant, WindPlant
 from planner.system.system import System
+
+if TYPE_CHECKING:
+    from planner.scenarios.models.climate import Climate
 
 
 @dataclass(frozen=True)
@@ -42,70 +47,101 @@ def read_load(load: Load) -> Series:
     return replace(series, values=values * load.scale)
 
 
-def _table(plant: WindPlant | PvPlant) -> str:
-    return "wind" if isinstance(plant, WindPlant) else "pv"
-
-
-def read_sites(plants: tuple[WindPlant | PvPlant, ...], weather: Weather) -> dict[str | None, SiteWeather]:
-    """The series that these plants need, by the site that each plant names."""
-    sites: dict[str, SiteWeather] = {}
-    named = {}
-    for plant in plants:
-        if plant.profile is None:
-            with under("system", _table(plant), plant.name):
-                site = weather.site(plant.site)
-            named[plant.site] = found = sites.setdefault(site.name, SiteWeather(site, {}))
-            for quantity in ["wind_speed"] if isinstance(plant, WindPlant) else needed_quantities(plant, site):
-                if quantity not in found.series:
-                    found.series[quantity] = site.read(quantity)
-    return named
-
-
-def site_output(plant: WindPlant | PvPlant, weather: SiteWeather) -> Series:
-    """A plant's output as a share of its capacity, on the steps of its weather."""
-    if isinstance(plant, WindPlant):
-        series, share = (
-            weather.series["wind_speed"],
-            turbine_output(plant, hub_speed(weather, plant.hub_height_m)),
-        )
-    else:
-        series, share = sunlight(weather), pv_output(plant, weather)
-    return replace(series, values=share * (1 - plant.losses))
-
-
-def _profile_output(plant: WindPlant | PvPlant, load: Series) -> Series:
-    profile = plant.profile
-    assert profile is not None
-    if profile.values is not None:
-        if len(profile.values) != len(load.values):
-            raise InputError(f"has {len(profile.values)} values, and the load has {len(load.values)}", "values")
-        series = replace(load, values=np.array(profile.values), notes=())
-    else:
-        series = read_series(profile, "output")
-    share: Floats = series.values
-    if profile.file and series.unit == POWER:
-        share = share / (profile.rated_mw or series.rated_mw or plant.capacity_mw * plant.count or 1.0)
-    if share.max() > 1.25 or share.min() < -0.05:
-        span = f"{share.min():.3g} to {share.max():.3g}"
-        raise InputError(f"{series.label}: runs from {span} times the capacity; check unit and rated_mw")
-    return replace(series, values=np.maximum(share, 0.0) * (1 - plant.losses))
+def _scenario(aligned: Aligned, sources: list[Source]) -> Scenario:
+    output = [take(source.series.values, places) for source, places in zip(sources, aligned.positions, strict=True)]
+    return Scenario(aligned.timeline, aligned.load_mw, np.array(output).reshape(-1, len(aligned.timeline)))
 
 
 def build_scenarios(system: System, weather: Weather) -> Inputs:
-    load = read_load(system.load)
-    sites = read_sites(system.plants, weather)
-    sources = []
-    for plant in system.plants:
-        if plant.profile is None:
-            found = sites[plant.site]
-            key = ("weather", "sites", found.site.name)
-            sources.append(Source(site_output(plant, found), key, found.coordinate("longitude")))
-        else:
-            with under("system", _table(plant), plant.name, "profile"):
-                sources.append(Source(_profile_output(plant, load), ("system", _table(plant), plant.name, "profile")))
-    aligned = align(Source(load, ("system", "load")), sources)
-    output = [take(source.series.values, places) for source, places in zip(sources, aligned.positions, strict=True)]
-    scenario = Scenario(aligned.timeline, aligned.load_mw, np.array(output).reshape(-1, len(aligned.timeline)))
-    read = [load, *(s for site in sites.values() for s in site.series.values()), *(s.series for s in sources)]
-    notes = [*(note for series in read for note in series.notes), *aligned.notes]
-    return Inputs(Fixed(scenario), list(dict.fromkeys(notes)))
+    load, plants = Source(read_load(system.load), ("system", "load")), system.plants
+    sites = read_sites(plants, weather)
+    profiles = {plant.name: profile_source(plant, load.series) for plant in plants if plant.profile}
+    read = [
+        load.series,
+        *(s for site in sites.values() for s in site.series.values()),
+        *(p.series for p in profiles.values()),
+    ]
+    notes = [note for series in read for note in series.notes]
+    scenarios: Scenarios
+    if weather.model == "synthetic" and sites:
+        scenarios = _synthetic(load, plants, profiles, weather, sites, notes)
+    else:
+        sources = _sources(plants, profiles, weather, list(sites.values()))
+        aligned = align(load, sources)
+        notes += aligned.notes
+        scenarios = Fixed(_scenario(aligned, sources))
+        if weather.model in ("historical-years", "bootstrap"):
+            resampler = Resampler.of(aligned.timeline, weather)
+            scenarios = _Resampled(scenarios.record, resampler, aligned.concurrent and load.series.dated)
+            notes.append(
+                f"the errors cover the draws from this record of {len(resampler.years)} year(s), "
+                "and not how far the record itself is from the climate"
+            )
+    years = scenarios.record.timeline.years
+    if not years.is_integer():
+        notes.append(f"the load covers {years:.2f} years, so some seasons count more than others in figures per year")
+    return Inputs(scenarios, list(dict.fromkeys(notes)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Resampled:
+    history: Scenario
+    resampler: Resampler
+    load_follows: bool
+    """A load of the same hours as the weather moves with it. Any other keeps its calendar."""
+    is_random: bool = True
+
+    @cached_property
+    def record(self) -> Scenario:
+        steps = self.resampler.years[0]
+        return Scenario(self.resampler.timeline, self.history.load_mw[steps], self.history.output[:, steps])
+
+    def draw(self, seed: int, index: int) -> Scenario:
+        steps, whole = self.resampler.draw(generator(seed, "years", index))
+        load = self.history.load_mw[steps if self.load_follows else whole]
+        return Scenario(self.resampler.timeline, load, self.history.output[:, steps])
+
+
+@dataclass(frozen=True, eq=False)
+class _Synthetic:
+    plants: tuple[AnyPlant, ...]
+    profiles: dict[str, Source]
+    climate: "Climate"
+    aligned: Aligned
+    years: int
+    is_random: bool = True
+
+    @cached_property
+    def record(self) -> Scenario:
+        return self.draw(0, 0)
+
+    def draw(self, seed: int, index: int) -> Scenario:
+        drawn = self.climate.draw(seed, index, self.years)
+        return _scenario(self.aligned, _sources(self.plants, self.profiles, self.climate.weather, drawn))
+
+
+def _sources(
+    plants: tuple[AnyPlant, ...], profiles: dict[str, Source], weather: Weather, sites: list[SiteWeather]
+) -> list[Source]:
+    by_name = {site.site.name: site for site in sites}
+    return [profiles.get(p.name) or site_source(p, by_name[weather.site(p.site).name]) for p in plants]
+
+
+def _synthetic(
+    load: Source,
+    plants: tuple[AnyPlant, ...],
+    profiles: dict[str, Source],
+    weather: Weather,
+    sites: dict[str, SiteWeather],
+    notes: list[str],
+) -> _Synthetic:
+    from planner.scenarios.models.climate import fit_climate
+
+    climate = fit_climate(weather, list(sites.values()), notes)
+    times = load.series.times
+    years = 1 if Timeline(times, load.series.step_minutes).years == 1 else len(np.unique(year_of(times)))
+    aligned = align(load, _sources(plants, profiles, weather, climate.draw(0, 0, years)), every_year=False)
+    notes += aligned.notes
+    if load.series.dated:
+        notes.append("synthetic weather knows nothing of the load's own weather; bootstrap keeps the two together")
+    return _Synthetic(plants, profiles, climate, aligned, years)

@@ -1,11 +1,11 @@
 """The `weather` block of a study: where the sites are and what files describe them."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from planner.config.model import Model, Name, OneOrMore, Table
+from planner.config.model import Model, Name, OneOrMore, Share, Table, Whole
 from planner.errors import InputError, suggest, under
 from planner.readers.series.regular import Series, read_series, record_of
 from planner.system.plants import Height
@@ -17,6 +17,31 @@ class WindFile(SeriesFile):
 
     height_m: Height | None = None
     """Height of the measurement. It also picks the column of a file that has several heights."""
+
+
+class Weibull(Model):
+    """Wind speed as a Weibull distribution: one value for the year, or twelve from January."""
+
+    shape: OneOrMore[Annotated[float, Field(ge=0.5, le=20)]]
+    """The parameter k."""
+    scale_m_s: OneOrMore[Annotated[float, Field(gt=0, le=50)]]
+    """The parameter c."""
+
+    @model_validator(mode="after")
+    def _check_months(self) -> Self:
+        for key in ("shape", "scale_m_s"):
+            if len(getattr(self, key)) not in (1, 12):
+                raise InputError(f"has {len(getattr(self, key))} values; expected 1 or 12", key)
+        return self
+
+
+class Correlation(Model):
+    """Correlation between sites, in place of the record's. For sun it applies to departures from the mean."""
+
+    within_region: Share
+    """Between sites of one `region`."""
+    between_regions: Share
+    """Between all others."""
 
 
 class Site(FileFacts):
@@ -43,6 +68,15 @@ class Site(FileFacts):
     temperature: SeriesFile = SeriesFile()
     """Where the air temperature is."""
 
+    weibull: Weibull | None = None
+    """Wind parameters in place of a record, for `wind_model: weibull`."""
+    region: Name | None = None
+    """For `weather.correlation`."""
+
+    @property
+    def wind_height_m(self) -> float | None:
+        return self.wind_speed.height_m or self.height_m
+
     def source(self, quantity: str) -> SeriesFile:
         own: SeriesFile = getattr(self, quantity, self.ghi)
         if quantity in ("dni", "dhi"):
@@ -62,7 +96,7 @@ class Site(FileFacts):
         with under("weather", "sites", self.name):
             if source.file is None:
                 raise InputError(f"needs a file for {quantity}")
-            height = (self.wind_speed.height_m or self.height_m) if quantity == "wind_speed" else None
+            height = self.wind_height_m if quantity == "wind_speed" else None
             try:
                 return read_series(source, quantity, height)
             except InputError as error:
@@ -80,6 +114,25 @@ class Weather(Model):
     """Names of sites to drop."""
     sites: Table[Site] = ()
     """The sites."""
+    model: Literal["record", "historical-years", "bootstrap", "synthetic"] = "record"
+    """The files as they are; whole years or blocks of days drawn from them; or models fitted to them."""
+    block_days: Annotated[Whole, Field(ge=1, le=366)] = 7
+    """`bootstrap`: length of a block."""
+    window_days: Annotated[Whole, Field(ge=0, le=90)] = 14
+    """`bootstrap`: how far from its own date a block may be used."""
+    wind_model: Literal["arma", "weibull"] = "arma"
+    """`synthetic`: the model of wind. Sun always has the clustered Markov model."""
+    max_order: Annotated[Whole, Field(ge=1, le=10)] = 6
+    """`synthetic`: the largest n of ARMA(n, n−1)."""
+    correlation: Correlation | None = None
+    """`synthetic`: for stand-in sites, whose files do not hold the correlation that is wanted."""
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        for site in self.sites:
+            if site.weibull and (self.model, self.wind_model) != ("synthetic", "weibull"):
+                raise InputError("needs `model: synthetic` and `wind_model: weibull`", "sites", site.name, "weibull")
+        return self
 
     def site(self, name: str | None) -> Site:
         if name is None and len(self.sites) == 1:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 KINDS = {
     "adequacy": "planner.studies.adequacy",
+    "weather": "planner.studies.weather",
 }
 
 

@@ -42,6 +42,9 @@ class AdequacyStudy(StudyConfig):
         if self.solver.method == "monte-carlo":
             with under("system"):
                 require_durations(self.system)
+        elif self.weather.model != "record":
+            message = "analytical cannot draw weather; use monte-carlo, or `model: record`, which runs every year once"
+            raise InputError(message, "solver", "method")
         elif self.system.storage:
             raise InputError(
                 "analytical treats each hour alone, but the charge of storage depends on the hours before; "

@@ -141,6 +141,7 @@ def test_a_fault_in_one_case_is_found_before_any_runs(write):
     [
         "name,count,capacity_mw,mttf_h,mttr_h\ngas,2,100,950,50\n",
         "Our units\n\nName;Count;Capacity (kW);MTTF (h);MTTR h;Notes\n gas ;2;100.000,0;950;50;old\n;;;;\n",
+        "name,count,capacity,mttf_h,mttr_h\n-,-,MW,h,h\ngas,2,100,950 h,50\nTotal,2,200,,\n",
         'sep=\t\nNAME\tcount\tcapacity_mw\tmttf_h\tmttr_h\n"gas"\t2.0\t1E+02\t950\t50\n',
     ],
 )
@@ -157,6 +158,8 @@ def test_tables_in_files_are_relative_to_the_study_and_equal_inline_ones(write, 
         ("name,capacity_mw\na,1\n\nb,ten\n", "units.csv:4: system.units.b.capacity_mw: expected a number, found 'ten'"),
         ("name,capacity_mw,mtf_h\na,1,2\n", "units.csv:1: mtf_h: unknown column; did you mean 'mttf_h'?"),
         ("name;capacity_mw\na;1,200\n", "units.csv:2: '1,200' could be 1200 or 1.2"),
+        ("name,capacity_mw\na,1\nTotal,5\nb,1\n", "units.csv:3: 'Total' looks like a row of sums"),
+        ("name,capacity_mw\nГаз,1\n".encode("cp1251"), "units.csv:2: this text is in an unknown code page"),
         ("name,capacity_mw\na,12,5\n", "units.csv:2: 3 cells, but the header has 2"),
         ("name,capacity_mw\na,1\na,2\n", "units.csv:3: system.units.a.name: the name 'a' is used twice"),
     ],

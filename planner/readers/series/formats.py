@@ -177,7 +177,11 @@ def _nrel_solar(sheet: Sheet) -> Layout | None:
     layout = Layout("sam-csv", ending=False)
     if sheet.preamble.startswith("TMY2 fixed"):
         layout = Layout("tmy2", ending=True, is_download=False)
-    elif "NSRDB" in source or (not site and "minute" in names and names & {"ghi", "dni", "dhi"}):
+    elif (
+        "NSRDB" in source
+        or "local time zone" in site
+        or (not site and "minute" in names and names & {"ghi", "dni", "dhi"})
+    ):
         layout = Layout("nsrdb", ending=False, instantaneous=True)
         if not site and not ({"dni", "dhi"} <= names or any("zenith" in name for name in names)):
             return None
@@ -310,7 +314,7 @@ def _entsoe(sheet: Sheet) -> Layout | None:
     names = _names(sheet)
     if not any("total load" in name and re.search("actual|forecast", name) for name in names):
         return None
-    zone = next((parse_zone(zone) for key, zone in _ENTSOE_ZONES.items() if key in names[0].split()), None)
+    zone = next((parse_zone(zone) for key, zone in _ENTSOE_ZONES.items() if key in " ".join(names).split()), None)
     return Layout("entsoe", zone=zone, ending=False).assume(sheet, {"load": "MW", "load_forecast": "MW"})
 
 

@@ -1,6 +1,7 @@
 """What a column's heading says of its quantity, unit and height."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from planner.readers.series.units import IRRADIANCE, POWER, PRICE, SHARE, SPEED, TEMPERATURE, Unit, find_unit
@@ -92,7 +93,7 @@ def _unit_in(heading: str) -> Unit | None:
 
 def read_heading(name: str, unit_cell: str = "") -> Heading:
     text = words(name)
-    unit = find_unit(unit_cell) or _unit_in(name)
+    unit = find_unit(unit_cell) or _unit_in(unicodedata.normalize("NFKC", name))
     quantity = next((quantity for quantity, pattern in _QUANTITIES if re.search(pattern, text)), None)
     if quantity is None:
         if re.search(r"\b(wind|solar|hydro)\b", text) and unit and unit.inner in (POWER, SHARE):

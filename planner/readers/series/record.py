@@ -11,7 +11,7 @@ from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.readers.numbers import Decimal, find_decimal, looks_numeric, parse_number
 from planner.readers.series.formats import Layout, recognise
-from planner.readers.series.headings import SUNLIGHT, Heading, read_heading
+from planner.readers.series.headings import SUNLIGHT, Heading, quantity_of_unit, read_heading
 from planner.readers.series.sheet import Sheet, is_blank, read_sheet
 from planner.readers.series.stamps import OrderUnknown
 from planner.readers.series.time_columns import TimeColumns, find_times
@@ -111,10 +111,12 @@ def _columns(sheet: Sheet, layout: Layout, times: TimeColumns, decimal: Decimal 
     cells = {}
     for index, heading in enumerate(layout.headings):
         if index not in times.used and heading.quantity not in ("flag", "coordinate"):
-            written = sheet.column(index)
+            written = _without_unit(sheet.column(index), heading)
             filled = [cell for cell in set(written) if not is_blank(cell)][:200]
             if 2 * sum(map(looks_numeric, filled)) >= len(filled) > 0 or (not filled and heading.unit):
                 cells[index] = written
+    if layout.format in ("eia-930", "ercot", "pjm") and sheet.delimiter == ",":
+        decimal = decimal or "point"
     decimal = decimal or find_decimal(
         (
             (sheet.place(row), cell)
@@ -141,6 +143,16 @@ def _columns(sheet: Sheet, layout: Layout, times: TimeColumns, decimal: Decimal 
             peak = np.nanmax(column.values, initial=0)
             column.heading.unit = find_unit(IRRADIANCE) if 300 < peak < 1500 else None
     return columns
+
+
+def _without_unit(cells: list[str], heading: Heading) -> list[str]:
+    """Cells such as `12 kW` give their unit to the heading, unless it has another."""
+    suffix = re.fullmatch(r"[-+\d.,]+( ?[^\d\s.,%].*)", cells[len(cells) // 2])
+    unit = find_unit(suffix[1]) if suffix else None
+    if suffix is None or unit is None or heading.unit not in (None, unit):
+        return cells
+    heading.unit, heading.quantity = unit, heading.quantity or quantity_of_unit(unit)
+    return [cell.removesuffix(suffix[1]) for cell in cells]
 
 
 def _values(sheet: Sheet, cells: list[str], heading: Heading, decimal: Decimal) -> Floats:

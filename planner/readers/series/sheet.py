@@ -53,12 +53,12 @@ def is_blank(cell: str) -> bool:
 def read_sheet(path: Path, sheet: str | None) -> Sheet:
     data = read_bytes(path)
     if not is_workbook(data):
-        text = decode(data, path).lstrip()
+        text = decode(data, path, holds_names=False).lstrip()
         if re.match(r'\{\s*"|\[\s*\{', text):
             return _from_json(text, path)
         if any(_TMY2_ROW.match(line) for line in text.split("\n", 3)[:3]):
             return _from_tmy2(text, path)
-    return _from_grid(parse_grid(data, path, sheet))
+    return _from_grid(parse_grid(data, path, sheet, holds_names=False))
 
 
 def _kind(cell: str) -> str:
@@ -119,7 +119,8 @@ def _is_header(row: list[str], template: dict[int, str]) -> bool:
 def _take_header(sheet: Sheet, template: dict[int, str]) -> None:
     def is_units(row: list[str]) -> bool:
         cells = [cell.strip("()[]") for cell in row]
-        return any(find_unit(cell) for cell in cells) and all(len(cell) <= 10 for cell in cells[1:])
+        unitless = sum(cell == "-" for cell in cells) >= len(cells) / 2
+        return (unitless or any(map(find_unit, cells))) and all(len(cell) <= 10 for cell in cells[1:])
 
     above = sheet.above
     if len(above) > 1 and is_units(above[-1]) and len(above[-2]) > max(template) and not is_units(above[-2]):

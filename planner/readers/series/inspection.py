@@ -1,0 +1,75 @@
+"""What was understood of a file, with null for what it does not say."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.readers.numbers import Decimal
+from planner.readers.series.clock import as_times, file_zone, hour_ending, set_clock
+from planner.readers.series.headings import INNER_UNITS, quantity_of_unit
+from planner.readers.series.record import Column, Record, read_record
+from planner.readers.series.regular import named_columns, stated_unit
+from planner.readers.series.units import Unit
+from planner.readers.zones import offset_name
+from planner.system.series import FileFacts
+
+
+def describe(
+    path: Path, name: str | None, unit: str | None, sheet: str | None, decimal: Decimal | None
+) -> dict[str, Any]:
+    record = read_record(path, sheet, None, decimal)
+    columns = named_columns(record, name) if name else record.columns
+    given = stated_unit(unit) if unit else None
+    series = [_series(record, column, given, len(columns) == 1) for column in columns]
+    notes, zone, stamps = list(record.notes), file_zone(record, FileFacts()), record.times.stamps
+    clock = None if zone is None else str(zone)
+    if stamps and stamps.offsets is not None:
+        clock = offset_name(stamps.offsets.min() / 60)
+    try:
+        set_clock(record, columns[0], FileFacts(), notes)
+    except InputError as error:
+        notes.append(f"A run would stop: {error}")
+    quantities = {entry["quantity"] for entry in series}
+    if quantities & {"wind_u", "wind_v"} and "wind_speed" not in quantities and not name:
+        notes.append("No wind speed can be formed: it needs u and v at one height.")
+    span: list[str | None] = [None, None]
+    if stamps and not record.doubt:
+        span = [str(time).replace("T", " ") for time in as_times(stamps.minutes[[0, -1]])]
+    return {
+        "format": record.layout.format,
+        "rows": len(record.lines),
+        "step_minutes": record.step_minutes,
+        "first_stamp": span[0],
+        "last_stamp": span[1],
+        "timezone": clock,
+        "hour_ending": hour_ending(record, FileFacts()),
+        "latitude": record.layout.latitude,
+        "longitude": record.layout.longitude,
+        "series": series,
+        "notes": notes,
+    }
+
+
+def _series(record: Record, column: Column, given: Unit | None, is_only: bool) -> dict[str, Any]:
+    heading = column.heading
+    unit, quantity = heading.unit, heading.quantity
+    fits = given is not None and (quantity is None or given.inner in INNER_UNITS.get(quantity, ()))
+    if given and is_only and quantity in INNER_UNITS and not fits:
+        raise InputError(f"{record.path}: {given.name} is no unit of '{heading.name}', which holds {quantity}")
+    if given and (is_only or (fits and unit is None)):
+        unit, quantity = given, quantity or quantity_of_unit(given)
+    if unit and (unit.per_step and not record.step_minutes):
+        unit = None
+    values = column.values[np.isfinite(column.values)]
+    if unit:
+        values = unit.to_inner(values, (record.step_minutes or 60) / 60)
+    return {
+        "column": heading.name,
+        "quantity": quantity,
+        "unit": unit.inner if unit else None,
+        "height_m": heading.height_m,
+        **{name: float(getattr(values, name)()) if len(values) else None for name in ("mean", "min", "max")},
+        "missing": len(column.values) - len(values),
+    }

@@ -1,0 +1,194 @@
+"""The wind, sun and temperature models of a set of sites, fitted and drawn together."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special, stats
+
+from planner.arrays import Floats
+from planner.execution.streams import generator
+from planner.readers.series.regular import Series
+from planner.readers.series.units import SPEED
+from planner.scenarios.alignment import Source
+from planner.scenarios.models.arma import ArmaField
+from planner.scenarios.models.seasons import (
+    NOMINAL_YEAR,
+    anomalies,
+    by_month_and_hour,
+    correlation,
+    hourly_record,
+    mixing_matrix,
+    spread_over,
+    synthetic_times,
+)  # fmt: skip
+from planner.scenarios.models.solar import SolarField, daily_anomalies
+from planner.scenarios.models.weibull import WeibullField, fit_months
+from planner.scenarios.sites import Site, SiteWeather, Weather
+from planner.scenarios.timeline import Timeline
+
+_TEMPERATURE_ORDER = 2
+
+
+def shared_record(sites: list[SiteWeather]) -> tuple[list[SiteWeather], list[str]]:
+    """The sites' wind, total irradiance and temperature over the hours that they all have."""
+    listed = [
+        (site, series) for site in sites for series in site.series.values() if series.quantity not in ("dni", "dhi")
+    ]
+    shared = {site.site.name: SiteWeather(site.site, {}) for site in sites}
+    if not listed:
+        return list(shared.values()), []
+    hourly, notes = hourly_record(
+        [Source(series, ("weather", "sites", site.site.name), site.coordinate("longitude")) for site, series in listed]
+    )
+    for (site, _), series in zip(listed, hourly, strict=True):
+        shared[site.site.name].series[series.quantity] = series
+    return list(shared.values()), notes
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """The sites that have one kind of series."""
+
+    places: list[int]
+    series: list[Series]
+
+    @property
+    def values(self) -> Floats:
+        return np.array([series.values for series in self.series])
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.series[0].times, 60)
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """Each model is fitted when it is first needed."""
+
+    weather: Weather
+    record: list[SiteWeather]
+    """As `shared_record` gives it. A site with Weibull parameters needs no wind in it."""
+
+    @cached_property
+    def windy(self) -> list[int]:
+        return [i for i, site in enumerate(self.record) if site.site.weibull or "wind_speed" in site.series]
+
+    def _group(self, *quantities: str) -> _Group:
+        found = [(i, site.series[q]) for i, site in enumerate(self.record) for q in quantities if q in site.series]
+        return _Group([place for place, _ in found], [series for _, series in found])
+
+    def _imposed(self, places: list[int]) -> Floats | None:
+        if self.weather.correlation is None:
+            return None
+        regions = np.array([self.record[i].site.region or f"\0{i}" for i in places])
+        rule = self.weather.correlation
+        matrix = np.where(regions[:, None] == regions, rule.within_region, rule.between_regions)
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+    @cached_property
+    def wind(self) -> ArmaField | WeibullField:
+        group, imposed = self._group("wind_speed"), self._imposed(self.windy)
+        if self.weather.wind_model == "arma":
+            return ArmaField.fit(group.values, group.timeline, self.weather.max_order, imposed)
+        months = [_weibull_months(self.record[place]) for place in self.windy]
+        if imposed is None:
+            imposed = np.eye(len(months))
+            if rows := [self.windy.index(place) for place in group.places]:
+                ranks = stats.rankdata(anomalies(group.values, group.timeline), axis=1) / (len(group.timeline) + 1)
+                imposed[np.ix_(rows, rows)] = correlation(special.ndtri(ranks))
+        return WeibullField(np.array(months), mixing_matrix(imposed))
+
+    @cached_property
+    def sun(self) -> SolarField:
+        group = self._group("ghi", "poa")
+        return SolarField.fit(group.values, group.timeline, self._imposed(group.places))
+
+    @cached_property
+    def _warmth(self) -> tuple[Floats, Floats, ArmaField]:
+        """Temperature is its response to the day's sun, by site and month, and an ARMA series."""
+        group, sunny = self._group("temperature"), self._group("ghi", "poa")
+        usual_sun, slopes, rest = np.zeros((len(self.record), 288)), np.zeros((len(self.record), 12)), group.values
+        for row, place in enumerate(group.places):
+            if place in sunny.places:
+                sun = sunny.values[[sunny.places.index(place)]]
+                usual_sun[place] = by_month_and_hour(sun, group.timeline)
+                bright, warm = (daily_anomalies(x, group.timeline)[0] for x in (sun, rest[[row]]))
+                month = group.timeline.month[::24]
+                slopes[place] = np.bincount(month, bright * warm, 12) / np.maximum(
+                    np.bincount(month, bright**2, 12), 1e-9
+                )
+                rest[row] -= np.repeat(slopes[place, month] * bright, 24)
+        return spread_over(usual_sun, NOMINAL_YEAR), slopes, ArmaField.fit(rest, group.timeline, _TEMPERATURE_ORDER)
+
+    def draw(self, seed: int, index: int, years: int = 1) -> list[SiteWeather]:
+        drawn = [SiteWeather(site.site, {}) for site in self.record]
+        times = synthetic_times(years)
+
+        def put(place: int, like: Series, values: Floats) -> None:
+            label = f"synthetic {like.quantity} of {drawn[place].site.name}"
+            drawn[place].series[like.quantity] = replace(
+                like, label=label, times=times, values=values, dated=False, notes=()
+            )
+
+        if self.windy:
+            for place, values in zip(self.windy, self.wind.draw(generator(seed, "wind", index), years), strict=True):
+                put(
+                    place,
+                    self.record[place].series.get("wind_speed") or _bare_wind(drawn[place].site),
+                    np.maximum(values, 0),
+                )
+        sunny, warm, sun = self._group("ghi", "poa"), self._group("temperature"), {}
+        if sunny.places:
+            sun = dict(zip(sunny.places, self.sun.draw(generator(seed, "sun", index), years), strict=True))
+            for place, like in zip(sunny.places, sunny.series, strict=True):
+                put(place, like, sun[place])
+        if warm.places:
+            usual_sun, slopes, model = self._warmth
+            rests = model.draw(generator(seed, "temperature", index), years)
+            for place, like, rest in zip(warm.places, warm.series, rests, strict=True):
+                if place in sun:
+                    bright = (sun[place].reshape(years, -1) - usual_sun[place]).reshape(years, 365, 24).mean(axis=2)
+                    rest += np.repeat(bright * slopes[place, NOMINAL_YEAR.month[::24]], 24)
+                put(place, like, rest)
+        return drawn
+
+    def description(self) -> list[tuple[str, str, str]]:
+        """Site, quantity and the model that was fitted."""
+        rows = []
+        for row, place in enumerate(self.windy):
+            text = "Weibull by month"
+            if isinstance(self.wind, ArmaField):
+                model = self.wind.filters[row]
+                ar, ma = (", ".join(f"{-c:.6g}" for c in part) for part in (model.ar[1:], model.ma[1:] / model.ma[0]))
+                text = f"ARMA({model.order}, {model.order - 1}); phi: {ar}; theta: {ma}; noise: {model.ma[0]:.6g}"
+            else:
+                shapes, scales = (", ".join(f"{x:.4g}" for x in part) for part in self.wind.months[row, :2])
+                text += f"; shape: {shapes}; scale_m_s: {scales}"
+            rows.append((self.record[place].site.name, "wind_speed", text))
+        sunny = self._group("ghi", "poa")
+        for row, (place, series) in enumerate(zip(sunny.places, sunny.series, strict=True)):
+            text = f"clustered Markov; lag: {self.sun.lags[row]} h; carry-over: {self.sun.carry_over[row]:.2f}"
+            rows.append((self.record[place].site.name, series.quantity, text))
+        return rows
+
+
+def fit_climate(weather: Weather, sites: list[SiteWeather], notes: list[str]) -> Climate:
+    record, lining_up = shared_record(sites)
+    climate = Climate(weather, record)
+    notes += lining_up
+    if climate.windy and weather.wind_model == "weibull":
+        notes.append("Weibull wind is drawn afresh each hour, so it has no lasting calms and flatters storage")
+    return climate
+
+
+def _weibull_months(site: SiteWeather) -> Floats:
+    if given := site.site.weibull:
+        return np.array([np.resize(given.shape, 12), np.resize(given.scale_m_s, 12), np.zeros(12)])
+    wind = site.series["wind_speed"]
+    return fit_months(wind.values, Timeline(wind.times, 60))
+
+
+def _bare_wind(site: Site) -> Series:
+    return Series("", "wind_speed", SPEED, NOMINAL_YEAR.times, np.zeros(0), 60, height_m=site.wind_height_m)

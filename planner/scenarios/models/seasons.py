@@ -1,0 +1,100 @@
+"""The hourly record that models are fitted to, and its daily and seasonal pattern."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.arrays import Floats, Times
+from planner.errors import InputError
+from planner.readers.series.clock import is_leap_day
+from planner.readers.series.regular import Series
+from planner.scenarios.alignment import Source, align, clock_lead_minutes, local_offset_h, take
+from planner.scenarios.timeline import NOMINAL_START, Timeline
+
+YEAR_H = 8760
+NOMINAL_YEAR = Timeline.nominal(YEAR_H)
+_HOUR = np.timedelta64(60, "m")
+_FEWEST_DAYS = 360
+
+
+def synthetic_times(years: int) -> Times:
+    times = NOMINAL_START + np.arange(years * (YEAR_H + 24)) * _HOUR
+    return times[~is_leap_day(times)][: years * YEAR_H]
+
+
+def hourly_record(sources: list[Source]) -> tuple[list[Series], list[str]]:
+    """The series over the whole days that they share, by the hour, in standard time at the first site."""
+    first = sources[0].series
+    offset = first.utc_offset_h if first.utc_offset_h is None else local_offset_h(sources[0])
+    clock = Source(replace(first, utc_offset_h=first.utc_offset_h if offset is None else offset), sources[0].key)
+    dated = [source for source in sources if source.series.dated] or sources[:1]
+    leads = [np.timedelta64(clock_lead_minutes(source, clock), "m") for source in dated]
+    half_day = np.timedelta64(12 * 60, "m")
+    begin = max(source.series.times[0] - lead for source, lead in zip(dated, leads, strict=True)) + half_day
+    end = min(source.series.times[-1] - lead for source, lead in zip(dated, leads, strict=True)) + half_day + _HOUR
+    times = np.arange(begin.astype("datetime64[D]"), end.astype("datetime64[D]"), _HOUR)
+    times = times[~is_leap_day(times)]
+    if len(times) < 24 * _FEWEST_DAYS:
+        message = f"a model needs a whole year that all files share, and they share {len(times) // 24} days"
+        raise InputError(message, "weather", "model")
+    target = replace(
+        clock.series, times=times, values=np.zeros(len(times)), step_minutes=60, dated=dated[0].series.dated
+    )
+    aligned = align(replace(clock, series=target), sources, every_year=False)
+    hourly = []
+    for source, places in zip(sources, aligned.positions, strict=True):
+        series = source.series
+        whole_hours = series.step_minutes == 60 and places.shape[1] == 1
+        lag = 0 if whole_hours else series.centre_minutes - series.step_minutes / 2
+        hourly.append(
+            replace(
+                series,
+                times=times,
+                values=take(series.values, places),
+                step_minutes=60,
+                centre_minutes=series.centre_minutes if whole_hours else 30 + lag,
+                dated=target.dated,
+                utc_offset_h=target.utc_offset_h,
+                local_offset_h=target.utc_offset_h,
+                clock=target.clock,
+            )
+        )
+    return hourly, [
+        note.replace("the load's", "the first site's").replace("the load", "the others") for note in aligned.notes
+    ]
+
+
+def by_month_and_hour(values: Floats, timeline: Timeline) -> Floats:
+    """Means by site and by month × 24 + hour."""
+    cell = timeline.month * 24 + timeline.hour
+    return np.asarray(
+        np.array([np.bincount(cell, row, 288) for row in values]) / np.maximum(np.bincount(cell, minlength=288), 1)
+    )
+
+
+def spread_over(pattern: Floats, timeline: Timeline) -> Floats:
+    return pattern[:, timeline.month * 24 + timeline.hour]
+
+
+def anomalies(values: Floats, timeline: Timeline) -> Floats:
+    return values - spread_over(by_month_and_hour(values, timeline), timeline)
+
+
+def correlation(values: Floats) -> Floats:
+    """Between rows; 0 for a row that never changes."""
+    centred = values - values.mean(axis=1, keepdims=True)
+    scaled = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-100)
+    return np.asarray(scaled @ scaled.T)
+
+
+def mixing_matrix(wanted: Floats) -> Floats:
+    """Turns independent standard normals into ones with the nearest correlation that is possible."""
+    matrix = np.clip(wanted, -1, 1)
+    for _ in range(100):
+        np.fill_diagonal(matrix, 1)
+        eigenvalues, vectors = np.linalg.eigh(matrix)
+        root = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T
+        matrix = root @ root
+        if eigenvalues[0] > -1e-6:
+            break
+    return np.asarray(root / np.linalg.norm(root, axis=1, keepdims=True))
