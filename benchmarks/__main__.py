@@ -3,13 +3,14 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy
+from benchmarks import adequacy, searches
 from planner.execution.context import available_cores
 
 PROBLEMS = {
     "1": adequacy.years_per_second,
     "2": adequacy.time_to_one_percent,
     "3": adequacy.two_workers,
+    "7": searches.penetration,
     "memory": adequacy.memory,
     "growth": adequacy.growth,
 }

@@ -15,6 +15,10 @@ _RIVALS = {
     "mttr_h": {"repairs_per_year"},
     "repairs_per_year": {"mttr_h"},
     "outage_rate": {"mttf_h", "failures_per_year"},
+    "power_mw": {"charging_period_h"},
+    "charging_period_h": {"power_mw"},
+    "discount_rate": {"nominal_rate", "inflation"},
+    "nominal_rate": {"discount_rate"},
 }
 
 
@@ -85,7 +89,7 @@ def _set(node: Any, parts: list[str], value: Any, block: type[Model] | None, kep
         if isinstance(old, str) and isinstance(value, dict) and "base" in shapes(inner):
             old = {placed("base", origin_of(old)): old}
         value = merge(old, value, inner)
-        displaced |= _RIVALS.get(key, set()) - kept
+        displaced |= _RIVALS.get(canonical(key), set()) - kept
         if canonical(key) in _SOURCES and shapes(block).keys() >= _SOURCES and old is None:
             displaced |= {canonical(name) for name in mapping} - kept
     others = {name: item for name, item in mapping.items() if canonical(name) not in displaced}

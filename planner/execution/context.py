@@ -27,6 +27,11 @@ class Context:
     workers: int = 1
     progress: Progress = silent
 
+    def track(self, label: str, answers: Iterable[Answer], total: int) -> Iterator[Answer]:
+        for done, answer in enumerate(answers, start=1):
+            self.progress(label, done, total)
+            yield answer
+
     def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
         """Answers in the order of the tasks. The function should spend its time in kernels."""
         if self.workers == 1:

@@ -27,8 +27,8 @@ class Stores(NamedTuple):
 def build_stores(storage: Sequence[Storage], step_h: float) -> Stores:
     rows = [
         (
-            store.power_mw,
-            store.power_mw if store.charge_power_mw is None else store.charge_power_mw,
+            store.rated_mw,
+            store.rated_mw if store.charge_power_mw is None else store.charge_power_mw,
             store.charge_efficiency,
             store.discharge_efficiency,
             store.min_soc * store.energy_mwh / step_h,
@@ -92,6 +92,15 @@ def charge(stores: Stores, energy: Floats, waiting: Flags, offered_mw: float) ->
         energy[store] = stores.ceiling[store] if power == room else energy[store] + gained
         left -= power
     return offered_mw - left
+
+
+@inlined
+def at_hand(stores: Stores, energy: Floats, steps_per_hour: float) -> float:
+    """The usable energy that could be released within an hour (Mohamad et al. 2019, Eq. 22)."""
+    total = 0.0
+    for store in range(len(energy)):
+        total += min(max(energy[store] - stores.floor[store], 0.0), stores.discharge_mw[store] * steps_per_hour)
+    return total
 
 
 @inlined

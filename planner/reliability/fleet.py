@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints, Keys
+from planner.arrays import Flags, Floats, Ints, Keys
 from planner.execution import streams
 from planner.execution.compiled import inlined
 from planner.system.outages import OutageState
@@ -24,11 +24,12 @@ class Member(NamedTuple):
 
 
 class Fleet(NamedTuple):
-    """Member `m` has the outage states `first[m]:first[m + 1]`. Times are in steps."""
+    """Member `m` has the outage states from `first[m]` to `last[m]`. Times are in steps."""
 
     key: Keys
     row: Ints
     first: Ints
+    last: Ints
     mean_up: Floats
     lost: Floats
     mean_down: Floats
@@ -38,8 +39,17 @@ class Fleet(NamedTuple):
     """Cumulative share of failures that lead to each outage state."""
 
 
-def build_fleet(members: Iterable[Member], seed: int, step_h: float) -> Fleet:
-    failing = [member for member in members if member.states and member.size]
+def can_fail(member: Member) -> bool:
+    return bool(member.states and member.size)
+
+
+def subset(fleet: Fleet, kept: Flags) -> Fleet:
+    return Fleet(fleet.key[kept], fleet.row[kept], fleet.first[kept], fleet.last[kept], fleet.mean_up[kept], *fleet[5:])
+
+
+def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: bool = False) -> Fleet:
+    """The members that can fail. With `all_up`, each pass starts with none on outage."""
+    failing = list(filter(can_fail, members))
     mean_up, lost, mean_down, stationary, entry = [], [], [], [], []
     for member in failing:
         probability = np.array([state.probability for state in member.states])
@@ -48,12 +58,15 @@ def build_fleet(members: Iterable[Member], seed: int, step_h: float) -> Fleet:
         mean_up.append(max(1 - probability.sum(), 0.0) / frequency.sum())
         lost += [member.size * state.lost_share for state in member.states]
         mean_down += duration.tolist()
-        stationary += np.cumsum(probability).tolist()
+        stationary += np.cumsum(probability * (not all_up)).tolist()
         entry += (np.cumsum(frequency) / frequency.sum()).tolist()
+    counts = np.array([len(member.states) for member in failing], np.int64)
+    ends = np.cumsum(counts)
     return Fleet(
         np.array([streams.stream_key(seed, "outages", m.name, m.copy) for m in failing], np.uint64),
         np.array([member.row for member in failing], np.int64),
-        np.cumsum([0, *(len(member.states) for member in failing)], dtype=np.int64),
+        ends - counts,
+        ends - 1,
         *(np.array(column, float) for column in (mean_up, lost, mean_down, stationary, entry)),
     )
 
@@ -67,8 +80,8 @@ def _pick(cumulative: Floats, first: int, last: int, u: float) -> int:
 
 @inlined
 def first_outage(fleet: Fleet, member: int, sample: int) -> tuple[float, int, np.uint64]:
-    """When the first outage begins, its state, and the stream. The start is stationary."""
-    first, last = fleet.first[member], fleet.first[member + 1] - 1
+    """When the first outage begins, its state, and the stream."""
+    first, last = fleet.first[member], fleet.last[member]
     u, stream = streams.uniform(streams.start(fleet.key[member], sample))
     if u < fleet.stationary[last]:
         return 0.0, _pick(fleet.stationary, first, last, u), stream
@@ -77,7 +90,7 @@ def first_outage(fleet: Fleet, member: int, sample: int) -> tuple[float, int, np
 
 @inlined
 def next_outage(fleet: Fleet, member: int, repaired: float, stream: np.uint64) -> tuple[float, int, np.uint64]:
-    state, last = fleet.first[member], fleet.first[member + 1] - 1
+    state, last = fleet.first[member], fleet.last[member]
     wait, stream = streams.exponential(stream)
     if state < last:
         u, stream = streams.uniform(stream)

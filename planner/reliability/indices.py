@@ -33,14 +33,16 @@ def mean_indices(sums: Sums, groups: int | None = None) -> dict[str, Estimate]:
     batch = np.concatenate([total[None], total - moments])
     means = controlled_means(batch, len(TARGETS), np.zeros(0, np.int64))
     errors = jackknife_error(means[1:])
+    stored = TARGETS.index("eses")
+    eses = Estimate.sampled(float(means[0, stored]), float(errors[stored]), len(moments))
     if len(controls := _usable_controls(sums)):
         corrected = controlled_means(batch, len(TARGETS), controls)
         # The controls may explain every shortfall seen, and yet not the next. Allow for one such.
         squares, hits = np.diagonal(total)[1 : 1 + len(TARGETS)], sums.hits[1 : 1 + len(TARGETS)]
-        unseen = np.sqrt(squares / (hits * total[0, 0] / sums.samples)) / total[0, 0]
+        unseen = np.sqrt(squares / (np.maximum(hits, 1) * total[0, 0] / sums.samples)) / total[0, 0]
         corrected_errors = np.hypot(jackknife_error(corrected[1:]), unseen)
         # All or none, so that the indices stay consistent with one another.
-        if corrected_errors[TARGETS.index("eens")] < errors[TARGETS.index("eens")] and corrected.min() > 0:
+        if corrected_errors[TARGETS.index("eens")] < errors[TARGETS.index("eens")] and corrected[:, :stored].min() > 0:
             means, errors = corrected, corrected_errors
     column = dict(zip(TARGETS, means.T, strict=True))
     indices = {
@@ -53,7 +55,7 @@ def mean_indices(sums: Sums, groups: int | None = None) -> dict[str, Estimate]:
         if column[below].min() > 1e-9 * column[below][0] > 0:
             ratio = column[above] / column[below]
             indices[name] = Estimate.sampled(float(ratio[0]), float(jackknife_error(ratio[1:])), len(moments))
-    return indices
+    return indices | ({"eses": eses} if eses.value else {})
 
 
 class AnnualShortfall:

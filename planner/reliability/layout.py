@@ -1,16 +1,19 @@
 """A system and a scenario laid out as the arrays that the simulation kernel reads."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
+from planner.execution.compiled import kernel
 from planner.execution.streams import stream_key
+from planner.operation.policies import POLICIES
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
 from planner.scenarios.timeline import Scenario, Timeline
-from planner.system.system import System
+from planner.system.system import Component, System
 
 BLOCK_SHIFT = 4
 BLOCK = 1 << BLOCK_SHIFT
@@ -32,10 +35,13 @@ class Equipment(NamedTuple):
     """Capacity of all units in each step, before forced outages."""
     plant_mw: Floats
     """Capacity of each plant."""
+    policy: int
+    commitment: float
     multipliers: Floats
     level_odds: Floats
     """Cumulative probability of the load multipliers."""
     level_key: np.uint64
+    steps_per_hour: float
     day: Ints
     year: Ints
 
@@ -48,55 +54,91 @@ class Conditions(NamedTuple):
     least_margin_mw: Floats
     """By load level and block."""
     output: Floats
+    renewable_mw: Floats
+    """Of all plants, if none fails."""
+    load_mw: Floats
 
 
-def require_durations(system: System) -> None:
-    for table, component in system.components():
+def require_durations(components: Iterable[tuple[str, Component]]) -> None:
+    for table, component in components:
         if not all(state.duration_h for state in component.outage_states):
             message = "a simulation must know how long outages last; give mttr_h beside the outage rate"
             raise InputError(message, table, component.name)
 
 
-def lay_out_equipment(system: System, timeline: Timeline, seed: int) -> Equipment:
-    steady, varying = [], []
-    plans: dict[tuple[int, ...], int] = {}
-    for unit in system.units:
-        for copy in range(unit.count):
-            member = Member(unit.name, copy, unit.capacity_mw, unit.outage_states)
-            if weeks := unit.weeks_out(copy):
-                varying.append(member._replace(row=plans.setdefault(weeks, len(plans))))
-            else:
-                steady.append(member)
-    profiles = np.array([~np.isin(timeline.week, weeks) for weeks in plans], float).reshape(-1, len(timeline))
-    plants = [
+def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floats]:
+    """Every unit, and the profiles that they follow. Row 0 is that of a steady unit."""
+    plans: dict[tuple[int, ...], int] = {(): 0}
+    members = [
+        Member(
+            unit.name, copy, unit.capacity_mw, unit.outage_states, plans.setdefault(unit.weeks_out(copy), len(plans))
+        )
+        for unit in system.units
+        for copy in range(unit.count)
+    ]
+    return members, np.array([~np.isin(timeline.week, weeks) for weeks in plans], float)
+
+
+def capacity_by_row(members: list[Member], rows: int) -> Floats:
+    return np.bincount(np.array([m.row for m in members], np.int64), [m.size for m in members], rows).astype(float)
+
+
+def plant_members(system: System) -> list[Member]:
+    return [
         Member(plant.name, copy, plant.capacity_mw, plant.outage_states, row)
         for row, plant in enumerate(system.plants)
         for copy in range(plant.count)
     ]
+
+
+def commitment(system: System, plant_mw: Floats, scenario: Scenario) -> float:
+    """The share of the load that the plants must supply under the paper's policies."""
+    if system.operation.renewable_commitment is not None:
+        return system.operation.renewable_commitment
+    return min(float(plant_mw @ scenario.output.sum(axis=1) / (scenario.load_mw.sum() or 1)), 1.0)
+
+
+def lay_out_equipment(system: System, scenario: Scenario, seed: int, all_up: bool = False) -> Equipment:
+    timeline = scenario.timeline
+    units, profiles = unit_members(system, timeline)
+    plants = plant_members(system)
     storage = [Member(store.name, 0, 1.0, store.outage_states, row) for row, store in enumerate(system.storage)]
+    groups = [m for m in units if m.row == 0], [m for m in units if m.row], plants, storage
+    steady, varying, plant_fleet, store_fleet = (build_fleet(group, seed, timeline.step_h, all_up) for group in groups)
     multipliers, weights = np.array(system.load.levels).T.copy()
+    plant_mw = capacity_by_row(plants, len(system.plants))
     return Equipment(
-        steady=build_fleet(steady, seed, timeline.step_h),
-        varying=build_fleet(varying, seed, timeline.step_h),
-        plants=build_fleet(plants, seed, timeline.step_h),
-        storage=build_fleet(storage, seed, timeline.step_h),
+        steady=steady,
+        varying=varying,
+        plants=plant_fleet,
+        storage=store_fleet,
         stores=build_stores(system.storage, timeline.step_h),
         unit_profiles=profiles,
-        unit_mw=sum(
-            (m.size * profiles[m.row] for m in varying),
-            np.full(len(timeline), sum(m.size for m in steady), float),
-        ),
-        plant_mw=np.array([plant.capacity_mw * plant.count for plant in system.plants], float),
+        unit_mw=capacity_by_row(units, len(profiles)) @ profiles,
+        plant_mw=plant_mw,
+        policy=POLICIES.index(system.operation.policy),
+        commitment=commitment(system, plant_mw, scenario),
         multipliers=multipliers,
         level_odds=np.cumsum(weights),
         level_key=np.uint64(stream_key(seed, "load level")),
+        steps_per_hour=1 / timeline.step_h,
         day=timeline.day,
         year=timeline.year,
     )
 
 
-def lay_out_conditions(equipment: Equipment, scenario: Scenario) -> Conditions:
-    supply = equipment.unit_mw + equipment.plant_mw @ scenario.output
-    margin = supply - np.outer(equipment.multipliers, scenario.load_mw)
-    least = np.minimum.reduceat(margin, np.arange(0, margin.shape[1], BLOCK), axis=1)
-    return Conditions(margin, least, np.ascontiguousarray(scenario.output))
+@kernel
+def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats) -> Conditions:
+    steps, levels = len(load_mw), len(equipment.multipliers)
+    renewable, margin = np.zeros(steps), np.empty((levels, steps))
+    least = np.empty((levels, (steps + BLOCK - 1) // BLOCK))
+    for plant, capacity in enumerate(equipment.plant_mw):
+        if capacity:
+            for step in range(steps):
+                renewable[step] += capacity * output[plant, step]
+    for level, multiplier in enumerate(equipment.multipliers):
+        for step in range(steps):
+            margin[level, step] = equipment.unit_mw[step] + renewable[step] - multiplier * load_mw[step]
+        for block in range(least.shape[1]):
+            least[level, block] = margin[level, block * BLOCK : block * BLOCK + BLOCK].min()
+    return Conditions(margin, least, output, renewable, load_mw)

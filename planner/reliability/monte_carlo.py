@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from pydantic import Field
 from planner.config.model import Model, Whole
 from planner.estimate import Estimate
 from planner.execution.context import Context
+from planner.operation.policies import POOLED
 from planner.reliability.analytical import convolve
 from planner.reliability.indices import MIN_HITS, AnnualShortfall, mean_indices
 from planner.reliability.layout import lay_out_equipment
@@ -27,6 +28,9 @@ _TASK_YEARS = 5_000
 _TASK_DRAWS = 20
 
 
+Start = Literal["stationary", "all-up"]
+
+
 class Sampling(Model):
     """How long to simulate."""
 
@@ -36,6 +40,8 @@ class Sampling(Model):
     """Stop when the standard errors of LOLE and EENS are both below this share of their values."""
     variance_reduction: bool = True
     """Correct the sample by how far it strays on like systems whose indices are known exactly."""
+    start: Start = "stationary"
+    """The state of components when a pass begins. `all-up` hides much of the risk of a short pass."""
     cvar_level: Annotated[float, Field(gt=0, lt=1)] = 0.95
     """`cvar` is the mean shortfall of the years beyond this quantile."""
 
@@ -105,14 +111,15 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
 
 def _sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
     timeline = scenarios.record.timeline
-    equipment = lay_out_equipment(system, timeline, seed)
+    equipment = lay_out_equipment(system, scenarios.record, seed, sampling.start == "all-up")
     # A year of weather costs far more than a year of outages, so long runs use each one several times.
     passes_per_draw = 1
     if scenarios.is_random:
         passes_per_draw = min(max(most // 1000, 1), 20 if sampling.target_error else 100)
     offsets, periods = np.zeros(0), None
     # For units alone the control would be the system itself, and the run no longer a simulation.
-    if sampling.variance_reduction and (system.storage or len(equipment.plants.key) or scenarios.is_random):
+    helps = system.storage or len(equipment.plants.key) or scenarios.is_random
+    if sampling.variance_reduction and sampling.start == "stationary" and helps:
         periods = split_by_maintenance(system.units, timeline)
         if periods.is_exact:
             offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())
@@ -152,7 +159,7 @@ def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]
     demand = float(record.load_mw.sum()) * timeline.step_h / timeline.years
     hours = chance * np.count_nonzero(record.load_mw) * timeline.step_h / timeline.years
     energy = chance * demand * float(sampler.equipment.multipliers.max())
-    if not sampler.scenarios.is_random:
+    if not sampler.scenarios.is_random and sampler.equipment.policy <= POOLED:
         exact = convolve(system, record).indices
         hours = min(hours, exact["lole"].upper or exact["lole"].value)
         energy = min(energy, exact["eens"].upper or exact["eens"].value)

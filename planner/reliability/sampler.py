@@ -12,11 +12,17 @@ from planner.reliability import sequential
 from planner.reliability.layout import Conditions, Equipment, lay_out_conditions
 from planner.reliability.periods import Periods
 from planner.reliability.statistics import GROUPS, BatchMeans, Histogram
-from planner.scenarios.timeline import Scenario, Scenarios
+from planner.scenarios.timeline import Scenario, Scenarios, Timeline
 
-TARGETS = ("lole", "lold", "lolf", "eens", "depths", "demand")
+TARGETS = ("lole", "lold", "lolf", "eens", "depths", "eses", "demand")
 """The sampled columns, per year. All but the last are the kernel's."""
 CELLS = 12 * 24
+
+
+def per_year_indices(passes: Floats, timeline: Timeline) -> Floats:
+    """The kernel's columns in the units of `TARGETS`."""
+    hours = timeline.step_h
+    return np.asarray(passes[:, : sequential.CONTROLS] * np.array([hours, 1, 1, hours, 1, hours**2]) / timeline.years)
 
 
 class Chunk(NamedTuple):
@@ -96,8 +102,8 @@ class Sampler:
                 sequential.simulate_passes(self.equipment, conditions, self.offsets_mw, first, part)
                 known[rows] = exact
             counted, controls = np.hsplit(tally.passes, [sequential.CONTROLS])
-            counted[:, [sequential.STEPS, sequential.ENERGY]] *= timeline.step_h
-            columns = np.column_stack([np.ones(chunk.size), counted / timeline.years, known[:, 0], controls])
+            counted = per_year_indices(counted, timeline)
+            columns = np.column_stack([np.ones(chunk.size), counted, known[:, 0], controls])
             hits = np.count_nonzero(columns, axis=0).astype(float)
             columns[:, 1 + len(TARGETS) :] -= known[:, 1:]
             annual = tally.annual[tally.annual > 0] * per_year * tally.annual.shape[1]
@@ -120,7 +126,7 @@ class Sampler:
 
     def _prepare(self, scenario: Scenario) -> tuple[Conditions, Floats]:
         """The kernel's view of a scenario; and its yearly demand, then the exact means of the controls."""
-        conditions = lay_out_conditions(self.equipment, scenario)
+        conditions = lay_out_conditions(self.equipment, scenario.load_mw, np.ascontiguousarray(scenario.output))
         exact = [scenario.load_mw.sum() * scenario.timeline.step_h / scenario.timeline.years]
         if self.periods is not None:
             weights = np.diff(self.equipment.level_odds, prepend=0.0)

@@ -7,14 +7,15 @@ import numpy as np
 from planner.arrays import Flags, Floats
 from planner.execution import streams
 from planner.execution.compiled import inlined, kernel
-from planner.operation.storage import charge, discharge, leak
+from planner.operation.policies import POOLED, calls_on_storage
+from planner.operation.storage import at_hand, charge, discharge, leak
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Conditions, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
 
 # Columns of `Tally.passes`. Each control offset adds two more, for its steps and its energy.
-STEPS, DAYS, EVENTS, ENERGY, DEPTH = range(5)
-CONTROLS = 5
+STEPS, DAYS, EVENTS, ENERGY, DEPTH, AT_HAND = range(6)
+CONTROLS = 6
 
 
 class Tally(NamedTuple):
@@ -152,29 +153,37 @@ def _walk(
     for store in range(len(energy)):
         energy[store] = stores.initial[store]
         full &= energy[store] >= stores.ceiling[store] and stores.retention[store] == 1
+    # Under the other policies a shortfall can come with a surplus, and stores work every day.
+    shared = equipment.policy <= POOLED
+    committed = equipment.commitment * equipment.multipliers[level]
+    full_at_hand = at_hand(stores, stores.ceiling, equipment.steps_per_hour)
+    totals[AT_HAND] = full_at_hand * len(margin)
     lost, depth, last_step, last_day = 0.0, 0.0, -2, -1
     for block in range(len(least_margin)):
-        if full and lost + outages.block_rise_mw[block] <= least_margin[block]:
+        if shared and full and lost + outages.block_rise_mw[block] <= least_margin[block]:
             lost += outages.block_change_mw[block]
             continue
         for step in range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))):
             lost += outages.change_mw[step]
             unit_surplus = margin[step] - lost - outages.unit_loss_mw[step]
             surplus = unit_surplus - outages.plant_loss_mw[step]
-            if full and surplus >= -TOLERANCE_MW:
+            if shared and full and surplus >= -TOLERANCE_MW:
                 continue
             for index, offset in enumerate(offsets_mw):
                 if unit_surplus + offset < -TOLERANCE_MW:
                     totals[CONTROLS + 2 * index] += 1
                     totals[CONTROLS + 2 * index + 1] -= unit_surplus + offset
-            if len(energy):
+            if len(energy) or not shared:
+                renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[step]
+                offered, wanted, unaided = calls_on_storage(
+                    equipment.policy, surplus, renewable - committed * conditions.load_mw[step]
+                )
                 for store in range(len(energy)):
                     waiting[store] = not outages.store_out[store, step]
-                if surplus < 0:
-                    surplus += discharge(stores, energy, waiting, -surplus)
-                else:
-                    charge(stores, energy, waiting, surplus)
+                surplus = discharge(stores, energy, waiting, wanted) - wanted - unaided
+                charge(stores, energy, waiting, offered)
                 full = leak(stores, energy)
+                totals[AT_HAND] += at_hand(stores, energy, equipment.steps_per_hour) - full_at_hand
             if surplus < -TOLERANCE_MW:
                 if step != last_step + 1:
                     totals[EVENTS] += 1

@@ -34,6 +34,10 @@ class Outcome:
         """Mark that a limit ended the run before the error or gap that was asked for."""
         self.status, self.message = "limit", message
 
+    def infeasible(self, message: str) -> None:
+        """Mark that no design meets the limits, and say which of them fails."""
+        self.status, self.message = "infeasible", message
+
     def summary(self) -> Table:
         return from_rows(
             {"scope": scope, "metric": metric}
@@ -49,7 +53,8 @@ def _number(value: float | None) -> float:
 
 def from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
     listed = list(rows)
-    return {key: [row[key] for row in listed] for key in (listed[0] if listed else ())}
+    keys = dict.fromkeys(key for row in listed for key in row)
+    return {key: [row.get(key, math.nan) for row in listed] for key in keys}
 
 
 def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, float]:
@@ -60,6 +65,28 @@ def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, floa
         "_upper": estimate.upper,
     }
     return {f"{name}{part}{unit}": _number(value) for part, value in parts.items()}
+
+
+_SUFFIXES = {
+    "h/yr": "_h_per_year",
+    "MWh/yr": "_mwh_per_year",
+    "MW": "_mw",
+    "MWh": "_mwh",
+    "h": "_h",
+    "1/yr": "_per_year",
+}
+
+
+def figure_columns(figures: Mapping[str, Estimate], omit: str = "") -> dict[str, float]:
+    """Metrics as the columns of a row, each with its unit and, if it was sampled, its standard error."""
+    columns = {}
+    for metric, figure in figures.items():
+        if metric != omit:
+            unit = _SUFFIXES.get(METRICS[metric][0], "")
+            columns[f"{metric}{unit}"] = float(figure.value)
+            if figure.std_error is not None:
+                columns[f"{metric}_std_error{unit}"] = figure.std_error
+    return columns
 
 
 def time_column(times: Times) -> np.ndarray:

@@ -110,3 +110,31 @@ class Fixed:
 
     def draw(self, seed: int, index: int) -> Scenario:
         return self.record
+
+
+@dataclass(frozen=True, eq=False)
+class PeakDay:
+    """Only the day of the highest load, with whatever weather each draw brings to it."""
+
+    whole: Scenarios
+
+    @property
+    def is_random(self) -> bool:
+        return self.whole.is_random or self.whole.record.timeline.laps > 1
+
+    @cached_property
+    def record(self) -> Scenario:
+        return self._cut(self.whole.record, 0)
+
+    def draw(self, seed: int, index: int) -> Scenario:
+        return self._cut(self.whole.draw(seed, index), index % self.whole.record.timeline.laps)
+
+    @staticmethod
+    def _cut(scenario: Scenario, lap: int) -> Scenario:
+        timeline = scenario.timeline
+        steps = (
+            np.flatnonzero(timeline.day == timeline.day[scenario.load_mw.argmax()])
+            + lap * len(timeline) // timeline.laps
+        )
+        day = Timeline(timeline.times[steps], timeline.step_minutes, timeline.utc_offset_h)
+        return Scenario(day, scenario.load_mw[steps], scenario.output[:, steps])

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 KINDS = {
     "adequacy": "planner.studies.adequacy",
     "weather": "planner.studies.weather",
+    "penetration": "planner.studies.penetration",
 }
 
 

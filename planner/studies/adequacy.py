@@ -41,10 +41,12 @@ class AdequacyStudy(StudyConfig):
     def _check_method(self) -> Self:
         if self.solver.method == "monte-carlo":
             with under("system"):
-                require_durations(self.system)
+                require_durations(self.system.components())
         elif self.weather.model != "record":
             message = "analytical cannot draw weather; use monte-carlo, or `model: record`, which runs every year once"
             raise InputError(message, "solver", "method")
+        elif self.system.operation.policy not in ("shortfall", "pooled") or self.solver.start != "stationary":
+            raise InputError("analytical needs a stationary start, and a policy that pools supply", "solver", "method")
         elif self.system.storage:
             raise InputError(
                 "analytical treats each hour alone, but the charge of storage depends on the hours before; "

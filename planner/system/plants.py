@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Positive, Share, Table
 from planner.errors import InputError
 from planner.system.outages import Repairable
+from planner.system.prices import Priced
 from planner.system.series import SeriesFile
 
 Speed = Annotated[float, Field(ge=0, le=100)]
@@ -29,7 +30,7 @@ class Profile(SeriesFile):
         return self
 
 
-class Plant(Repairable):
+class Plant(Repairable, Priced):
     """What wind and PV plants share."""
 
     name: Name

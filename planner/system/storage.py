@@ -1,21 +1,24 @@
 """Batteries and other stores."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Efficiency, Megawatts, Name, NonNegative, Share
+from planner.config.model import Efficiency, Megawatts, Model, Name, NonNegative, Positive, Share
 from planner.errors import InputError
 from planner.system.outages import Repairable
+from planner.system.prices import Priced
 
 
-class Storage(Repairable):
+class Storage(Repairable, Priced):
     """A store. While it is out of service it neither charges nor discharges, and keeps its energy."""
 
     name: Name
     """Unique in the system."""
-    power_mw: Megawatts
+    power_mw: Megawatts | None = None
     """Most that it delivers to the grid."""
+    charging_period_h: Positive | None = None
+    """In place of `power_mw`: the hours in which it can move the energy between `min_soc` and full."""
     energy_mwh: NonNegative
     """Most that it holds."""
     charge_power_mw: Megawatts | None = None
@@ -30,9 +33,36 @@ class Storage(Repairable):
     """Share of `energy_mwh` held at the start of each pass."""
     self_discharge_per_h: Annotated[float, Field(ge=0, lt=1)] = 0
     """Share of the stored energy lost each hour."""
+    capital_per_mwh: NonNegative = 0
+    """Investment in energy capacity, beside that in power."""
+    om_per_mwh_year: NonNegative = 0
+    """Fixed operation and maintenance of energy capacity."""
+
+    @property
+    def rated_mw(self) -> float:
+        """The discharge limit, however it was given (Mohamad et al. 2019, Eq. 12)."""
+        return (
+            (1 - self.min_soc) * self.energy_mwh / self.charging_period_h
+            if self.charging_period_h
+            else self.power_mw or 0.0
+        )
 
     @model_validator(mode="after")
     def _check_charge(self) -> Self:
+        if (self.power_mw is None) == (self.charging_period_h is None):
+            raise InputError("give either this or charging_period_h", "power_mw")
         if self.initial_soc < self.min_soc:
             raise InputError(f"is below min_soc, {self.min_soc:g}", "initial_soc")
         return self
+
+
+Policy = Literal["shortfall", "pooled", "renewables-only", "renewables-first"]
+
+
+class Operation(Model):
+    """The rule that storage follows in a simulation; see [Adequacy](adequacy.md#storage)."""
+
+    policy: Policy = "shortfall"
+    """The last three are policies 1, 2 and 3 of Mohamad et al. 2019."""
+    renewable_commitment: Share | None = None
+    """For those three: the share of the load that wind and PV must supply. Default: their share of its energy."""

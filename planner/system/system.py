@@ -9,7 +9,7 @@ from planner.config.model import Model, Name, OneOrMore, Table
 from planner.errors import InputError
 from planner.system.load import Load
 from planner.system.plants import PvPlant, WindPlant
-from planner.system.storage import Storage
+from planner.system.storage import Operation, Storage
 from planner.system.units import Unit
 
 MAX_COMPONENTS = 100_000
@@ -34,6 +34,8 @@ class System(Model):
     """PV plants."""
     storage: Table[Storage] = ()
     """Batteries and other stores."""
+    operation: Operation = Operation()
+    """How storage is run."""
 
     @model_validator(mode="after")
     def _check_components(self) -> Self:

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, Positive, Share
+from planner.config.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share
 from planner.errors import InputError
 from planner.system.outages import OutageState, Repairable
+from planner.system.prices import Priced
 
 
 def _weeks(given: Any) -> list[int]:
@@ -38,7 +39,7 @@ class Derated(Model):
     """Mean length of one stay. Default: the unit's repair time."""
 
 
-class Unit(Repairable):
+class Unit(Repairable, Priced):
     """One or more like units, which fail independently."""
 
     name: Name
@@ -51,6 +52,16 @@ class Unit(Repairable):
     """States between full capacity and none."""
     maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
+    site: OneOrMore[Name] = ()
+    """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
+    cost_per_mwh: NonNegative = 0
+    """Cost of each MWh generated, beyond fuel and emissions that other keys price."""
+    co2_kg_per_mwh: NonNegative = 0
+    """Carbon dioxide emitted."""
+    so2_kg_per_mwh: NonNegative = 0
+    """Sulphur dioxide emitted."""
+    nox_kg_per_mwh: NonNegative = 0
+    """Nitrogen oxides emitted."""
 
     @model_validator(mode="after")
     def _check_states(self) -> Self:
@@ -62,6 +73,8 @@ class Unit(Repairable):
         if len(self.maintenance_weeks) not in (1, self.count):
             message = f"has {len(self.maintenance_weeks)} lists for {self.count} units"
             raise InputError(message, "maintenance_weeks")
+        if len(self.site) not in (0, 1, self.count):
+            raise InputError(f"has {len(self.site)} sites for {self.count} units", "site")
         return self
 
     def weeks_out(self, copy: int) -> tuple[int, ...]:

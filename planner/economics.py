@@ -1,0 +1,123 @@
+"""The one cost model: annuities, replacements and salvage, and the prices of lost load and emissions."""
+
+import math
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from planner.config.model import Model, NonNegative
+from planner.errors import InputError
+from planner.system.prices import Priced
+from planner.system.storage import Storage
+from planner.system.units import Unit
+
+Rate = Annotated[float, Field(gt=-0.5, lt=1)]
+POLLUTANTS = ("co2", "so2", "nox")
+
+
+class Economics(Model):
+    """How money is counted."""
+
+    discount_rate: Rate | None = None
+    """The real rate, as a share; 0.05 by default."""
+    nominal_rate: Rate | None = None
+    """With `inflation`, in place of `discount_rate`."""
+    inflation: Rate = 0
+    """Yearly, as a share."""
+    project_years: Annotated[float, Field(ge=1, le=200)] = 25
+    """The span of the net present cost."""
+    convention: Literal["cash-flow", "annuity", "sinking-fund", "once"] = "cash-flow"
+    """How investment becomes a yearly cost; see [Costs](costs.md)."""
+    salvage: bool = True
+    """`cash-flow`: credit the life that is left at the end."""
+    lost_load_per_mwh: NonNegative | None = None
+    """Price of energy not served."""
+    co2_per_kg: NonNegative = 0
+    """Price of carbon dioxide."""
+    so2_per_kg: NonNegative = 0
+    """Price of sulphur dioxide."""
+    nox_per_kg: NonNegative = 0
+    """Price of nitrogen oxides."""
+
+    @model_validator(mode="after")
+    def _check_rates(self) -> Self:
+        if self.discount_rate is not None and self.nominal_rate is not None:
+            raise InputError("give it or discount_rate, not both", "nominal_rate")
+        if self.inflation and self.nominal_rate is None:
+            raise InputError("needs nominal_rate, since discount_rate is real already", "inflation")
+        return self
+
+    @property
+    def real_rate(self) -> float:
+        if self.nominal_rate is not None:
+            return (self.nominal_rate - self.inflation) / (1 + self.inflation)
+        return 0.05 if self.discount_rate is None else self.discount_rate
+
+    @property
+    def present_worth(self) -> float:
+        """Net present cost of paying 1 in each year of the project."""
+        return 1 / capital_recovery_factor(self.real_rate, self.project_years)
+
+    def emission_price_per_mwh(self, unit: Unit) -> float:
+        return float(sum(getattr(self, f"{gas}_per_kg") * getattr(unit, f"{gas}_kg_per_mwh") for gas in POLLUTANTS))
+
+
+def capital_recovery_factor(rate: float, years: float) -> float:
+    """Share of an investment that must be paid each year to repay it with interest."""
+    return 1 / years if rate == 0 else rate / -math.expm1(min(-years * math.log1p(rate), 700))
+
+
+class Asset(NamedTuple):
+    """Something that was bought, at its full size."""
+
+    capital: float
+    om_per_year: float
+    life_years: float | None = None
+    replacement_share: float = 1.0
+
+
+class Yearly(NamedTuple):
+    """Equal yearly payments that are worth the same as an asset's costs."""
+
+    capital: float
+    replacement: float
+    salvage: float
+    """Zero or negative."""
+    maintenance: float
+
+    @property
+    def total(self) -> float:
+        return sum(self)
+
+
+def asset_of(item: Priced, power_mw: float, energy_mwh: float = 0.0) -> Asset:
+    capital, upkeep = item.capital_per_mw * power_mw, item.om_per_mw_year * power_mw
+    if isinstance(item, Storage):
+        capital, upkeep = capital + item.capital_per_mwh * energy_mwh, upkeep + item.om_per_mwh_year * energy_mwh
+    return Asset(capital, upkeep, item.life_years, item.replacement_share)
+
+
+def renewals(asset: Asset, economics: Economics) -> tuple[int, float]:
+    """How often an asset is replaced within the project, and the salvage value of the last one."""
+    lives = economics.project_years / (asset.life_years or economics.project_years)
+    count = max(math.ceil(lives - 1e-9) - 1, 0)
+    price = asset.capital * (asset.replacement_share if count else 1.0)
+    return count, price * max(count + 1 - lives, 0.0) if economics.salvage else 0.0
+
+
+def yearly_cost(asset: Asset, economics: Economics, horizon_years: float = 1.0) -> Yearly:
+    """`horizon_years` is the span of the study's load, which the convention `once` spreads capital over."""
+    rate, life = economics.real_rate, asset.life_years or economics.project_years
+    replacement = asset.capital * asset.replacement_share
+    if economics.convention == "once":
+        return Yearly(asset.capital / horizon_years, 0.0, 0.0, asset.om_per_year)
+    if economics.convention == "cash-flow":
+        count, salvage = renewals(asset, economics)
+        step = (1 + rate) ** -min(life, economics.project_years)
+        worth = replacement * (count if step == 1 else step * (1 - step**count) / (1 - step))
+        present = asset.capital, worth, -salvage * (1 + rate) ** -economics.project_years
+        capital, renewal, credit = (cost / economics.present_worth for cost in present)
+        return Yearly(capital, renewal, credit + 0.0, asset.om_per_year)
+    recovery = capital_recovery_factor(rate, life)
+    fund = replacement * (recovery - rate) if economics.convention == "sinking-fund" else 0.0
+    return Yearly(asset.capital * recovery, fund, 0.0, asset.om_per_year)

@@ -1,0 +1,1 @@
+"""Searches and mathematical programmes, and the choice among their results."""

@@ -1,0 +1,1 @@
+"""Population searches over whole-number plans, on DEAP."""

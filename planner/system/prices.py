@@ -1,0 +1,20 @@
+"""What a component costs to own."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from planner.config.model import Model, NonNegative
+
+
+class Priced(Model):
+    """Costs of ownership, in any one currency. Studies that need none pass over them."""
+
+    capital_per_mw: NonNegative = 0
+    """Investment."""
+    om_per_mw_year: NonNegative = 0
+    """Fixed operation and maintenance."""
+    life_years: Annotated[float, Field(ge=0.01, le=1000)] | None = None
+    """Time to replacement. Default: the project's."""
+    replacement_share: NonNegative = 1
+    """Cost of a replacement as a share of the first investment."""

@@ -1,0 +1,15 @@
+# Ten stand-in sites in three regions, each with a synthetic climate fitted to Sand Point
+# The correlations are those of Mohamad, Teh and Abunima 2019, whose Thai records were not published.
+model: synthetic
+correlation: {within_region: 0.9, between_regions: 0.3}
+sites:
+  - {name: A, region: "3", file: &record "pvlib:703165TY.csv"}
+  - {name: B, region: "3", file: *record}
+  - {name: C, region: "3", file: *record}
+  - {name: D, region: "2", file: *record}
+  - {name: E, region: "1", file: *record}
+  - {name: F, region: "1", file: *record}
+  - {name: G, region: "1", file: *record}
+  - {name: H, region: "1", file: *record}
+  - {name: I, region: "2", file: *record}
+  - {name: J, region: "2", file: *record}
