@@ -11,6 +11,7 @@ PROBLEMS = {
     "2": adequacy.time_to_one_percent,
     "3": adequacy.two_workers,
     "7": searches.penetration,
+    "siting": searches.siting,
     "memory": adequacy.memory,
     "growth": adequacy.growth,
 }

@@ -21,6 +21,8 @@ def _default(info: FieldInfo) -> str:
         return "required"
     if info.default in (None, (), ((),), "") or info.default_factory or isinstance(info.default, BaseModel):
         return ""
+    if isinstance(info.default, tuple) and isinstance(info.default[0], BaseModel):
+        return "one row of defaults"
     text = f"{info.default:.6g}" if isinstance(info.default, float) else json.dumps(info.default).replace('"', "")
     return f"`{text}`"
 

@@ -112,12 +112,15 @@ def check(study: str, settings: tuple[str, ...]) -> None:
 
 @main.command("list")
 def list_shipped() -> None:
-    """Show the shipped studies, systems and weather."""
+    """Show the shipped studies, systems, weather and tables."""
     from planner.terminal import print_table
 
     for shelf, noun in shipped.NOUNS.items():
-        print_table((noun, ""), [(name, shipped.title(shelf, name)) for name in shipped.names(shelf)])
+        print_table(
+            (noun, ""), [(name, shipped.title(shipped.folder(shelf) / f"{name}.yaml")) for name in shipped.names(shelf)]
+        )
         click.echo()
+    print_table(("table", ""), [(name, shipped.title(path)) for name, path in shipped.tables().items()])
 
 
 @main.command()

@@ -20,9 +20,14 @@ def names(shelf: Shelf) -> list[str]:
     return sorted(path.stem for path in folder(shelf).glob("*.yaml"))
 
 
-def title(shelf: Shelf, name: str) -> str:
+def tables() -> dict[str, Path]:
+    """Catalogues and other tables, which a study names in place of a file."""
+    return {path.stem: path for shelf in NOUNS for path in sorted(folder(shelf).glob("*.csv"))}
+
+
+def title(path: Path) -> str:
     """The comment on the file's first line."""
-    return (folder(shelf) / f"{name}.yaml").read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
 
 
 def find(shelf: Shelf, name: str, relative_to: Path) -> Path:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from planner import shipped
 from planner.config.document import Origin, Tree, folder_of, origin_of, parse_yaml, placed
 from planner.config.model import Model, Shape, canonical, shapes
 from planner.errors import InputError, suggest
@@ -40,26 +41,31 @@ def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
     options = value if isinstance(value, dict) else {"file": value}
     path = folder_of(options["file"]) / Path(str(options["file"]).replace("\\", "/")).expanduser()
     where = f"{origin_of(options['file']) or 'study'}: {key}"
+    path = path if path.is_file() else shipped.tables().get(str(options["file"]), path)
     if not path.is_file():
         raise InputError(f"{where}: there is no file {path}")
     if options.get("decimal") not in (None, "point", "comma"):
         raise InputError(f"{where}.decimal: expected 'point' or 'comma'")
-    return _rows(read_grid(path, options.get("sheet")), shapes(block), options.get("decimal"))
+    grid, fields = read_grid(path, options.get("sheet")), shapes(block)
+    if block.model_config.get("extra") == "allow":
+        headings = max(grid.rows[:50], key=lambda row: sum(column_key(cell) in fields for cell in row))
+        fields = {key: Shape(float, []) for key in set(map(column_key, headings)) - _REMARKS - {""}} | fields
+    return _rows(grid, fields, options.get("decimal"))
 
 
-def _key(heading: str) -> str:
+def column_key(heading: str) -> str:
     """`Capacity (MW)` is `capacity_mw`."""
     return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
 
 
 def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list[Tree]:
-    known = [sum(canonical(_key(cell)) in fields for cell in row) for row in grid.rows[:50]]
+    known = [sum(canonical(column_key(cell)) in fields for cell in row) for row in grid.rows[:50]]
     if max(known) == 0:
         raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
     top = known.index(max(known))
-    keys = [_key(cell) for cell in grid.rows[top]]
+    keys = [column_key(cell) for cell in grid.rows[top]]
     units = grid.rows[top + 1] if _is_unit_row(grid.rows[top + 1 : top + 2], keys) else []
-    for column, unit in enumerate(map(_key, units[: len(keys)])):
+    for column, unit in enumerate(map(column_key, units[: len(keys)])):
         if unit and not keys[column].endswith(unit):
             keys[column] += f"_{unit}"
     _check_header(grid, top, keys, fields)
@@ -94,8 +100,8 @@ def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list
 def _is_unit_row(rows: list[list[str]], keys: list[str]) -> bool:
     return any(
         all(len(cell) <= 6 and not any(map(str.isdigit, cell)) for cell in row)
-        and any(_key(cell) in ("mw", "kw", "h", "mwh", "kwh", "km", "") and cell for cell in row[1:])
-        and "name" not in [key for key, cell in zip(keys, row, strict=False) if _key(cell)]
+        and any(column_key(cell) in ("mw", "kw", "h", "mwh", "kwh", "km", "") and cell for cell in row[1:])
+        and "name" not in [key for key, cell in zip(keys, row, strict=False) if column_key(cell)]
         for row in rows
     )
 

@@ -1,6 +1,6 @@
 """What a long computation is given: workers to spread over, and somewhere to report progress."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -34,10 +34,17 @@ class Context:
 
     def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
         """Answers in the order of the tasks. The function should spend its time in kernels."""
+        return self._run(function, tasks, "threading")
+
+    def spread(self, function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
+        """Like `map`, in processes: for Python code and for solvers. Function and tasks must pickle."""
+        return self._run(function, tasks, "loky") if len(tasks) > 1 else map(function, tasks)
+
+    def _run(self, function: Callable[[Task], Answer], tasks: Iterable[Task], backend: str) -> Iterator[Answer]:
         if self.workers == 1:
             return map(function, tasks)
         import joblib
 
-        pool = joblib.Parallel(self.workers, backend="threading", return_as="generator", batch_size=1)
+        pool = joblib.Parallel(self.workers, backend=backend, return_as="generator", batch_size=1)
         answers: Iterator[Answer] = pool(joblib.delayed(function)(task) for task in tasks)
         return answers

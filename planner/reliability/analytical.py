@@ -7,13 +7,14 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.estimate import Estimate
 from planner.reliability import plant_states
-from planner.reliability.outage_table import OutageTable, TooManyStates, exact_table
+from planner.reliability.outage_table import OutageTable, TooManyStates, bounding_tables, exact_table, machines_of
 from planner.reliability.periods import Periods, split_by_maintenance
 from planner.reliability.plant_states import JointStates
 from planner.scenarios.timeline import Scenario
 from planner.system.system import System
 
 _MAX_LOOKUPS = 200_000_000
+_MAX_JOINT_STATES = 50_000
 _BATCH = 1_000_000
 _GRID_CELLS = 2048
 
@@ -36,43 +37,57 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
     """
     timeline = scenario.timeline
     periods = split_by_maintenance(system.units, timeline)
-    tables = plant_states.plant_tables(system.plants)
-    joint = plant_states.joint_states(tables, _MAX_LOOKUPS // (len(timeline) * len(system.load.levels)))
-    sides = 1 if joint is not None and periods.is_exact else 3
-    risk = np.zeros((sides, 2, len(timeline)))
-    daily_peak, onsets = np.zeros(sides), 0.0
+    levels, joint = _risk_by_level(system, periods, scenario.load_mw, scenario.output)
+    multipliers, weights = np.array(system.load.levels).T
+    risk = np.tensordot(weights, levels, 1)
     day_starts = np.flatnonzero(np.diff(timeline.day, prepend=-1))
-    for multiplier, weight in system.load.levels:
-        load = scenario.load_mw * multiplier
-        for side in range(sides):
-            if joint is None:
-                level = _on_grid(periods, side, system, tables, load, scenario.output)
-            else:
-                level = _listed(periods, side, joint, load, scenario.output)
-                if sides == 1:
-                    onsets += weight * level[2].sum() * timeline.step_h
-                    onsets += weight * _onsets_between_steps(periods, joint, load, scenario.output)
-            risk[side] += weight * level[:2]
-            daily_peak[side] += weight * np.maximum.reduceat(level[0], day_starts).sum()
-
-    def per_year(sums: Floats) -> Estimate:
-        values = sums / timeline.years
-        return Estimate.bounded(float(values[0]), float(values.min()), float(values.max()))
-
-    lole, eens = (per_year(risk[:, row].sum(axis=1) * timeline.step_h) for row in (0, 1))
-    indices = {"lole": lole, "lole_daily_peak": per_year(daily_peak), "eens": eens}
+    daily_peak = weights @ np.maximum.reduceat(levels[:, :, 0], day_starts, axis=2).sum(axis=2)
+    lole, eens = (_bounded(risk[:, row].sum(axis=1) * timeline.step_h / timeline.years) for row in (0, 1))
     demand = float(scenario.load_mw.sum()) * timeline.step_h / timeline.years
+    indices = {"lole": lole, "lole_daily_peak": _bounded(daily_peak / timeline.years), "eens": eens}
     indices["neens"] = eens.scaled(1e6 / demand if demand else 0.0)
-    if sides == 1 and np.isfinite(onsets):
-        indices["lolf_continuous"] = Estimate(float(onsets) / timeline.years)
-        if onsets > 0:
-            indices["event_duration_continuous"] = Estimate(lole.value * timeline.years / float(onsets))
     notes = []
-    if sides > 1:
+    if joint is None or not periods.is_exact:
         notes.append("the states are too many to list, so the indices carry bounds and lolf_continuous is left out")
-    elif not np.isfinite(onsets):
-        notes.append("lolf_continuous is left out: it needs a repair time beside each outage rate")
+    else:
+        between = [_onsets_between_steps(periods, joint, scenario.load_mw * m, scenario.output) for m in multipliers]
+        onsets = float(risk[0, 2].sum() * timeline.step_h + weights @ between) / timeline.years
+        if np.isfinite(onsets):
+            indices["lolf_continuous"] = Estimate(onsets)
+        else:
+            notes.append("lolf_continuous is left out: it needs a repair time beside each outage rate")
+        if onsets > 0:
+            indices["event_duration_continuous"] = Estimate(lole.value / onsets)
     return Convolved(indices, risk[0, 0], risk[0, 1], notes)
+
+
+def weighted_indices(system: System, hours: Floats, load_mw: Floats, output: Floats) -> dict[str, Estimate]:
+    """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out."""
+    machines = machines_of(system.units)
+    periods = Periods(machines, [frozenset()], np.zeros(len(hours), np.int64), [bounding_tables(machines)])
+    weights = np.array([weight for _, weight in system.load.levels])
+    risk = np.tensordot(weights, _risk_by_level(system, periods, load_mw, output)[0], 1)
+    return {"lole": _bounded(risk[:, 0] @ hours), "eens": _bounded(risk[:, 1] @ hours)}
+
+
+def _bounded(sides: Floats) -> Estimate:
+    return Estimate.bounded(float(sides[0]), float(sides.min()), float(sides.max()))
+
+
+def _risk_by_level(
+    system: System, periods: Periods, load_mw: Floats, output: Floats
+) -> tuple[Floats, JointStates | None]:
+    """`OutageTable.risk` by load level and by side: the value, then its two bounds if it is not exact."""
+    tables, levels = plant_states.plant_tables(system.plants), system.load.levels
+    joint = plant_states.joint_states(tables, min(_MAX_LOOKUPS // (len(load_mw) * len(levels)), _MAX_JOINT_STATES))
+
+    def risk(side: int, load: Floats) -> Floats:
+        if joint is None:
+            return _on_grid(periods, side, system, tables, load, output)
+        return _listed(periods, side, joint, load, output)
+
+    sides = range(1 if joint is not None and periods.is_exact else 3)
+    return np.array([[risk(side, load_mw * multiplier) for side in sides] for multiplier, _ in levels]), joint
 
 
 def _batches(steps: Ints, joint: JointStates) -> list[Ints]:

@@ -11,6 +11,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.execution.compiled import kernel
 from planner.system.outages import OutageState
+from planner.system.units import Unit
 
 TOLERANCE_MW = 1e-7
 """Supply that is less than this short of load meets it; smaller differences are rounding."""
@@ -27,6 +28,10 @@ class Machine(NamedTuple):
     states: tuple[OutageState, ...]
 
 
+def machines_of(units: Sequence[Unit]) -> list[Machine]:
+    return [Machine(unit.capacity_mw, unit.outage_states) for unit in units for _ in range(unit.count)]
+
+
 @dataclass(frozen=True, eq=False)
 class OutageTable:
     available_mw: Floats
@@ -36,7 +41,8 @@ class OutageTable:
     """Frequency of leaving each state for more capacity, less that of leaving it for less."""
 
     @cached_property
-    def _cumulative(self) -> Floats:
+    def cumulative(self) -> Floats:
+        """Sums below each state of probability, probability × capacity, and net rise."""
         terms = (self.probability, self.probability * self.available_mw, self.net_rise_per_h)
         return np.pad(np.cumsum(terms, axis=1), ((0, 0), (1, 0)))
 
@@ -44,7 +50,7 @@ class OutageTable:
         return np.searchsorted(self.available_mw, load_mw - TOLERANCE_MW).astype(np.int64)
 
     def loss_probability(self, load_mw: Floats) -> Floats:
-        return np.asarray(np.minimum(self._cumulative[0, self._states_below(load_mw)], 1.0))
+        return np.asarray(np.minimum(self.cumulative[0, self._states_below(load_mw)], 1.0))
 
     def risk(self, load_mw: Floats) -> Floats:
         """Three rows: the probability of a shortfall, its expected MW, and its onsets per hour.
@@ -52,7 +58,7 @@ class OutageTable:
         Moves among the short states cancel in the sum of `net_rise_per_h`, which leaves the
         frequency of crossing the load (Billinton and Allan 1996, frequency and duration).
         """
-        probability, supplied, crossings = self._cumulative[:, self._states_below(load_mw)]
+        probability, supplied, crossings = self.cumulative[:, self._states_below(load_mw)]
         rows = np.minimum(probability, 1.0), load_mw * probability - supplied, crossings
         return np.asarray(np.maximum(np.array(rows), 0.0))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.reliability.outage_table import Machine, OutageTable, bounding_tables
+from planner.reliability.outage_table import Machine, OutageTable, bounding_tables, machines_of
 from planner.scenarios.timeline import Timeline
 from planner.system.units import Unit
 
@@ -37,7 +37,7 @@ class Periods:
 
 def split_by_maintenance(units: tuple[Unit, ...], timeline: Timeline) -> Periods:
     copies = [(unit, copy) for unit in units for copy in range(unit.count)]
-    machines = [Machine(unit.capacity_mw, unit.outage_states) for unit, _ in copies]
+    machines = machines_of(units)
     by_week: dict[int, set[int]] = {}
     for index, (unit, copy) in enumerate(copies):
         for week in unit.weeks_out(copy):

@@ -1,6 +1,7 @@
 """The multi-state model of plants: how many turbines or blocks of each are in service."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,12 @@ class JointStates(NamedTuple):
 
 
 def plant_tables(plants: Sequence[Plant]) -> list[OutageTable]:
-    return [exact_table([Machine(plant.capacity_mw, plant.outage_states)] * plant.count) for plant in plants]
+    return [_table_of(Machine(plant.capacity_mw, plant.outage_states), plant.count) for plant in plants]
+
+
+@lru_cache(maxsize=1024)
+def _table_of(machine: Machine, count: int) -> OutageTable:
+    return exact_table([machine] * count)
 
 
 def joint_states(tables: Sequence[OutageTable], limit: int) -> JointStates | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.reliability.analytical import Convolved
 from planner.reliability.monte_carlo import Simulated
-from planner.reliability.outage_table import Machine, bounding_tables
+from planner.reliability.outage_table import bounding_tables, machines_of
 from planner.results.outcome import Table, estimate_columns, from_rows, time_column
 from planner.scenarios.timeline import Scenario
 from planner.system.system import System
@@ -42,7 +42,7 @@ def convolved_tables(system: System, scenario: Scenario, exact: Convolved) -> di
 
 
 def _outage_table(system: System) -> Table:
-    machines = [Machine(unit.capacity_mw, unit.outage_states) for unit in system.units for _ in range(unit.count)]
+    machines = machines_of(system.units)
     table = bounding_tables(machines)[0]
     cumulative = np.minimum(np.cumsum(table.probability), 1.0)
     rows = np.flatnonzero(cumulative >= _SMALLEST_LISTED)[::-1]

@@ -36,4 +36,11 @@ METRICS: dict[str, tuple[str, str]] = {
     "period_order_holds": ("1", "1 if a longer charging period never lowers EENS nor raises `eses`, else 0"),
     "evaluations": ("1", "Distinct plans that the search evaluated"),
     "generations": ("1", "Generations that the search ran"),
+    "objective": ("currency/yr", "What was minimised; `lower` is the proven bound"),
+    "annual_cost": ("currency/yr", "All costs, as an equal yearly payment"),
+    "investment_cost": ("currency/yr", "Capital and replacements, less salvage"),
+    "maintenance_cost": ("currency/yr", "Operation and maintenance"),
+    "lost_load_cost": ("currency/yr", "Energy not served, at its price"),
+    "gap": ("1", "Proven relative distance from the optimum"),
+    "scenarios": ("1", "Number of scenarios"),
 }

@@ -68,6 +68,7 @@ def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, floa
 
 
 _SUFFIXES = {
+    "currency/yr": "_per_year",
     "h/yr": "_h_per_year",
     "MWh/yr": "_mwh_per_year",
     "MW": "_mw",

@@ -9,14 +9,18 @@ from planner.system.plants import WindPlant
 
 
 def hub_speed(weather: SiteWeather, hub_height_m: float | None) -> Floats:
-    """The site's wind, carried to the hub by the power law."""
+    return weather.series["wind_speed"].values * shear_factor(weather, hub_height_m)
+
+
+def shear_factor(weather: SiteWeather, hub_height_m: float | None) -> float:
+    """What carries the site's wind to the hub, by the power law."""
     site, wind = weather.site, weather.series["wind_speed"]
     if hub_height_m is None:
-        return wind.values * site.wind_scale
+        return site.wind_scale
     if wind.height_m is None:
         message = f"{wind.label}: the height of the measurement is not stated; set height_m"
         raise InputError(message, "weather", "sites", site.name, "height_m")
-    return wind.values * float(site.wind_scale * (hub_height_m / wind.height_m) ** site.shear_exponent)
+    return float(site.wind_scale * (hub_height_m / wind.height_m) ** site.shear_exponent)
 
 
 def turbine_output(turbine: WindPlant, speed_m_s: Floats) -> Floats:

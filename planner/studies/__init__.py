@@ -14,6 +14,7 @@ KINDS = {
     "adequacy": "planner.studies.adequacy",
     "weather": "planner.studies.weather",
     "penetration": "planner.studies.penetration",
+    "wind-siting": "planner.studies.wind_siting",
 }
 
 

@@ -1,0 +1,1 @@
+"""Mixed-integer programmes: Pyomo blocks, HiGHS, and decomposition."""

@@ -1,0 +1,137 @@
+"""HiGHS on a matrix that is changed and solved again, starting from its last basis."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
+
+import highspy
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from planner.arrays import Flags, Floats, Ints
+from planner.config.model import Model, Positive
+from planner.optimize.milp.matrix import Matrix
+
+_STATUS = highspy.HighsModelStatus
+
+
+class Limits(Model):
+    """When a solver may stop."""
+
+    gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
+    """Stop when the design is proven to be within this share of the least cost."""
+    time_limit_s: Positive | None = None
+    """Stop after about this long with the best design and its true gap."""
+
+
+@dataclass(frozen=True)
+class Deadline:
+    seconds: float | None = None
+    started: float = field(default_factory=time.time)
+
+    @property
+    def left(self) -> float:
+        return math.inf if self.seconds is None else max(self.started + self.seconds - time.time(), 0.0)
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return max(value - bound, 0.0) / max(abs(value), abs(bound), 1e-9) if math.isfinite(value - bound) else 1.0
+
+
+class Solution(NamedTuple):
+    value: float
+    """Infinite if no solution was found."""
+    bound: float
+    """Infinite if there is none to find."""
+    x: Floats
+    reduced_costs: Floats
+
+    @property
+    def found(self) -> bool:
+        return self.value < math.inf
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+def _new_solver() -> Any:
+    solver: Any = highspy.Highs
+    return solver()
+
+
+class Program:
+    def __init__(self, matrix: Matrix, relaxed: bool = False, **options: Any) -> None:
+        self._highs = _new_solver()
+        # One thread from the start: HiGHS gives no solution if the number changes within a process.
+        self.set(output_flag=False, threads=1, **options)
+        self.width = len(matrix.cost)
+        self._highs.addVars(self.width, matrix.lower, matrix.upper)
+        self.set_costs(np.arange(self.width), matrix.cost)
+        self._highs.changeObjectiveOffset(matrix.offset)
+        self.add_rows(matrix.rows, matrix.row_lower, matrix.row_upper)
+        self._is_mip = False
+        if not relaxed:
+            self.require_whole(matrix.integer)
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses the option {name}={value}")
+
+    def require_whole(self, integer: Flags) -> None:
+        columns = np.arange(len(integer), dtype=np.int32)
+        if self._is_mip or integer.any():
+            self._highs.changeColsIntegrality(len(columns), columns, integer.astype(np.uint8))
+        self._is_mip = bool(integer.any())
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> Ints:
+        self._highs.addVars(len(cost), lower, upper)
+        columns = self.width + np.arange(len(cost))
+        self.width += len(cost)
+        self.set_costs(columns, cost)
+        return columns
+
+    def add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
+        rows = sparse.csr_array(rows)
+        self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), np.asarray(cost, float))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def row_duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def solve(self, gap: float = 0.0, seconds: float = math.inf, start: Floats | None = None) -> Solution:
+        # For a linear programme the limit counts the time of earlier solves too.
+        self.set(mip_rel_gap=gap, time_limit=seconds + (0.0 if self._is_mip else self._highs.getRunTime()))
+        if start is not None and self._is_mip:
+            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        status = self._run()
+        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kTimeLimit):
+            self._highs.clearSolver()  # a warm start now and then ends in numerical trouble
+            status = self._run()
+        nothing = np.zeros(0)
+        if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            return Solution(math.inf, math.inf, nothing, nothing)
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            raise RuntimeError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
+        info = self._highs.getInfo()
+        value = info.objective_function_value
+        bound = info.mip_dual_bound if self._is_mip else value if status == _STATUS.kOptimal else -math.inf
+        if status != _STATUS.kOptimal and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Solution(math.inf, bound, nothing, nothing)
+        solution = self._highs.getSolution()
+        return Solution(value, min(bound, value), np.array(solution.col_value), np.array(solution.col_dual))
+
+    def _run(self) -> Any:
+        self._highs.run()
+        return self._highs.getModelStatus()
