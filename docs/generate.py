@@ -84,6 +84,7 @@ def tables_page() -> str:
     for name in studies.KINDS:
         lines += ["", f"## Tables of `study: {name}`", "", "| File | Content |", "|---|---|"]
         lines += [f"| `{table}.csv` | {text} |" for table, text in studies.kind(name).tables.items()]
+        lines += [f"| `{file}` | {text} |" for file, text in studies.kind(name).files.items()]
     return "\n".join([*lines, ""])
 
 

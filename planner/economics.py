@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from planner.config.model import Model, NonNegative
 from planner.errors import InputError
+from planner.system.plants import WindPlant
 from planner.system.prices import Priced
 from planner.system.storage import Storage
 from planner.system.units import Unit
@@ -94,6 +95,9 @@ def asset_of(item: Priced, power_mw: float, energy_mwh: float = 0.0) -> Asset:
     capital, upkeep = item.capital_per_mw * power_mw, item.om_per_mw_year * power_mw
     if isinstance(item, Storage):
         capital, upkeep = capital + item.capital_per_mwh * energy_mwh, upkeep + item.om_per_mwh_year * energy_mwh
+    if isinstance(item, WindPlant) and item.capacity_mw:
+        turbines = power_mw / item.capacity_mw
+        capital, upkeep = capital + item.capital_each * turbines, upkeep + item.om_each_year * turbines
     return Asset(capital, upkeep, item.life_years, item.replacement_share)
 
 

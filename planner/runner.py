@@ -59,7 +59,9 @@ def run_study(study: Study, out: Path, context: Context) -> dict[str, Any]:
     checked = check(study)
     tables = ("summary", "cases", *studies.kind(study.kind).tables)
     with open_folder(out) as folder:
-        folder.require_free([*(f"{name}.csv" for name in tables), "results.h5", MANIFEST])
+        folder.require_free(
+            [*(f"{name}.csv" for name in tables), *studies.kind(study.kind).files, "results.h5", MANIFEST]
+        )
         store = CaseStore(folder.work / "cases")
         for index, name in enumerate(study.overrides):
             begun = time.perf_counter()

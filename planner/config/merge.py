@@ -7,6 +7,7 @@ from planner.config.model import Model, canonical, shapes
 from planner.errors import InputError
 
 _SOURCES = {"shape", "file", "values_mw"}
+_RATES = ("mttf_h", "mttr_h", "failures_per_year", "repairs_per_year", "outage_rate")
 
 # A key that states a fact in one way displaces the keys below it that state it in another.
 _RIVALS = {
@@ -15,6 +16,10 @@ _RIVALS = {
     "mttr_h": {"repairs_per_year"},
     "repairs_per_year": {"mttr_h"},
     "outage_rate": {"mttf_h", "failures_per_year"},
+    "series": {*_RATES, "parallel"},
+    "parallel": {*_RATES, "series"},
+    "prices": {"price_per_mwh"},
+    "price_per_mwh": {"prices"},
     "power_mw": {"charging_period_h"},
     "charging_period_h": {"power_mw"},
     "discount_rate": {"nominal_rate", "inflation"},

@@ -1,27 +1,15 @@
-"""Random streams keyed by seed, name and sample, so that no draw depends on any other.
+"""Random streams inside kernels, one for each key and sample.
 
-Inside kernels a stream is a SplitMix64 counter (Steele, Lea and Flood 2014), which costs nothing to
+A stream is a SplitMix64 counter (Steele, Lea and Flood 2014), which costs nothing to
 start. Exponential times come from the ziggurat of Marsaglia and Tsang (2000).
 """
 
-import hashlib
 import math
 
 import numpy as np
 
 from planner.arrays import Floats
 from planner.execution.compiled import inlined
-
-
-def stream_key(seed: int, *names: str | int) -> int:
-    text = "\0".join(map(str, (seed, *names)))
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "little")
-
-
-def generator(seed: int, *names: str | int) -> np.random.Generator:
-    """A stream for code outside kernels."""
-    return np.random.default_rng(stream_key(seed, *names))
-
 
 _TAIL_START = 7.69711747013104972
 

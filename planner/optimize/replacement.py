@@ -116,7 +116,7 @@ class Evaluator:
             for slot in choices.slots
         ]
         self._plant_fleet = build_fleet(self._plants, pool.seed, pool.timeline.step_h, all_up)
-        owners = [unit for unit in system.units for _ in range(unit.count)]
+        owners = [unit for unit in system.suppliers for _ in range(unit.count)]
         self._unit_of_slot = np.flatnonzero([bool(unit.site) for unit in owners])
         self._unit_mw, self._plant_mw = (
             np.array([m.size for m in group], float) for group in (self._units, self._plants)
@@ -133,7 +133,7 @@ class Evaluator:
         in_service = self._base.unit_profiles.mean(axis=1)[self._unit_row]
         availability = in_service * [1 - sum(s.lost_share * s.probability for s in m.states) for m in self._units]
         prices = np.array([economics.emission_price_per_mwh(unit) for unit in owners])
-        self._merit = np.lexsort((prices, prices + [unit.cost_per_mwh for unit in owners]))
+        self._merit = np.lexsort((prices, prices + [unit.output_cost_per_mwh for unit in owners]))
         self._emitters = np.column_stack([self._unit_mw, availability, prices])[self._merit]
 
     def _owning(self, item: Unit | WindPlant | PvPlant | Storage, power_mw: float, energy_mwh: float = 0.0) -> float:

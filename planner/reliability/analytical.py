@@ -36,7 +36,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
     put on a grid, and the indices carry the bounds that rounding up and down proves.
     """
     timeline = scenario.timeline
-    periods = split_by_maintenance(system.units, timeline)
+    periods = split_by_maintenance(system.suppliers, timeline)
     levels, joint = _risk_by_level(system, periods, scenario.load_mw, scenario.output)
     multipliers, weights = np.array(system.load.levels).T
     risk = np.tensordot(weights, levels, 1)
@@ -63,7 +63,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
 
 def weighted_indices(system: System, hours: Floats, load_mw: Floats, output: Floats) -> dict[str, Estimate]:
     """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out."""
-    machines = machines_of(system.units)
+    machines = machines_of(system.suppliers)
     periods = Periods(machines, [frozenset()], np.zeros(len(hours), np.int64), [bounding_tables(machines)])
     weights = np.array([weight for _, weight in system.load.levels])
     risk = np.tensordot(weights, _risk_by_level(system, periods, load_mw, output)[0], 1)

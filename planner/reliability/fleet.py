@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Flags, Floats, Ints, Keys
 from planner.execution import streams
 from planner.execution.compiled import inlined
+from planner.execution.seeds import stream_key
 from planner.system.outages import OutageState
 
 
@@ -63,7 +64,7 @@ def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: boo
     counts = np.array([len(member.states) for member in failing], np.int64)
     ends = np.cumsum(counts)
     return Fleet(
-        np.array([streams.stream_key(seed, "outages", m.name, m.copy) for m in failing], np.uint64),
+        np.array([stream_key(seed, "outages", m.name, m.copy) for m in failing], np.uint64),
         np.array([member.row for member in failing], np.int64),
         ends - counts,
         ends - 1,

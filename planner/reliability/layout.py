@@ -8,7 +8,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.execution.compiled import kernel
-from planner.execution.streams import stream_key
+from planner.execution.seeds import stream_key
 from planner.operation.policies import POLICIES
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
@@ -73,7 +73,7 @@ def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floa
         Member(
             unit.name, copy, unit.capacity_mw, unit.outage_states, plans.setdefault(unit.weeks_out(copy), len(plans))
         )
-        for unit in system.units
+        for unit in system.suppliers
         for copy in range(unit.count)
     ]
     return members, np.array([~np.isin(timeline.week, weeks) for weeks in plans], float)

@@ -120,7 +120,7 @@ def _sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     # For units alone the control would be the system itself, and the run no longer a simulation.
     helps = system.storage or len(equipment.plants.key) or scenarios.is_random
     if sampling.variance_reduction and sampling.start == "stationary" and helps:
-        periods = split_by_maintenance(system.units, timeline)
+        periods = split_by_maintenance(system.suppliers, timeline)
         if periods.is_exact:
             offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())
     return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods)

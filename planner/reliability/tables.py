@@ -42,7 +42,7 @@ def convolved_tables(system: System, scenario: Scenario, exact: Convolved) -> di
 
 
 def _outage_table(system: System) -> Table:
-    machines = machines_of(system.units)
+    machines = machines_of(system.suppliers)
     table = bounding_tables(machines)[0]
     cumulative = np.minimum(np.cumsum(table.probability), 1.0)
     rows = np.flatnonzero(cumulative >= _SMALLEST_LISTED)[::-1]

@@ -25,6 +25,10 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     status: Status = "done"
     message: str = ""
+    cases: dict[str, "Outcome"] = field(default_factory=dict)
+    """For a study that compares its own variants: they are written as cases, in place of this one."""
+    files: dict[str, bytes] = field(default_factory=dict)
+    """By name; see `Kind.files`."""
 
     def report(self, figures: Mapping[str, Estimate | float], scope: str = "system") -> None:
         for metric, figure in figures.items():
@@ -57,6 +61,16 @@ def from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
     return {key: [row.get(key, math.nan) for row in listed] for key in keys}
 
 
+def stacked(key: str, tables: Mapping[str, Table]) -> Table:
+    """Tables with the same columns as one, with a first column that names each."""
+    filled = {name: table for name, table in tables.items() if table}
+    if not filled:
+        return {}
+    lengths = [len(next(iter(table.values()))) for table in filled.values()]
+    columns = {name: np.concatenate([table[name] for table in filled.values()]) for name in next(iter(filled.values()))}
+    return {key: np.repeat(list(filled), lengths)} | columns
+
+
 def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, float]:
     parts = {
         "": estimate.value,
@@ -68,6 +82,9 @@ def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, floa
 
 
 _SUFFIXES = {
+    "kg/yr": "_kg_per_year",
+    "L/yr": "_l_per_year",
+    "currency/MWh": "_per_mwh",
     "currency/yr": "_per_year",
     "h/yr": "_h_per_year",
     "MWh/yr": "_mwh_per_year",

@@ -3,7 +3,6 @@
 import json
 import pickle
 import shutil
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,12 +38,13 @@ class CaseHead:
     warnings: list[str]
     seconds: float
     columns: dict[str, Columns]
+    files: list[str]
 
 
 class CaseStore:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.heads: dict[int, CaseHead] = {}
+        self.heads: dict[tuple[int, int], CaseHead] = {}
         self.clear()
         path.mkdir()
 
@@ -52,6 +52,13 @@ class CaseStore:
         shutil.rmtree(self.path, ignore_errors=True)
 
     def save(self, index: int, name: str, overrides: dict[str, Any], outcome: Outcome, seconds: float) -> None:
+        for part, (title, variant) in enumerate((outcome.cases or {"": outcome}).items()):
+            label = name if not title else title if name == "base" else f"{name}, {title}"
+            self._save((index, part), label, overrides, variant, seconds / max(len(outcome.cases), 1))
+
+    def _save(
+        self, index: tuple[int, int], name: str, overrides: dict[str, Any], outcome: Outcome, seconds: float
+    ) -> None:
         status = {
             "status": [outcome.status],
             "overrides": [json.dumps(overrides, ensure_ascii=False, default=str)],
@@ -66,12 +73,17 @@ class CaseStore:
             if (rows := len(next(iter(table.values()), ())))
         }
         columns = {title: {key: array.dtype for key, array in table.items()} for title, table in arrays.items()}
-        (self.path / f"{index}.pickle").write_bytes(pickle.dumps(arrays))
-        self.heads[index] = CaseHead(name, outcome.status, outcome.message, outcome.warnings, seconds, columns)
+        self._file(index).write_bytes(pickle.dumps((arrays, outcome.files)))
+        self.heads[index] = CaseHead(
+            name, outcome.status, outcome.message, outcome.warnings, seconds, columns, list(outcome.files)
+        )
 
-    def _tables(self) -> Iterator[dict[str, dict[str, np.ndarray]]]:
-        for index in sorted(self.heads):
-            yield pickle.loads((self.path / f"{index}.pickle").read_bytes())
+    def _file(self, index: tuple[int, int]) -> Path:
+        return self.path / f"{index[0]}-{index[1]}.pickle"
+
+    def _file_name(self, name: str, number: int) -> str:
+        """A file that several cases write bears each one's row in cases.csv."""
+        return name.replace(".", f"-{number}.") if sum(name in head.files for head in self.heads.values()) > 1 else name
 
     def write(self, folder: Path, info: dict[str, Any]) -> None:
         """Write the CSV files, results.h5 and run.json."""
@@ -80,7 +92,9 @@ class CaseStore:
             for title, columns in self.heads[index].columns.items():
                 found.setdefault(title, []).append(columns)
         layouts = {title: common_columns(columns) for title, columns in found.items()}
-        info["files"] = [*(f"{title}.csv" for title in layouts), "results.h5", MANIFEST]
+        numbered = list(enumerate(sorted(self.heads), start=1))
+        others = [self._file_name(name, number) for number, index in numbered for name in self.heads[index].files]
+        info["files"] = [*(f"{title}.csv" for title in layouts), *others, "results.h5", MANIFEST]
         with ExitStack() as stack:
             h5 = stack.enter_context(hdf5.write(folder / "results.h5"))
             h5.text("study", info["study"])
@@ -92,7 +106,10 @@ class CaseStore:
                 )
                 for title, columns in layouts.items()
             }
-            for tables in self._tables():
+            for number, index in numbered:
+                tables, files = pickle.loads(self._file(index).read_bytes())
+                for name, content in files.items():
+                    (folder / self._file_name(name, number)).write_bytes(content)
                 for title, arrays in tables.items():
                     records = as_records(arrays, layouts[title])
                     for sink in sinks[title]:

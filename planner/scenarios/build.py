@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.arrays import Floats
 from planner.errors import InputError, under
-from planner.execution.streams import generator
+from planner.execution.seeds import generator
 from planner.readers.series.clock import year_of
 from planner.readers.series.regular import Series, read_series
 from planner.readers.series.units import POWER
@@ -36,7 +37,11 @@ def read_load(load: Load) -> Series:
         with under("system", "load"):
             series = on_local_clock(read_series(load, "load"))
     else:
-        values = rts_shape() if load.shape else np.array(load.values_mw, float)
+        values = (
+            np.resize(rts_shape(), 8736 if load.shape == "rts79" else 8760)
+            if load.shape
+            else np.array(load.values_mw, float)
+        )
         step = load.step_minutes or 60
         series = Series("the load", "load", POWER, Timeline.nominal(len(values), step).times, values, step)
     values = series.values
@@ -44,7 +49,30 @@ def read_load(load: Load) -> Series:
         if values.max() == 0:
             raise InputError("a load that is always zero has no peak to scale", "system", "load", "peak_mw")
         values = values / values.max() * load.peak_mw
+    if load.repeat > 1:
+        values = np.outer((1 + load.growth) ** np.arange(load.repeat), values).ravel()
+        series = replace(series, times=Timeline.nominal(len(values), series.step_minutes).times)
     return replace(series, values=values * load.scale)
+
+
+def read_prices(system: System, timeline: Timeline, notes: list[str]) -> Floats:
+    """Two rows: the price of what is bought from the grid in each step, and of what is sold."""
+    grid, steps = system.grid, len(timeline) // timeline.laps
+    if grid is None:
+        return np.zeros((2, len(timeline)))
+    if grid.prices:
+        with under("system", "grid", "prices"):
+            source = Source(read_series(grid.prices, "price"), ("system", "grid", "prices"))
+        load = replace(read_load(system.load), times=timeline.times[:steps], values=np.zeros(steps))
+        aligned = align(Source(load, ("system", "load")), [source], every_year=False)
+        buying = take(source.series.values, aligned.positions[0])
+        notes += [*source.series.notes, *aligned.notes]
+    elif grid.price_per_mwh is None:
+        raise InputError("is required, or else prices", "system", "grid", "price_per_mwh")
+    else:
+        buying = np.resize(np.array(grid.price_per_mwh, float), steps)
+    selling = buying if grid.export_price_per_mwh is None else np.minimum(buying, grid.export_price_per_mwh)
+    return np.tile([buying, selling], timeline.laps)
 
 
 def _scenario(aligned: Aligned, sources: list[Source]) -> Scenario:

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
-from planner.execution.streams import stream_key
+from planner.execution.seeds import stream_key
 from planner.scenarios.timeline import Timeline
 
 # Where the load-duration curve is cut into eight blocks (Jadidoleslam and Ghaseminezhad 2022, Table 4).

@@ -134,6 +134,10 @@ class Weather(Model):
                 raise InputError("needs `model: synthetic` and `wind_model: weibull`", "sites", site.name, "weibull")
         return self
 
+    def for_sizing(self) -> "Weather":
+        """The record itself, unless a site has only parameters. Then one synthetic year must serve."""
+        return self if any(site.weibull for site in self.sites) else self.model_copy(update={"model": "record"})
+
     def site(self, name: str | None) -> Site:
         if name is None and len(self.sites) == 1:
             return self.sites[0]

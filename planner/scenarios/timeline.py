@@ -1,5 +1,6 @@
 """The steps that a study runs over, and the load and plant output in them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -7,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from planner.arrays import Floats, Ints, Times
+from planner.execution.seeds import generator
 
 # Series without dates are laid on this year, which has 365 days and begins on a Monday.
 NOMINAL_START = np.datetime64("2001-01-01T00:00")
@@ -40,6 +42,15 @@ class Timeline:
         """What the sums over one pass are divided by: 1 up to a year, the number of years beyond."""
         span = len(self) / self.laps * self.step_h / _MEAN_YEAR_H
         return self.laps * (float(round(span)) if abs(span - round(span)) < 0.01 * round(span) else max(span, 1.0))
+
+    @property
+    def cost_years(self) -> float:
+        """The span that running costs belong to. A load shorter than 364 days stands for part of a year."""
+        return self.years * min(len(self) / self.laps * self.step_h / 8760, 1.0) if self.is_short else self.years
+
+    @property
+    def is_short(self) -> bool:
+        return len(self) / self.laps * self.step_h < 8736
 
     @cached_property
     def year(self) -> Ints:
@@ -87,6 +98,13 @@ class Scenario:
     output: Floats
     """Output as a share of capacity, for each of the system's plants and each step."""
 
+    def lap(self, number: int) -> "Scenario":
+        """One year of weather, where the load was run through several."""
+        whole, length = self.timeline, len(self.timeline) // self.timeline.laps
+        steps = slice(number * length, (number + 1) * length)
+        timeline = Timeline(whole.times[steps], whole.step_minutes, whole.utc_offset_h, whole.dated)
+        return Scenario(timeline, self.load_mw[steps], self.output[:, steps])
+
 
 class Scenarios(Protocol):
     """Where a study's scenarios come from."""
@@ -113,6 +131,26 @@ class Fixed:
 
 
 @dataclass(frozen=True, eq=False)
+class Mixture:
+    """One of a few scenarios on the same timeline, by their probabilities."""
+
+    scenarios: Sequence[Scenario]
+    probabilities: Sequence[float]
+
+    @property
+    def record(self) -> Scenario:
+        return self.scenarios[0]
+
+    @property
+    def is_random(self) -> bool:
+        return len(self.scenarios) > 1
+
+    def draw(self, seed: int, index: int) -> Scenario:
+        chance = generator(seed, "scenario", index).random()
+        return self.scenarios[int(np.searchsorted(np.cumsum(self.probabilities)[:-1], chance))]
+
+
+@dataclass(frozen=True, eq=False)
 class PeakDay:
     """Only the day of the highest load, with whatever weather each draw brings to it."""
 
@@ -124,17 +162,14 @@ class PeakDay:
 
     @cached_property
     def record(self) -> Scenario:
-        return self._cut(self.whole.record, 0)
+        return self._cut(self.whole.record.lap(0))
 
     def draw(self, seed: int, index: int) -> Scenario:
-        return self._cut(self.whole.draw(seed, index), index % self.whole.record.timeline.laps)
+        return self._cut(self.whole.draw(seed, index).lap(index % self.whole.record.timeline.laps))
 
     @staticmethod
-    def _cut(scenario: Scenario, lap: int) -> Scenario:
+    def _cut(scenario: Scenario) -> Scenario:
         timeline = scenario.timeline
-        steps = (
-            np.flatnonzero(timeline.day == timeline.day[scenario.load_mw.argmax()])
-            + lap * len(timeline) // timeline.laps
-        )
+        steps = np.flatnonzero(timeline.day == timeline.day[scenario.load_mw.argmax()])
         day = Timeline(timeline.times[steps], timeline.step_minutes, timeline.utc_offset_h)
         return Scenario(day, scenario.load_mw[steps], scenario.output[:, steps])

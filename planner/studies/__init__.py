@@ -1,7 +1,7 @@
 """The kinds of study. Each is a module with a `KIND`, imported when it is first needed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,8 @@ KINDS = {
     "weather": "planner.studies.weather",
     "penetration": "planner.studies.penetration",
     "wind-siting": "planner.studies.wind_siting",
+    "hybrid-sizing": "planner.studies.hybrid_sizing",
+    "storage-sizing": "planner.studies.storage_sizing",
 }
 
 
@@ -27,6 +29,8 @@ class Kind:
     """Takes the config and what `prepare` returned."""
     tables: dict[str, str]
     """The tables that it may write, each with a description."""
+    files: dict[str, str] = field(default_factory=dict)
+    """Other files. With several cases, each name gets the case's number before its dot."""
 
 
 def kind(name: str) -> Kind:

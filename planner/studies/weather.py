@@ -12,7 +12,7 @@ from planner.config.study import StudyConfig
 from planner.errors import InputError
 from planner.estimate import Estimate
 from planner.execution.context import Context
-from planner.execution.streams import generator
+from planner.execution.seeds import generator
 from planner.readers.series.clock import NOMINAL_YEAR, in_year
 from planner.results.outcome import Outcome, Table, from_rows, time_column
 from planner.scenarios.comparison import Key, statistics

@@ -1,10 +1,11 @@
 """Demand."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Megawatts, NonNegative
+from planner.config.model import Megawatts, NonNegative, Whole
 from planner.errors import InputError
 from planner.system.series import SeriesFile
 
@@ -15,14 +16,18 @@ _STEP_WEIGHTS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 class Load(SeriesFile):
     """Demand, from one of `shape`, `file` and `values_mw`."""
 
-    shape: Literal["rts79"] | None = None
-    """The IEEE RTS load model: 8736 hours from a Monday. It needs `peak_mw`."""
+    shape: Literal["rts79", "rts79-365"] | None = None
+    """The IEEE RTS load model: 8736 hours from a Monday, or with its first day again as a 365th. It needs `peak_mw`."""
     values_mw: Annotated[tuple[Megawatts, ...], Field(min_length=1)] | None = None
     """One value for each step, from midnight on 1 January."""
     peak_mw: Megawatts | None = None
     """Scale the series to this peak."""
     scale: Annotated[NonNegative, Field(le=1e6)] = 1
     """Multiply the series by this, after `peak_mw`."""
+    repeat: Annotated[Whole, Field(ge=1, le=10_000)] = 1
+    """Run through a shape or `values_mw` this many times in a row."""
+    growth: Annotated[float, Field(gt=-1, le=1)] = 0
+    """Rise from one repeat to the next, as a share. `peak_mw` is that of the first."""
     uncertainty: Annotated[float, Field(ge=0, le=1 / 3)] = 0
     """Standard deviation of the forecast error as a share of the load, taken in seven steps."""
 
@@ -33,6 +38,10 @@ class Load(SeriesFile):
             raise InputError(f"needs one of shape, file and values_mw; it has {' and '.join(sources) or 'none'}")
         if self.shape and self.peak_mw is None:
             raise InputError("is required with a shape", "peak_mw")
+        if self.repeat > 1 and (self.file or self.repeat * len(self.values_mw or range(8760)) > 5_000_000):
+            raise InputError("is not for a file, nor for more than 5 million steps", "repeat")
+        if (self.repeat - 1) * math.log1p(self.growth) > 10:
+            raise InputError("makes the load grow more than 20,000-fold", "growth")
         for key in sorted(SeriesFile.model_fields.keys() - ({"step_minutes"} if self.values_mw else set())):
             if self.file is None and getattr(self, key) != SeriesFile.model_fields[key].default:
                 raise InputError("applies only to a file", key)

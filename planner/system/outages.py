@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from planner.config.model import Model, NonNegative, Positive, Share
 from planner.errors import InputError
+from planner.system.markov import Rates, in_parallel, in_series
 
 HOURS_PER_YEAR = 8760
 _SHORTEST_CYCLE_H = 0.1
@@ -39,8 +40,20 @@ class Repairable(Model):
     outage_rate: Share | None = None
     """Probability of being fully out, from 0 to 1. A simulation needs a time or a rate beside it."""
 
+    series: tuple["Part", ...] = ()
+    """In place of the keys above: parts that are all needed."""
+    parallel: tuple["Part", ...] = ()
+    """Or parts of which any one is enough."""
+
     @model_validator(mode="after")
     def _check_rates(self) -> Self:
+        rates = (self.mttf_h, self.mttr_h, self.failures_per_year, self.repairs_per_year, self.outage_rate)
+        if bool(self.series) + bool(self.parallel) + any(rate is not None for rate in rates) > 1:
+            raise InputError("give its own rates, or series, or parallel, and not two of them")
+        for key in ("series", "parallel"):
+            for index, part in enumerate(getattr(self, key)):
+                if part.unavailability == 1 or (part.unavailability and not part.repair_h):
+                    raise InputError("a part needs a rate of failure and one of repair", key, index)
         for time, rate in (("mttf_h", "failures_per_year"), ("mttr_h", "repairs_per_year")):
             hours, per_year = getattr(self, time), getattr(self, rate)
             if None not in (hours, per_year) and abs(hours * per_year / HOURS_PER_YEAR - 1) > _ROUNDING:
@@ -61,13 +74,27 @@ class Repairable(Model):
         return self
 
     @property
+    def rates(self) -> Rates:
+        """Of leaving service and of returning to it, per year."""
+        if self.series or self.parallel:
+            return (in_series if self.series else in_parallel)([part.rates for part in self.series or self.parallel])
+        if not self.unavailability or not self.repair_h:
+            return Rates(0.0, math.inf)
+        repairs = HOURS_PER_YEAR / self.repair_h
+        return Rates(repairs * self.unavailability / max(1 - self.unavailability, 1e-300), repairs)
+
+    @property
     def _up_h(self) -> float | None:
+        if self.series or self.parallel:
+            return HOURS_PER_YEAR / self.rates.failures if self.rates.failures else math.inf
         if self.failures_per_year is None:
             return self.mttf_h
         return HOURS_PER_YEAR / self.failures_per_year if self.failures_per_year else math.inf
 
     @property
     def _down_h(self) -> float | None:
+        if self.series or self.parallel:
+            return HOURS_PER_YEAR / self.rates.repairs
         return self.mttr_h if self.repairs_per_year is None else HOURS_PER_YEAR / self.repairs_per_year
 
     @property
@@ -92,3 +119,14 @@ class Repairable(Model):
     @property
     def outage_states(self) -> tuple[OutageState, ...]:
         return (OutageState(1.0, self.unavailability, self.repair_h),) if self.unavailability else ()
+
+
+class Part(Repairable):
+    """A part of a component. It fails and is repaired independently, and may have parts of its own."""
+
+    name: str = ""
+    """For the reader."""
+
+
+Repairable.model_rebuild()
+Part.model_rebuild()

@@ -79,6 +79,10 @@ class WindPlant(Plant):
     """Speed above which the turbine stops."""
     power_curve: Table[CurvePoint] = ()
     """A manufacturer's curve, in place of the five keys above. Output is zero outside its speeds."""
+    capital_each: NonNegative = 0
+    """Investment for each turbine, beside or in place of `capital_per_mw`."""
+    om_each_year: NonNegative = 0
+    """Fixed operation and maintenance for each turbine."""
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:

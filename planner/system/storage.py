@@ -37,6 +37,8 @@ class Storage(Repairable, Priced):
     """Investment in energy capacity, beside that in power."""
     om_per_mwh_year: NonNegative = 0
     """Fixed operation and maintenance of energy capacity."""
+    life_cycles: Annotated[float, Field(ge=10)] | None = None
+    """`microgrid`: full cycles to replacement, if they come before `life_years`."""
 
     @property
     def rated_mw(self) -> float:
@@ -60,9 +62,15 @@ Policy = Literal["shortfall", "pooled", "renewables-only", "renewables-first"]
 
 
 class Operation(Model):
-    """The rule that storage follows in a simulation; see [Adequacy](adequacy.md#storage)."""
+    """How the system is run."""
 
     policy: Policy = "shortfall"
-    """The last three are policies 1, 2 and 3 of Mohamad et al. 2019."""
+    """What storage does in a simulation; see [Adequacy](adequacy.md#storage)."""
     renewable_commitment: Share | None = None
     """For those three: the share of the load that wind and PV must supply. Default: their share of its energy."""
+    storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
+    """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere."""
+    reserve_mw: Megawatts = 0
+    """In an optimised schedule: headroom that running units and storage must keep."""
+    reserve_share: Share = 0
+    """More headroom, as a share of the load."""

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from planner.config.model import Model, Name, OneOrMore, Table
 from planner.errors import InputError
+from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Operation, Storage
@@ -34,6 +35,8 @@ class System(Model):
     """PV plants."""
     storage: Table[Storage] = ()
     """Batteries and other stores."""
+    grid: GridTie | None = None
+    """A tie to a larger grid."""
     operation: Operation = Operation()
     """How storage is run."""
 
@@ -52,6 +55,13 @@ class System(Model):
         for table in ("units", "wind", "pv", "storage"):
             for component in getattr(self, table):
                 yield table, component
+        if self.grid:
+            yield "grid", self.grid.as_unit()
+
+    @property
+    def suppliers(self) -> tuple[Unit, ...]:
+        """All that gives power on call: the units, and the grid."""
+        return (*self.units, self.grid.as_unit()) if self.grid else self.units
 
     @property
     def plants(self) -> tuple[WindPlant | PvPlant, ...]:

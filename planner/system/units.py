@@ -5,10 +5,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share
+from planner.config.model import Count, Megawatts, Model, Name, OneOrMore, Positive, Share
 from planner.errors import InputError
 from planner.system.outages import OutageState, Repairable
 from planner.system.prices import Priced
+from planner.system.running import Running
 
 
 def _weeks(given: Any) -> list[int]:
@@ -39,7 +40,7 @@ class Derated(Model):
     """Mean length of one stay. Default: the unit's repair time."""
 
 
-class Unit(Repairable, Priced):
+class Unit(Repairable, Priced, Running):
     """One or more like units, which fail independently."""
 
     name: Name
@@ -54,14 +55,6 @@ class Unit(Repairable, Priced):
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
     site: OneOrMore[Name] = ()
     """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
-    cost_per_mwh: NonNegative = 0
-    """Cost of each MWh generated, beyond fuel and emissions that other keys price."""
-    co2_kg_per_mwh: NonNegative = 0
-    """Carbon dioxide emitted."""
-    so2_kg_per_mwh: NonNegative = 0
-    """Sulphur dioxide emitted."""
-    nox_kg_per_mwh: NonNegative = 0
-    """Nitrogen oxides emitted."""
 
     @model_validator(mode="after")
     def _check_states(self) -> Self:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from deap import base
 
 from planner.execution.context import Context
-from planner.execution.streams import stream_key
+from planner.execution.seeds import stream_key
 
 Plan = tuple[int, ...]
 

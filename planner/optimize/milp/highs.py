@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import highspy
@@ -15,6 +17,7 @@ from planner.config.model import Model, Positive
 from planner.optimize.milp.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
+_CUT_SHORT = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)
 
 
 class Limits(Model):
@@ -107,6 +110,12 @@ class Program:
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
+    def write(self, path: Path, names: Sequence[str]) -> None:
+        for column, name in enumerate(names):
+            self._highs.passColName(column, name)
+        if self._highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+            raise OSError(f"{path} could not be written")
+
     def row_duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
 
@@ -116,13 +125,13 @@ class Program:
         if start is not None and self._is_mip:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         status = self._run()
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kTimeLimit):
+        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, *_CUT_SHORT):
             self._highs.clearSolver()  # a warm start now and then ends in numerical trouble
             status = self._run()
         nothing = np.zeros(0)
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Solution(math.inf, math.inf, nothing, nothing)
-        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+        if status not in (_STATUS.kOptimal, *_CUT_SHORT):
             raise RuntimeError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
         info = self._highs.getInfo()
         value = info.objective_function_value

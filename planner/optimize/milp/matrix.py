@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.core import Constraint, Objective, Var
+from pyomo.core.expr import LinearExpression
+from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from planner.arrays import Flags, Floats, Ints
@@ -42,8 +45,9 @@ class Compiled:
 
 
 def _terms(expression: Any) -> tuple[float, Sequence[Any], Sequence[float]]:
-    from pyomo.repn import generate_standard_repn
-
+    """The constant, variables and coefficients. A variable may come more than once."""
+    if type(expression) is LinearExpression:
+        return expression.constant, expression.linear_vars, expression.linear_coefs
     linear = generate_standard_repn(expression, quadratic=False)
     assert linear.is_linear()
     return linear.constant, linear.linear_vars, linear.linear_coefs
@@ -51,8 +55,6 @@ def _terms(expression: Any) -> tuple[float, Sequence[Any], Sequence[float]]:
 
 def compile_model(model: Any) -> Compiled:
     """Unlike Pyomo's own compiler, this keeps unused variables and the rows of each constraint together."""
-    from pyomo.core import Constraint, Objective, Var
-
     variables = [member for variable in model.component_objects(Var) for member in variable.values()]
     place = {id(member): index for index, member in enumerate(variables)}
     starts, columns, values, limits, spans = [0], list[int](), list[float](), list[tuple[float, float]](), {}
@@ -68,7 +70,7 @@ def compile_model(model: Any) -> Compiled:
         spans[id(constraint)] = slice(first, len(limits))
     offset, members, factors = _terms(next(model.component_data_objects(Objective, active=True)).expr)
     cost = np.zeros(len(variables))
-    cost[[place[id(member)] for member in members]] = factors
+    np.add.at(cost, [place[id(member)] for member in members], factors)
     bounds = np.array([(member.value,) * 2 if member.fixed else member.bounds for member in variables], float)
     matrix = Matrix(
         cost,
@@ -79,4 +81,6 @@ def compile_model(model: Any) -> Compiled:
         sparse.csr_array((np.array(values, float), np.array(columns, np.int32), starts), (len(limits), len(variables))),
         *np.array(limits, float).reshape(-1, 2).T,
     )
+    matrix.rows.sum_duplicates()
+    matrix.rows.eliminate_zeros()
     return Compiled(matrix, variables, place, spans)

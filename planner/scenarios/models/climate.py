@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from planner.arrays import Floats
-from planner.execution.streams import generator
+from planner.execution.seeds import generator
 from planner.readers.series.regular import Series
 from planner.readers.series.units import SPEED
 from planner.scenarios.alignment import Source

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.estimate import Estimate
 from planner.execution.context import Context
-from planner.execution.streams import stream_key
+from planner.execution.seeds import stream_key
 from planner.operation.policies import POLICIES
 from planner.optimize import pareto
 from planner.optimize.evolutionary.nsga2 import nsga2

@@ -10,7 +10,7 @@ import numpy as np
 from planner.arrays import Ints
 from planner.estimate import Estimate
 from planner.execution.context import Context
-from planner.execution.streams import stream_key
+from planner.execution.seeds import stream_key
 from planner.optimize.evolutionary.single import Found, Heuristic, Population, search
 from planner.optimize.milp.highs import Deadline, relative_gap
 from planner.optimize.siting.exact import conflict, cutting_planes

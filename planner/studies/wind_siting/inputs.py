@@ -29,7 +29,7 @@ def prepare(study: WindSitingStudy) -> Prepared:
     system, names, turbines = study.system, [site.name for site in study.candidates.sites], study.candidates.turbines
     load, table = read_load(system.load), study.scenarios.table
     notes = list(load.notes)
-    if any(any(unit.maintenance_weeks) for unit in system.units):
+    if any(any(unit.maintenance_weeks) for unit in system.suppliers):
         notes.append("scenarios have no dates, so only the hourly figures know of maintenance")
     if table:
         hours, shares = np.array([(row.hours, row.load_pu) for row in table]).T
@@ -87,7 +87,7 @@ def build_problem(study: WindSitingStudy, prepared: Prepared, situations: Situat
         situations=situations,
         loads_mw=np.outer(situations.load_mw, multipliers),
         load_odds=odds,
-        table=bounding_tables(machines_of(study.system.units))[0],
+        table=bounding_tables(machines_of(study.system.suppliers))[0],
         capital=np.array([asset_of(turbine, turbine.capacity_mw).capital for turbine in turbines]),
         yearly_cost=np.array([cost.total for cost in turbine_costs(study)]) * (objectives.minimise == "annual_cost"),
         lost_load_per_mwh=study.economics.lost_load_per_mwh or 0.0,

@@ -1,0 +1,90 @@
+"""Cutting planes over the few sizes, steadied by the level method (Lemaréchal, Nemirovskii and Nesterov 1995)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.master import Master
+from planner.optimize.milp.programme import Programme
+from planner.optimize.milp.recourse import Cut, Recourse
+
+_BOLDEST = 0.7
+_MOST_ROUNDS = 1000
+_MOST_PENALTY_RISES = 4
+ROUNDING = 1e-8
+"""A gap this small is the solver's tolerance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sized:
+    design: Floats
+    value: float
+    """With commitments relaxed, and any breach at its penalty."""
+    bound: float
+    breach_mwh: float
+
+
+def first_penalty(programme: Programme) -> float:
+    """A price for a breach that makes building firm power pay, even for a single step."""
+    problem, stepped = programme.problem, programme.step >= 0
+    diesel, hours = problem.candidates.diesel, problem.horizon.hours
+    per_mw = [s.yearly_cost / (diesel.capacity_mw or 1) for s in problem.sizes if diesel and s.component == diesel.name]
+    building = max(per_mw or [size.yearly_cost for size in problem.sizes], default=0.0)
+    running = float((np.abs(programme.matrix.cost[stepped]) / hours[programme.step[stepped]]).max())
+    return max(1.2 * building / float(hours.min()), 20 * running, 1.0)
+
+
+def cutting_planes(
+    master: Master, recourse: Recourse, start: Floats, gap: float, deadline: Deadline, report: Callable[[float], None]
+) -> Sized:
+    """The best design without a breach or, if there is none, the one that costs least with its penalty.
+
+    Each step goes to the nearest design that the cuts promise some saving for. The promise grows while
+    it is kept and shrinks when it is not, so steps stay short and each dispatch starts near its answer.
+    """
+    tolerance, rises, bound = recourse.programme.tolerable_breach, 0, -math.inf
+    whole, design = not master.has_whole_sizes, start
+    promise, hoped = 0.02 * master.building_cost(start), math.inf
+    tried: list[Cut] = []
+
+    def cost(cut: Cut) -> float:
+        return cut.value + master.building_cost(cut.design)
+
+    for _ in range(_MOST_ROUNDS):
+        tried.append(recourse.solve(design)[0])
+        master.add(tried[-1])
+        centre = min(tried, key=cost)
+        best = min((cut for cut in tried if cut.breach_mwh <= tolerance), key=cost, default=None)
+        lowest, design = master.lowest(whole, gap / 10)
+        bound = max(bound, lowest)
+        open_gap = relative_gap(cost(centre), bound)
+        report(open_gap)
+        if not whole and (open_gap <= max(gap, 0.002) or not deadline.left):
+            # Fractions of turbines give good cuts cheaply, but no design.
+            whole, tried, hoped = True, [], math.inf
+            lowest, design = master.lowest(whole, gap / 10)
+            bound = max(bound, lowest)
+            continue
+        if whole and (not deadline.left or (best and relative_gap(cost(best), bound) <= gap + ROUNDING)):
+            break
+        if centre.breach_mwh > tolerance and open_gap <= gap / 4 + ROUNDING:
+            if (rises := rises + 1) > _MOST_PENALTY_RISES:
+                break
+            recourse.penalty *= 10
+            design, tried, hoped = centre.design, [cut for cut in tried if cut.breach_mwh <= tolerance], math.inf
+        elif open_gap > 1e-6:
+            promise *= 1 if hoped == math.inf else 2.5 if cost(tried[-1]) <= hoped + promise / 2 else 0.8
+            promise = min(
+                max(promise, (gap + 1e-5) * abs(cost(centre)), (cost(centre) - bound) / 1000),
+                _BOLDEST * (cost(centre) - bound),
+            )
+            hoped = cost(centre) - promise
+            steadied = master.nearest(centre.design, hoped, whole)
+            if steadied is not None and not any(np.allclose(steadied, cut.design, 1e-9, 1e-12) for cut in tried):
+                design = steadied
+    chosen = best or centre
+    return Sized(chosen.design, cost(chosen), min(bound, cost(chosen)), chosen.breach_mwh)

@@ -1,0 +1,181 @@
+"""One Pyomo block for each kind of component. A size is a number, or a variable of the design.
+
+Every block has `supply`, its net output in each step, and `cost`, what running it costs in a year.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from pyomo import core as pyo
+
+from planner.arrays import Floats
+from planner.operation.schedule import Horizon
+from planner.system.grid import GridTie
+from planner.system.storage import Storage
+from planner.system.units import Unit
+
+FUEL_SEGMENTS = 8
+
+
+def series(steps: int, upper: float | None = None, whole: bool = False) -> Any:
+    return pyo.Var(range(steps), within=pyo.Integers if whole else pyo.Reals, bounds=(0, upper))
+
+
+def each(rule: Callable[[int], Any], steps: Iterable[int]) -> Any:
+    return pyo.Constraint(list(steps), rule=lambda _, t: rule(t))
+
+
+def weighted(weights: Floats, terms: Iterable[Any]) -> Any:
+    return pyo.quicksum(weight * term for weight, term in zip(weights.tolist(), terms, strict=True) if weight)
+
+
+def _limited(block: Any, name: str, steps: int, limit: Any) -> list[Any]:
+    """A series from 0 up to a size."""
+    fixed = isinstance(limit, int | float)
+    block.add_component(name, series(steps, limit if fixed else None))
+    members = list(block.component(name).values())
+    if not fixed:
+        block.add_component(f"{name}_within_size", each(lambda t: members[t] <= limit, range(steps)))
+    return members
+
+
+def unit_block(
+    b: Any, unit: Unit, count: Any, rating_mw: Any, most: float, horizon: Horizon, emission_price: float
+) -> None:
+    """`count` like units. Or, if that is None, one whose `rating_mw` is free. `most` bounds whichever is sized."""
+    steps, hours, least = len(horizon), horizon.hours, unit.min_load
+    total_mw = rating_mw if count is None else unit.capacity_mw * count
+    if unit.is_committed:
+        b.running = series(steps, 1 if count is None else most, whole=True)
+        running = list(b.running.values())
+        if count is None:
+            online = _limited(b, "online_mw", steps, rating_mw)
+            b.none_online_at_rest = each(lambda t: online[t] <= most * running[t], range(steps))
+            b.all_online_when_running = each(lambda t: online[t] + most * (1 - running[t]) >= rating_mw, range(steps))
+        else:
+            online = [unit.capacity_mw * n for n in running]
+            if not isinstance(count, int):
+                b.running_within_count = each(lambda t: running[t] <= count, range(steps))
+        b.above_least_mw = series(steps)
+        above = list(b.above_least_mw.values())
+        b.output_within_online = each(lambda t: above[t] <= (1 - least) * online[t], range(steps))
+    else:
+        running, online = [1 if count is None else count] * steps, [total_mw] * steps
+        above = _limited(b, "above_least_mw", steps, (1 - least) * total_mw)
+    b.supply = output = [mw + least * on for mw, on in zip(above, online, strict=True)] if least else above
+    b.online = online
+    b.cost = weighted(hours * (unit.output_cost_per_mwh + emission_price), output)
+    b.cost += weighted(hours * unit.running_cost_per_mw_h, online) + weighted(hours * unit.cost_per_h, running)
+    if curvature := unit.fuel_per_l * unit.squared_l_per_mw_h:
+        # Tangents of output² / online, which lie below it, so that bounds stay valid.
+        b.squared_mw = series(steps)
+        shares = [(k + 0.5) / FUEL_SEGMENTS for k in range(FUEL_SEGMENTS)]
+        b.fuel_curve = pyo.Constraint(
+            range(steps), shares, rule=lambda _, t, x: b.squared_mw[t] >= 2 * x * output[t] - x * x * online[t]
+        )
+        b.cost += weighted(hours * curvature, b.squared_mw.values())
+    _switching(b, unit, 1 if count is None else count, running, horizon)
+
+
+def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Horizon) -> None:
+    """Starts, stops, up and down times, and ramps. The state in the first step of a stretch is free."""
+    later = [t for t in range(len(horizon)) if t % horizon.period]
+    least, output = unit.min_load * unit.capacity_mw, b.supply
+    rise, fall = (ramp and ramp * horizon.step_h for ramp in (unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h))
+    jump_up, jump_down = (max(least - ramp, 0.0) if ramp and unit.is_committed else 0.0 for ramp in (rise, fall))
+    up, down = (max(math.ceil(hours / horizon.step_h), 1) for hours in (unit.min_up_h, unit.min_down_h))
+    timed = up > 1 or down > 1 or jump_up or jump_down
+    if unit.is_committed and (unit.start_cost or unit.stop_cost or timed):
+        b.starts = series(len(horizon))
+        starts = list(b.starts.values())
+        stops = {t: starts[t] - running[t] + running[t - 1] for t in later}
+        b.stops_not_negative = each(lambda t: stops[t] >= 0, later)
+        times = horizon.hours[later] / horizon.step_h
+        b.cost += weighted(times * unit.start_cost, (starts[t] for t in later)) + weighted(
+            times * unit.stop_cost, stops.values()
+        )
+        if timed:
+
+            def since(t: int, length: int) -> range:
+                return range(max(t - length, t - t % horizon.period) + 1, t + 1)
+
+            b.stays_up = each(lambda t: pyo.quicksum(starts[s] for s in since(t, up)) <= running[t], later)
+            b.stays_down = each(lambda t: pyo.quicksum(stops[s] for s in since(t, down)) + running[t] <= count, later)
+    if jump_up or jump_down:
+        if rise:
+            b.within_ramp_up = each(lambda t: output[t] - output[t - 1] - jump_up * starts[t] <= rise, later)
+        if fall:
+            b.within_ramp_down = each(lambda t: output[t - 1] - output[t] - jump_down * stops[t] <= fall, later)
+    elif unit.has_ramps:
+        b.within_ramps = each(lambda t: (fall and -fall, output[t] - output[t - 1], rise), later)
+
+
+def storage_block(b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str) -> None:
+    """Its energy is counted from `min_soc` up."""
+    steps, step_h = len(horizon), horizon.step_h
+    charge = _limited(b, "charge_mw", steps, power_mw if store.charge_power_mw is None else store.charge_power_mw)
+    discharge = _limited(b, "discharge_mw", steps, power_mw)
+    usable = _limited(b, "usable_mwh", steps, (1 - store.min_soc) * energy_mwh)
+    kept = (1 - store.self_discharge_per_h) ** step_h
+    gain, drain = kept * step_h * store.charge_efficiency, kept * step_h / store.discharge_efficiency
+    leak = (1 - kept) * store.min_soc * energy_mwh if kept < 1 else 0
+    # Representative days all begin and end at one level, so that they can follow each other in any order.
+    first = usable[-1] if end == "cyclic" else (store.initial_soc - store.min_soc) * energy_mwh
+    b.energy_conserved = each(
+        lambda t: (
+            usable[t]
+            - kept * (usable[t - 1] if t % horizon.period else first)
+            - gain * charge[t]
+            + drain * discharge[t]
+            + leak
+            == 0
+        ),
+        range(steps),
+    )
+    lasts = (horizon.firsts + horizon.period - 1).tolist()
+    if end == "cyclic":
+        b.ends_where_it_began = each(lambda t: usable[t] == first, lasts[:-1])
+    elif end == "initial":
+        b.ends_no_lower = each(lambda t: usable[t] >= first, lasts)
+    b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
+
+
+def forbid_overlap(b: Any, most_mw: float) -> None:
+    """Binaries that keep a store from burning energy by charging and discharging at once."""
+    b.charging = series(len(b.supply), 1, whole=True)
+    b.charges_only_when_charging = each(lambda t: b.charge_mw[t] <= most_mw * b.charging[t], b.charging)
+    b.discharges_only_otherwise = each(lambda t: b.discharge_mw[t] <= most_mw * (1 - b.charging[t]), b.charging)
+
+
+def storage_reserve(b: Any, store: Storage, power_mw: Any) -> list[Any]:
+    """The rise in output that a store could hold for an hour."""
+    b.reserve_mw = series(len(b.supply))
+    b.reserve_within_power = each(lambda t: b.reserve_mw[t] + b.supply[t] <= power_mw, b.reserve_mw)
+    b.reserve_within_energy = each(
+        lambda t: b.reserve_mw[t] <= store.discharge_efficiency * b.usable_mwh[t], b.reserve_mw
+    )
+    return list(b.reserve_mw.values())
+
+
+def renewables_block(b: Any, sized_mw: list[Any], output: Floats) -> None:
+    """All wind and PV, with free curtailment. `given_mw` is the output of the plants that exist."""
+    steps, shares = output.shape[1], output.T.tolist()
+    b.given_mw, b.used_mw = series(steps, 0), series(steps)
+    given, used = list(b.given_mw.values()), list(b.used_mw.values())
+    b.used_within_output = each(
+        lambda t: (
+            used[t] - given[t] - sum(share * mw for share, mw in zip(shares[t], sized_mw, strict=True) if share) <= 0
+        ),
+        range(steps),
+    )
+    b.supply, b.cost = used, 0
+
+
+def grid_block(b: Any, grid: GridTie, horizon: Horizon, co2_per_kg: float) -> None:
+    b.bought_mw, b.sold_mw = series(len(horizon), grid.import_mw), series(len(horizon), grid.export_mw)
+    b.supply = [bought - sold for bought, sold in zip(b.bought_mw.values(), b.sold_mw.values(), strict=True)]
+    buying, selling = horizon.prices[0] + co2_per_kg * grid.co2_kg_per_mwh, horizon.prices[1]
+    b.cost = weighted(horizon.hours * buying, b.bought_mw.values()) + weighted(
+        -horizon.hours * selling, b.sold_mw.values()
+    )

@@ -1,0 +1,87 @@
+"""The master problem of the decomposition: the sizes, under planes that lie below the cost of operation."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from planner.arrays import Floats
+from planner.optimize.milp.highs import Program, Solution
+from planner.optimize.milp.matrix import Matrix
+from planner.optimize.milp.programme import Programme
+from planner.optimize.milp.recourse import Cut
+
+
+class Master:
+    """The design's own rows and costs, and the cuts below the cost of operation in each scenario."""
+
+    def __init__(self, programme: Programme, probabilities: Sequence[float] = (1.0,)) -> None:
+        matrix, design = programme.matrix, programme.design
+        own = np.diff(matrix.rows[:, design].indptr) == np.diff(matrix.rows.indptr)
+        self._design = Matrix(
+            matrix.cost[design], matrix.offset, matrix.lower[design], matrix.upper[design],
+            matrix.integer[design], matrix.rows[np.flatnonzero(own)][:, design],
+            matrix.row_lower[own], matrix.row_upper[own],
+        )  # fmt: skip
+        self.probabilities = np.array(probabilities)
+        self.cuts: list[tuple[int, Cut]] = []
+        self.has_whole_sizes = bool(self._design.integer.any())
+        self._floor = programme.least_running_cost
+        self._stride = np.zeros(len(design))
+        self._stride[: len(programme.problem.sizes)] = [max(size.yearly_cost, 1.0) for size in programme.problem.sizes]
+        self._money = math.inf
+
+    def building_cost(self, design: Floats) -> float:
+        return float(self._design.cost @ design + self._design.offset)
+
+    def add(self, cut: Cut, scenario: int = 0) -> None:
+        self.cuts.append((scenario, cut))
+        self._money = min(self._money, max(abs(cut.value + self.building_cost(cut.design)), 1.0) / 1e4)
+
+    def _program(self, whole: bool) -> Program:
+        """In units of money that keep HiGHS's tolerances far below any gap that is asked for."""
+        design, count = self._design, len(self.probabilities)
+        program = Program(design, relaxed=not whole, mip_feasibility_tolerance=1e-8)
+        program.set_costs(np.arange(program.width), design.cost / self._money)
+        program.add_columns(self.probabilities, np.full(count, self._floor / self._money), np.full(count, np.inf))
+        if self.cuts:
+            rows = np.array([np.append(-cut.slope / self._money, np.arange(count) == s) for s, cut in self.cuts])
+            lower = np.array([(cut.value - cut.slope @ cut.design) / self._money for _, cut in self.cuts])
+            program.add_rows(rows, lower, np.full(len(lower), np.inf))
+        return program
+
+    def _sizes(self, found: Solution, whole: bool) -> Floats:
+        x = np.clip(found.x[: len(self._stride)], self._design.lower, self._design.upper)
+        return np.where(self._design.integer & whole, np.round(x), x)
+
+    def lowest(self, whole: bool = True, gap: float = 0.0) -> tuple[float, Floats]:
+        """A bound on the cost of every design, and the design that has it by the cuts."""
+        found, offset = self._program(whole).solve(gap), self._design.offset
+        if not found.found:
+            return math.inf, np.zeros(0)
+        return (found.bound - offset) * self._money + offset, self._sizes(found, whole)
+
+    def _below(self, level: float, whole: bool) -> Program:
+        program = self._program(whole)
+        costs = np.append(self._design.cost / self._money, self.probabilities)
+        program.add_rows(costs[None], np.array([-np.inf]), np.array([(level - self._design.offset) / self._money]))
+        program.set_costs(np.arange(program.width), np.zeros(program.width))
+        return program
+
+    def nearest(self, centre: Floats, level: float, whole: bool) -> Floats | None:
+        """The design nearest to the centre, in money spent differently, that the cuts put below the level."""
+        program, count = self._below(level, whole), len(centre)
+        width = program.width
+        program.add_columns(np.tile(self._stride / self._money, 2), np.zeros(2 * count), np.full(2 * count, np.inf))
+        eye = sparse.eye_array(count)
+        program.add_rows(sparse.hstack([sparse.eye_array(count, width), eye, -eye]), centre, centre)
+        found = program.solve(0.3)
+        return self._sizes(found, whole) if found.found else None
+
+    def extreme(self, size: int, sign: float, level: float) -> Floats | None:
+        """The design with the least (sign 1) or most (sign −1) of one size that the cuts put below the level."""
+        program = self._below(level, whole=True)
+        program.set_costs(np.array([size]), np.array([sign]))
+        found = program.solve()
+        return self._sizes(found, whole=True) if found.found else None

@@ -1,0 +1,105 @@
+"""The dispatch of a fixed design, as a linear programme that is solved again for each new design.
+
+Once the sizes are fixed, most rows only bound one variable. They become bounds, which leaves HiGHS a
+fraction of the rows and a basis that stays useful from one design to the next.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from planner.arrays import Floats, Ints
+from planner.optimize.milp.highs import Program
+from planner.optimize.milp.matrix import Matrix
+from planner.optimize.milp.programme import Programme
+
+
+class Cut(NamedTuple):
+    """The cost of operation at a design, with its slope. It is convex, so it is nowhere below this plane."""
+
+    design: Floats
+    value: float
+    slope: Floats
+    breach_mwh: float
+
+
+class Recourse:
+    def __init__(self, programme: Programme, penalty: float) -> None:
+        """Requirements may be breached at `penalty` for each MWh, so that every design has a dispatch."""
+        matrix, self.programme = programme.matrix, programme
+        self._weights = programme.breach_weights
+        given = (matrix.lower == matrix.upper) & (self._weights == 0) & (programme.step >= 0)
+        given[programme.design] = True
+        self._free = np.flatnonzero(~given)
+        self._x = np.where(given, matrix.lower, 0.0)
+        self._x[programme.design] = 0
+        own = matrix.rows[:, self._free]
+        sizes = np.diff(own.indptr)
+        shift = matrix.rows @ self._x
+        self._rows, self._single = np.flatnonzero(sizes > 1), np.flatnonzero(sizes == 1)
+        self._row_lower, self._row_upper = matrix.row_lower - shift, matrix.row_upper - shift
+        self._links = sparse.csr_array(matrix.rows[:, programme.design])
+        self._bounded, self._factor = own.indices[own.indptr[self._single]], own.data[own.indptr[self._single]]
+        self._linked = np.flatnonzero(np.diff(self._links.indptr)[self._rows])
+        self._lower = matrix.lower[self._free]
+        self._upper = np.where(self._weights > 0, np.inf, matrix.upper)[self._free]
+        self._cost = matrix.cost[self._free]
+        self._offset = float(matrix.cost @ self._x)
+        self._bounds = self._lower, self._upper
+        self.penalty = penalty
+        lp = Matrix(
+            self._costs(),
+            0.0,
+            *self._bounds,
+            np.zeros(len(self._free), bool),
+            own[self._rows],
+            self._row_lower[self._rows],
+            self._row_upper[self._rows],
+        )
+        # Devex pricing needs no start-up, which pays when each solve takes few steps.
+        self._lp = Program(lp, simplex_dual_edge_weight_strategy=1)
+        self._priced = self._costs()
+
+    def _costs(self, extra: Floats | None = None) -> Floats:
+        return self._cost + self.penalty * self._weights[self._free] + (0 if extra is None else extra[self._free])
+
+    def solve(
+        self, design: Floats, fixed: tuple[Ints, Floats] | None = None, extra_cost: Floats | None = None
+    ) -> tuple[Cut, Floats]:
+        """The cut and the values of all columns. `fixed` holds columns at values, and spoils the cut."""
+        shift = self._links @ design
+        low, high = self._row_lower - shift, self._row_upper - shift
+        ends = low[self._single] / self._factor, high[self._single] / self._factor
+        floors, ceilings = np.minimum(*ends), np.maximum(*ends)
+        lower, upper = self._lower.copy(), self._upper.copy()
+        np.maximum.at(lower, self._bounded, floors)
+        np.minimum.at(upper, self._bounded, ceilings)
+        upper = np.maximum(lower, upper)
+        if fixed is not None:
+            at = np.searchsorted(self._free, fixed[0])
+            lower[at] = upper[at] = np.clip(fixed[1], lower[at], upper[at])
+        changed = np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1]))
+        self._lp.set_bounds(changed, lower[changed], upper[changed])
+        self._lp.set_row_bounds(self._linked, low[self._rows[self._linked]], high[self._rows[self._linked]])
+        costs = self._costs(extra_cost)
+        repriced = np.flatnonzero(costs != self._priced)
+        self._lp.set_costs(repriced, costs[repriced])
+        self._bounds, self._priced = (lower, upper), costs
+        found = self._lp.solve()
+        if not found.found:
+            return Cut(design, math.inf, np.zeros(len(design)), math.inf), np.zeros(0)
+        duals = np.zeros(len(low))
+        if len(self._linked):
+            duals[self._rows] = self._lp.row_duals()
+        # A variable's reduced cost belongs to one of the rows that set the bound it rests on.
+        reduced = found.reduced_costs[self._bounded]
+        binding = np.flatnonzero(
+            np.where(reduced > 0, floors >= lower[self._bounded], ceilings <= upper[self._bounded])
+        )
+        binding = binding[np.unique(self._bounded[binding], return_index=True)[1]]
+        duals[self._single[binding]] = reduced[binding] / self._factor[binding]
+        x = self._x.copy()
+        x[self._free], x[self.programme.design] = found.x, design
+        return Cut(design, found.value + self._offset, -(duals @ self._links), float(self._weights @ x)), x

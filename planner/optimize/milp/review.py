@@ -1,0 +1,27 @@
+"""No solution is reported before code that is independent of the model has checked it and added up its cost."""
+
+import math
+
+from planner.arrays import Floats
+from planner.operation.accounts import Accounts, settle
+from planner.operation.checker import BrokenSchedule, verify
+from planner.operation.schedule import Schedule
+from planner.optimize.milp.blocks import FUEL_SEGMENTS
+from planner.optimize.milp.programme import Programme
+from planner.system.system import System
+
+
+def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]:
+    problem = programme.problem
+    system, schedule = problem.system(x[programme.columns["size"]]), programme.schedule(x)
+    reserve_is_short = "reserve" in programme.breaches and x[programme.breaches["reserve"]].any()
+    verify(system, schedule, with_reserve=not reserve_is_short)
+    accounts, modelled = settle(system, schedule, problem.economics), programme.cost(x)
+    # The accounts use the true fuel curve, which lies at most this far above the model's tangents.
+    curved = (
+        sum(u.fuel_per_l * u.squared_l_per_mw_h * u.capacity_mw * accounts.running_h[u.name] for u in system.units)
+        / (2 * FUEL_SEGMENTS) ** 2
+    )
+    if not math.isclose(accounts.total, modelled + curved / 2, rel_tol=1e-6, abs_tol=curved / 2 + 1e-3):
+        raise BrokenSchedule(f"the model's cost is {modelled}, but the schedule's is {accounts.total}")
+    return system, schedule, accounts

@@ -1,0 +1,42 @@
+"""A connection to a larger grid."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from planner.config.model import Megawatts, NonNegative, OneOrMore
+from planner.errors import InputError
+from planner.system.outages import Repairable
+from planner.system.series import SeriesFile
+from planner.system.units import Unit
+
+Price = Annotated[float, Field(ge=-1e9, le=1e9)]
+
+
+class GridTie(Repairable):
+    """A limited tie. For reliability it is one more unit, named `grid`."""
+
+    import_mw: Megawatts
+    """Most that can be bought."""
+    export_mw: Megawatts = 0
+    """Most that can be sold."""
+    price_per_mwh: OneOrMore[Price] | None = None
+    """One price, or a list that repeats step by step, such as 24 for a day."""
+    prices: SeriesFile | None = None
+    """In its place, a file of prices."""
+    export_price_per_mwh: Price | None = None
+    """The price of what is sold, and never more than that of what is bought. Default: the same."""
+    co2_kg_per_mwh: NonNegative = 0
+    """Carbon dioxide for each MWh bought."""
+
+    @model_validator(mode="after")
+    def _check_prices(self) -> Self:
+        if self.prices and (self.price_per_mwh is not None or self.prices.file is None):
+            raise InputError("needs a file, and no price_per_mwh beside it", "prices")
+        if self.price_per_mwh == ():
+            raise InputError("is empty", "price_per_mwh")
+        return self
+
+    def as_unit(self) -> Unit:
+        rates = {key: getattr(self, key) for key in Repairable.model_fields}
+        return Unit(name="grid", capacity_mw=self.import_mw, co2_kg_per_mwh=self.co2_kg_per_mwh, **rates)
