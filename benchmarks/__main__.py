@@ -3,13 +3,15 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy, searches
+from benchmarks import adequacy, searches, sizing
 from planner.execution.context import available_cores
 
 PROBLEMS = {
     "1": adequacy.years_per_second,
     "2": adequacy.time_to_one_percent,
     "3": adequacy.two_workers,
+    "4": sizing.island,
+    "5": sizing.averaged_wind,
     "7": searches.penetration,
     "siting": searches.siting,
     "memory": adequacy.memory,

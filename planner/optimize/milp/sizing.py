@@ -47,6 +47,7 @@ class Design:
     """None if time ran out first. If `bound` is infinite, the solution that breaches least."""
     bound: float
     files: dict[str, bytes] = field(default_factory=dict)
+    is_relaxation_sound: bool = True
 
     @property
     def sizes(self) -> Floats:
@@ -98,13 +99,14 @@ def most_sizes(problem: Sizing, spending: float) -> Floats:
 
 def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, report: Report) -> Design:
     guess, spending = first_guess(problem)
-    for attempt in range(4):
+    for attempt in range(5):
         most = most_sizes(problem, spending)
         found = _solve(problem, most, np.minimum(guess, most), solver, deadline, report)
         ceiling = spending + found.programme.matrix.offset + found.programme.least_running_cost
-        cramped = found.x is not None and (found.sizes >= most / 2) & (most < [size.most for size in problem.sizes])
-        if found.bound == math.inf and np.any(cramped) and attempt < 2:
-            spending *= 30
+        # A relaxation that breaches well inside its bounds would do so within any. Whole numbers may need more.
+        cramped = found.x is not None and (found.is_relaxation_sound | (found.sizes >= most / 2))
+        if found.bound == math.inf and np.any(cramped & (most < [size.most for size in problem.sizes])) and attempt < 3:
+            spending *= 100
         elif ceiling < found.value < math.inf and deadline.left:
             spending += 1.01 * (found.value - ceiling)
         else:
@@ -131,12 +133,13 @@ def _solve(
         if solved.bound < math.inf:
             return Design(programme, next(iter(solved.solutions), None), solved.bound, files)
         # It can say that nothing is feasible, but not which requirement fails.
-        return Design(programme, _decompose(programme, guess, 0.01, Deadline(), report)[0], math.inf, files)
+        x, _, is_relaxation_sound = _decompose(programme, guess, 0.01, Deadline(), report)
+        return Design(programme, x, math.inf, files, is_relaxation_sound)
     x, bound, is_relaxation_sound = _decompose(programme, guess, solver.gap, deadline, report)
     sound = programme.breach_mwh(x) <= programme.tolerable_breach
     solved = Solved([x] if sound else [], programme.cost(x) if sound else math.inf, bound)
     if not is_relaxation_sound and deadline.left:
-        return Design(programme, x, math.inf, files)
+        return Design(programme, x, math.inf, files, is_relaxation_sound=False)
     if (
         relative_gap(solved.value, bound) > solver.gap + 10 * ROUNDING
         and deadline.left

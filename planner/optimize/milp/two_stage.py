@@ -76,6 +76,7 @@ def size_alone(solver: Decomposition, deadline: Deadline, guess: Floats, program
         runs, bound = _whole([programme], [1.0], solver.gap, deadline)
         if runs:
             return Alone(runs[0], bound, [])
+        # Without a design from the single model, the decomposition gives one, or shows what is infeasible.
     master, recourse = Master(programme), _recourse(programme)
     sized = cutting_planes(master, recourse, guess, solver.gap / 20, deadline, lambda gap: None)
     found = next(

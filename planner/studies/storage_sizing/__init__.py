@@ -38,7 +38,11 @@ def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Ou
         return Outcome(status="infeasible", message=f"no size meets {failed}: only the presence of storage changes it")
     context.progress("building the model", 0, 1)
     guess, spending = first_guess(problem)
-    most = most_sizes(problem, 10 * spending)
+    # Commitments may need a store that the relaxation does not, so there is room for two days of the peak.
+    spending = 10 * spending + horizon.load_mw.max() * (
+        problem.sizes[0].yearly_cost + 48 * problem.sizes[1].yearly_cost
+    )
+    most = most_sizes(problem, spending)
     template, notes = build_programme(problem, most)[0], list(prepared.notes)
     if needed := _broken_limits(study, problem, np.zeros(2)):
         template = template.with_least_design(np.minimum(_TOKEN_SHARE * horizon.load_mw.max(), most))
@@ -70,7 +74,7 @@ def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Ou
     stages.dispatch(list(designs.values()), list(designs.values())[-1])
     if "two-stage" in approaches:
         designs["two-stage"] = stages.best(allow_none=not needed)
-    ceiling = 10 * spending + template.matrix.offset + template.least_running_cost
+    ceiling = spending + template.matrix.offset + template.least_running_cost
     stages.bound = min(stages.bound, ceiling) if stages.bound < math.inf else stages.bound
 
     writer = _Writer(study, prepared, stages, context, notes)
