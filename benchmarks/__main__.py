@@ -3,7 +3,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy, searches, sizing
+from benchmarks import adequacy, microgrid, searches, sizing
 from planner.execution.context import available_cores
 
 PROBLEMS = {
@@ -12,10 +12,12 @@ PROBLEMS = {
     "3": adequacy.two_workers,
     "4": sizing.island,
     "5": sizing.averaged_wind,
+    "6": microgrid.load_following,
     "7": searches.penetration,
     "siting": searches.siting,
     "memory": adequacy.memory,
     "growth": adequacy.growth,
+    "feeders": microgrid.feeder_growth,
 }
 
 

@@ -9,7 +9,7 @@ from benchmarks.harness import Row, prepared, require_close, timed
 from planner.execution.context import Context
 from planner.optimize.evolutionary.nsga2 import nsga2
 from planner.optimize.evolutionary.single import Population, search
-from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.siting.exact import cutting_planes
 from planner.optimize.siting.genes import SitingGenes
 from planner.studies.penetration import StageOne, evaluator

@@ -52,17 +52,25 @@ def _compare(study: Study, results: api.Results) -> Iterator[dict[str, Any]]:
             with first.locating():
                 raise InputError(f"the results have no {figure.metric} for {key[0]}, {key[1]}", "published", index)
         row = summary.loc[key]
-        status = _status(figure, row["value"])
+        obtained, unit = float(row["value"]), row["unit"]
+        if figure.versus:
+            obtained, unit = (
+                obtained / summary["value"].get((figure.versus, *key[1:]), math.nan),
+                f"ratio to {figure.versus}",
+            )
+        status = _status(figure, obtained)
         place = ", ".join(part for part in key[:2] if part not in ("base", "system"))
         notes = [figure.note or ("" if status == "matched" else "The cause is not known.")]
-        if not math.isnan(row["std_error"]):
+        if figure.versus:
+            notes.insert(0, "Only the direction of the change is compared.")
+        elif not math.isnan(row["std_error"]):
             notes.append(f"Our standard error is {row['std_error']:.3g}.")
         yield {
             "study": study.name,
             "source": figure.source,
-            "quantity": f"{figure.metric} ({row['unit']}){f': {place}' if place else ''}",
+            "quantity": f"{figure.metric} ({unit}){f': {place}' if place else ''}",
             "published": figure.value,
-            "obtained": float(row["value"]),
+            "obtained": obtained,
             "tolerance": figure.tolerance,
             "status": status,
             "note": " ".join(filter(None, notes)),
@@ -72,4 +80,6 @@ def _compare(study: Study, results: api.Results) -> Iterator[dict[str, Any]]:
 def _status(figure: Published, obtained: float) -> str:
     if not figure.reproducible:
         return "not-reproducible"
+    if figure.versus:
+        return "matched" if (obtained - 1) * (figure.value - 1) > 1e-9 else "differs"
     return "matched" if abs(obtained - figure.value) <= figure.tolerance else "differs"

@@ -22,6 +22,8 @@ class Published(Model):
     """The `scope` of summary.csv to compare."""
     tolerance: NonNegative = 0
     """Largest absolute difference that counts as a match."""
+    versus: str | None = None
+    """Another case. `value` is then the ratio to it, and matches if ours lies on the same side of 1."""
     reproducible: bool = True
     """False if the source leaves out inputs that the figure needs."""
     note: str = ""

@@ -19,7 +19,8 @@ class BrokenSchedule(RuntimeError):
     """A fault of ours, which must never reach a result."""
 
 
-def verify(system: System, schedule: Schedule, with_reserve: bool = True) -> None:
+def verify(system: System, schedule: Schedule, with_reserve: bool = True, end: str | None = None) -> None:
+    """`end` stands in for the system's `storage_end`."""
     horizon = schedule.horizon
     slack = 1e-6 * max(float(horizon.load_mw.max()), 0.5)
     checks = [check for check in _whole(system, schedule, slack) if with_reserve or check[0] != "reserve"]
@@ -31,7 +32,7 @@ def verify(system: System, schedule: Schedule, with_reserve: bool = True) -> Non
             x[index].reshape(-1, horizon.period)
             for x in (schedule.charge_mw, schedule.discharge_mw, schedule.energy_mwh)
         )
-        checks += _store(store, system.operation.storage_end, horizon.step_h, slack, *flows)
+        checks += _store(store, end or system.operation.storage_end, horizon.step_h, slack, *flows)
     if broken := [f"{rule} (step {np.flatnonzero(steps)[0]})" for rule, steps in checks if steps.any()]:
         raise BrokenSchedule(f"the schedule breaks: {'; '.join(broken)}")
 
@@ -49,13 +50,16 @@ def _whole(system: System, s: Schedule, slack: float) -> Iterator[Check]:
     yield "wind and PV within what the weather gives", _outside(s.renewable_mw, 0, available, slack)
     limits = (-system.grid.export_mw, system.grid.import_mw) if system.grid else (0.0, 0.0)
     yield "grid within its limits", _outside(s.grid_mw, *limits, slack)
+    if s.horizon.discharge_limit_mw is not None:
+        yield "storage within the converter", s.discharge_mw.sum(axis=0) > s.horizon.discharge_limit_mw + slack
     headroom = sum(
         (unit.capacity_mw * n - mw for unit, n, mw in zip(system.units, s.running, s.unit_mw, strict=True)), 0 * load
     )
     for store, drawn, given, held in zip(system.storage, s.charge_mw, s.discharge_mw, s.energy_mwh, strict=True):
         usable = (held - store.min_soc * store.energy_mwh) * store.discharge_efficiency
         headroom = headroom + np.minimum(store.rated_mw - given + drawn, usable)
-    yield "reserve", headroom < system.operation.reserve_mw + system.operation.reserve_share * load - 10 * slack
+    reserve = system.operation.reserve_mw + system.operation.reserve_share * load
+    yield "reserve", (reserve > 0) & (headroom < reserve - 10 * slack)
 
 
 def _unit(unit: Unit, output: Floats, running: Floats, step_h: float, slack: float) -> Iterator[Check]:
@@ -94,7 +98,10 @@ def _store(
         _outside(drawn, 0, most_drawn, slack) | _outside(given, 0, store.rated_mw, slack),
     )
     yield f"{store.name} never charges while it discharges", np.minimum(drawn, given) > slack
-    yield f"{store.name} within its energy", _outside(held, store.min_soc * store.energy_mwh, store.energy_mwh, slack)
+    yield f"{store.name} within its energy", _outside(held, 0, store.energy_mwh, slack)
+    # Only self-discharge may take it lower.
+    floor = store.min_soc * store.energy_mwh * (1 - store.self_discharge_per_h) ** step_h
+    yield f"{store.name} above min_soc", (held < floor - slack) & ((given > slack) | (store.self_discharge_per_h == 0))
     first = held[:, -1:] if end == "cyclic" else np.full((len(held), 1), store.initial_soc * store.energy_mwh)
     moved = (drawn * store.charge_efficiency - given / store.discharge_efficiency) * step_h
     kept = (1 - store.self_discharge_per_h) ** step_h

@@ -23,6 +23,8 @@ class Horizon:
     """Steps in one unbroken stretch."""
     years: float = 1.0
     """The span of the series."""
+    discharge_limit_mw: Floats | None = None
+    """By step: the most that all stores together may deliver."""
 
     def __len__(self) -> int:
         return len(self.load_mw)

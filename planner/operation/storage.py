@@ -17,6 +17,9 @@ class Stores(NamedTuple):
     charge_mw: Floats
     charge_efficiency: Floats
     discharge_efficiency: Floats
+    drawn_per_stored: Floats
+    released_per_delivered: Floats
+    """The reciprocals of the efficiencies, since division is slow."""
     floor: Floats
     ceiling: Floats
     initial: Floats
@@ -28,9 +31,11 @@ def build_stores(storage: Sequence[Storage], step_h: float) -> Stores:
     rows = [
         (
             store.rated_mw,
-            store.rated_mw if store.charge_power_mw is None else store.charge_power_mw,
+            store.charge_limit_mw,
             store.charge_efficiency,
             store.discharge_efficiency,
+            1 / store.charge_efficiency,
+            1 / store.discharge_efficiency,
             store.min_soc * store.energy_mwh / step_h,
             store.energy_mwh / step_h,
             store.initial_soc * store.energy_mwh / step_h,
@@ -50,6 +55,9 @@ def deliverable(stores: Stores, energy: Floats, store: int) -> float:
 @inlined
 def _next_in_line(stores: Stores, energy: Floats, waiting: Flags, sign: float) -> int:
     """The waiting store with the longest (sign 1) or shortest (sign −1) time to go, or −1."""
+    if len(energy) == 1:
+        chosen, waiting[0] = 0 if waiting[0] else -1, False
+        return chosen
     chosen, best = -1, -np.inf
     for store in range(len(energy)):
         if waiting[store]:
@@ -73,7 +81,7 @@ def discharge(stores: Stores, energy: Floats, waiting: Flags, wanted_mw: float) 
         if store < 0:
             break
         power = min(left, stores.discharge_mw[store], deliverable(stores, energy, store))
-        energy[store] -= power / stores.discharge_efficiency[store]
+        energy[store] -= power * stores.released_per_delivered[store]
         left -= power
     return wanted_mw - left
 
@@ -86,7 +94,7 @@ def charge(stores: Stores, energy: Floats, waiting: Flags, offered_mw: float) ->
         store = _next_in_line(stores, energy, waiting, -1.0)
         if store < 0:
             break
-        room = (stores.ceiling[store] - energy[store]) / stores.charge_efficiency[store]
+        room = (stores.ceiling[store] - energy[store]) * stores.drawn_per_stored[store]
         power = min(left, stores.charge_mw[store], room)
         gained = power * stores.charge_efficiency[store]
         energy[store] = stores.ceiling[store] if power == room else energy[store] + gained

@@ -81,4 +81,12 @@ METRICS: dict[str, tuple[str, str]] = {
     "asai": ("1", "Share of the customer hours that are served"),
     "asui": ("1", "1 − `asai`"),
     "unavailability_ratio": ("1", "`asui` over its value without storage"),
+    "ecost": ("currency/yr", "Customers' cost of interruptions, from their damage functions"),
+    "outage_cost": ("currency/yr", "`ecost`, and `eens` at the price of lost load"),
+    "saidi_standard_deviation": ("h/yr", "Spread of SAIDI from year to year"),
+    "running_hours": ("h/yr", "Of a row of units, all together"),
+    "cycles": ("1/yr", "Energy charged and discharged, over twice the capacity"),
+    "failure_rate": ("1/yr", "Of a component, with its parts reduced to one equivalent"),
+    "repair_rate": ("1/yr", "The same for repairs"),
+    "fuel_curve_error": ("currency/yr", "What the true fuel curve costs more than the model's straight pieces"),
 }

@@ -17,6 +17,8 @@ KINDS = {
     "wind-siting": "planner.studies.wind_siting",
     "hybrid-sizing": "planner.studies.hybrid_sizing",
     "storage-sizing": "planner.studies.storage_sizing",
+    "microgrid": "planner.studies.microgrid",
+    "distribution": "planner.studies.distribution",
 }
 
 

@@ -35,6 +35,8 @@ class Plant(Repairable, Priced):
 
     name: Name
     """Unique in the system. Random draws are keyed by it."""
+    node: Name | None = None
+    """Its place in `system.network`, where it can carry an island."""
     capacity_mw: Megawatts
     """Rated output of each turbine or block."""
     count: Count = 1

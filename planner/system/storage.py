@@ -15,6 +15,8 @@ class Storage(Repairable, Priced):
 
     name: Name
     """Unique in the system."""
+    node: Name | None = None
+    """Its place in `system.network`, where it can carry an island."""
     power_mw: Megawatts | None = None
     """Most that it delivers to the grid."""
     charging_period_h: Positive | None = None
@@ -48,6 +50,10 @@ class Storage(Repairable, Priced):
             if self.charging_period_h
             else self.power_mw or 0.0
         )
+
+    @property
+    def charge_limit_mw(self) -> float:
+        return self.rated_mw if self.charge_power_mw is None else self.charge_power_mw
 
     @model_validator(mode="after")
     def _check_charge(self) -> Self:

@@ -9,6 +9,7 @@ from planner.config.model import Model, Name, OneOrMore, Table
 from planner.errors import InputError
 from planner.system.grid import GridTie
 from planner.system.load import Load
+from planner.system.network import Network
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Operation, Storage
 from planner.system.units import Unit
@@ -37,6 +38,8 @@ class System(Model):
     """Batteries and other stores."""
     grid: GridTie | None = None
     """A tie to a larger grid."""
+    network: Network | None = None
+    """Feeders, for `distribution` and `microgrid`."""
     operation: Operation = Operation()
     """How storage is run."""
 

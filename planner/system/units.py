@@ -45,6 +45,8 @@ class Unit(Repairable, Priced, Running):
 
     name: Name
     """Unique in the system. Random draws are keyed by it."""
+    node: Name | None = None
+    """Its place in `system.network`, where it can carry an island."""
     capacity_mw: Megawatts
     """Capacity of each unit."""
     count: Count = 1

@@ -9,7 +9,7 @@ import pytest
 import planner
 from planner.config.cases import open_study
 from planner.operation.checker import BrokenSchedule, verify
-from planner.optimize.milp.highs import Deadline
+from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.review import review
 from planner.optimize.milp.sizing import size_system
 from planner.studies.hybrid_sizing.least_cost import prepare

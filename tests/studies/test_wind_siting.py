@@ -9,7 +9,7 @@ from scipy import stats
 import planner
 from planner.config.cases import open_study
 from planner.optimize.evolutionary.single import Population, search
-from planner.optimize.milp.highs import Deadline
+from planner.optimize.milp.limits import Deadline
 from planner.optimize.siting.exact import cutting_planes
 from planner.optimize.siting.genes import SitingGenes
 from planner.studies.wind_siting.inputs import build_problem, prepare

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats
+from planner.economics import Economics
+from planner.operation.schedule import Horizon, Schedule
+from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
-from planner.optimize.milp.highs import Deadline, relative_gap
-from planner.optimize.milp.programme import Programme
+from planner.optimize.milp.limits import Deadline, Limits, relative_gap
+from planner.optimize.milp.model import Sizing, split_ramping
+from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Cut, Recourse
+from planner.optimize.milp.review import modelled_cost, review
 from planner.optimize.milp.scheduling import improve_by_windows, penalised_cost, rounded_up, settle_flows
 from planner.optimize.milp.whole import highs_engine, solve_whole
+from planner.system.system import System
 
 SMALL = 1500
 """With no more whole-number columns than this, a gap that is left is closed by the single model."""
@@ -28,6 +34,8 @@ class Dispatched:
     bound: float
     breach_mwh: float
     cut: Cut
+    gap: float
+    """With any breach at its penalty."""
 
 
 def is_small(programmes: Sequence[Programme]) -> bool:
@@ -59,10 +67,25 @@ def dispatch_designs(
             if solved.value < penalised_cost(programme, x, recourse.penalty):
                 x = solved.solutions[0]
             bound = max(bound, solved.bound) if solved.bound < math.inf else bound
-        yield Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), programme.breach_mwh(x), cut)
+        left = relative_gap(penalised_cost(programme, x, recourse.penalty), bound)
+        yield Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), programme.breach_mwh(x), cut, left)
 
 
 def dispatch(programme: Programme, design: Floats, gap: float, deadline: Deadline) -> Dispatched:
     """Requirements that the design cannot meet are breached as little as they can be."""
     padded = np.append(design, np.zeros(len(programme.design) - len(design)))
     return next(dispatch_designs(Recourse(programme, 10 * first_penalty(programme)), [padded], gap, deadline))
+
+
+def optimal_schedule(
+    system: System, horizon: Horizon, economics: Economics, limits: Limits
+) -> tuple[System, Schedule, float, float]:
+    """The schedule with the least running cost, its gap, and the yearly error of the fuel curve's tangents.
+
+    Lives that depend on use are not optimised for.
+    """
+    system = split_ramping(system)
+    programme = build_programme(Sizing(system, Candidates(), DesignLimits(), economics, horizon), np.zeros(0))[0]
+    found = dispatch(programme, np.zeros(0), limits.gap, Deadline(limits.time_limit_s))
+    _, schedule, accounts = review(programme, found.x)
+    return system, schedule, found.gap, accounts.total - modelled_cost(programme, found.x, accounts)

@@ -1,46 +1,19 @@
 """HiGHS on a matrix that is changed and solved again, starting from its last basis."""
 
 import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from pydantic import Field
 from scipy import sparse
 
 from planner.arrays import Flags, Floats, Ints
-from planner.config.model import Model, Positive
 from planner.optimize.milp.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
 _CUT_SHORT = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)
-
-
-class Limits(Model):
-    """When a solver may stop."""
-
-    gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
-    """Stop when the design is proven to be within this share of the least cost."""
-    time_limit_s: Positive | None = None
-    """Stop after about this long with the best design and its true gap."""
-
-
-@dataclass(frozen=True)
-class Deadline:
-    seconds: float | None = None
-    started: float = field(default_factory=time.time)
-
-    @property
-    def left(self) -> float:
-        return math.inf if self.seconds is None else max(self.started + self.seconds - time.time(), 0.0)
-
-
-def relative_gap(value: float, bound: float) -> float:
-    return max(value - bound, 0.0) / max(abs(value), abs(bound), 1e-9) if math.isfinite(value - bound) else 1.0
 
 
 class Solution(NamedTuple):

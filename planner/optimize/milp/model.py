@@ -140,13 +140,27 @@ def _components(m: Any, problem: Sizing, most: list[float]) -> list[Any]:
         energy = sizes[-1] if is_sized else store.energy_mwh
         blocks.storage_block(block, store, m.store_power[index], energy, horizon, system.operation.storage_end)
         if tempting and store.charge_efficiency * store.discharge_efficiency < 1:
-            blocks.forbid_overlap(block, most[-2] if is_sized else max(store.rated_mw, store.charge_power_mw or 0))
+            rating = most[-2] if is_sized else max(store.rated_mw, store.charge_limit_mw)
+            blocks.forbid_overlap(block, min(rating, _most_flow(problem, most)))
     parts = [m.renewables, *m.unit.values(), *m.store.values()]
     if system.grid:
         m.grid = pyo.Block()
         blocks.grid_block(m.grid, system.grid, horizon, economics.co2_per_kg)
         parts.append(m.grid)
     return parts
+
+
+def _most_flow(problem: Sizing, most: list[float]) -> float:
+    """More than a store could ever draw or deliver: all that every other part can give or take."""
+    system, grid = problem.system(np.array(most)), problem.existing.grid
+    plants = sum(
+        plant.capacity_mw * plant.count * float(row.max())
+        for plant, row in zip(system.plants, problem.horizon.output, strict=True)
+    )
+    stores = sum(store.rated_mw + store.charge_limit_mw for store in problem.existing.storage)
+    units = sum(unit.capacity_mw * unit.count for unit in system.suppliers)
+    # Doubled for other scenarios of the same model.
+    return 2 * (float(problem.horizon.load_mw.max()) + plants + stores + units + (grid.export_mw if grid else 0))
 
 
 def _requirements(m: Any, problem: Sizing, parts: list[Any]) -> None:
@@ -167,6 +181,8 @@ def _requirements(m: Any, problem: Sizing, parts: list[Any]) -> None:
     m.supply_meets_load = each(lambda t: sum(term[t] for term in terms) - load[t] == 0, steps)
     if problem.may_shed:
         m.unserved_within_load = each(lambda t: unserved[t] <= load[t], steps)
+    if system.storage and (limit := horizon.discharge_limit_mw) is not None:
+        m.within_converter = each(lambda t: sum(b.discharge_mw[t] for b in m.store.values()) <= float(limit[t]), steps)
     if system.operation.reserve_mw or system.operation.reserve_share:
         spare = [[on - mw for on, mw in zip(block.online, block.supply, strict=True)] for block in m.unit.values()]
         spare += [blocks.storage_reserve(m.store[i], store, m.store_power[i]) for i, store in enumerate(system.storage)]

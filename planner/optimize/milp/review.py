@@ -3,6 +3,7 @@
 import math
 
 from planner.arrays import Floats
+from planner.economics import yearly_cost
 from planner.operation.accounts import Accounts, settle
 from planner.operation.checker import BrokenSchedule, verify
 from planner.operation.schedule import Schedule
@@ -11,12 +12,24 @@ from planner.optimize.milp.programme import Programme
 from planner.system.system import System
 
 
+def modelled_cost(programme: Programme, x: Floats, accounts: Accounts) -> float:
+    """The model's cost, and the wear that it leaves out: lives that use cuts short."""
+    problem, wear = programme.problem, 0.0
+    for _, item in problem.existing.components():
+        if asset := accounts.assets.get(item.name):
+            lives = (asset, asset._replace(life_years=item.life_years))
+            worn, aged = (yearly_cost(one, problem.economics, problem.horizon.years).total for one in lives)
+            wear += worn - aged
+    return programme.cost(x) + wear
+
+
 def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]:
     problem = programme.problem
     system, schedule = problem.system(x[programme.columns["size"]]), programme.schedule(x)
     reserve_is_short = "reserve" in programme.breaches and x[programme.breaches["reserve"]].any()
     verify(system, schedule, with_reserve=not reserve_is_short)
-    accounts, modelled = settle(system, schedule, problem.economics), programme.cost(x)
+    accounts = settle(system, schedule, problem.economics)
+    modelled = modelled_cost(programme, x, accounts)
     # The accounts use the true fuel curve, which lies at most this far above the model's tangents.
     curved = (
         sum(u.fuel_per_l * u.squared_l_per_mw_h * u.capacity_mw * accounts.running_h[u.name] for u in system.units)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from planner.arrays import Floats, Ints
-from planner.optimize.milp.highs import Deadline, Program
+from planner.optimize.milp.highs import Program
+from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Commitment, Programme
 from planner.optimize.milp.recourse import Recourse

@@ -11,7 +11,8 @@ from pydantic import Field
 from planner.arrays import Floats
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty
 from planner.optimize.milp.dispatch import PATIENCE_S, dispatch_designs, is_small
-from planner.optimize.milp.highs import Deadline, Limits, Program, relative_gap
+from planner.optimize.milp.highs import Program
+from planner.optimize.milp.limits import Deadline, Limits, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.model import Sizing
 from planner.optimize.milp.programme import Programme, build_programme

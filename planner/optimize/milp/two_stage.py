@@ -16,7 +16,7 @@ from planner.operation.accounts import Accounts
 from planner.operation.schedule import Schedule
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty
 from planner.optimize.milp.dispatch import PATIENCE_S, dispatch_designs, is_small
-from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.programme import Programme
 from planner.optimize.milp.recourse import Cut, Recourse

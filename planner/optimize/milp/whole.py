@@ -14,7 +14,8 @@ from scipy import sparse
 from planner.arrays import Flags, Floats
 from planner.errors import InputError
 from planner.optimize.milp.benders import first_penalty
-from planner.optimize.milp.highs import Deadline, Program, Solution
+from planner.optimize.milp.highs import Program, Solution
+from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.matrix import Compiled, Matrix
 from planner.optimize.milp.programme import Programme
 from planner.optimize.milp.recourse import Recourse

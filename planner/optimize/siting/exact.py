@@ -15,7 +15,8 @@ from pyomo import core as pyo
 from scipy import sparse
 
 from planner.arrays import Floats, Ints
-from planner.optimize.milp.highs import Deadline, Program, relative_gap
+from planner.optimize.milp.highs import Program
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.matrix import compile_model
 from planner.optimize.siting.problem import SLACK, Siting
 

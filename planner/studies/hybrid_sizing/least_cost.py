@@ -14,7 +14,7 @@ from planner.operation import tables
 from planner.optimize.candidates import design_system, sizes_of
 from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.dispatch import dispatch
-from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.model import Sizing, split_ramping
 from planner.optimize.milp.programme import build_programme
 from planner.optimize.milp.review import review

@@ -13,7 +13,7 @@ from planner.operation import tables
 from planner.operation.accounts import mean_accounts
 from planner.optimize.candidates import DesignLimits
 from planner.optimize.milp.breaches import describe_breaches
-from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.model import Sizing, split_ramping
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.sizing import first_guess, most_sizes

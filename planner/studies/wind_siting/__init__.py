@@ -12,7 +12,7 @@ from planner.estimate import Estimate
 from planner.execution.context import Context
 from planner.execution.seeds import stream_key
 from planner.optimize.evolutionary.single import Found, Heuristic, Population, search
-from planner.optimize.milp.highs import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.siting.exact import conflict, cutting_planes
 from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting, Situations

@@ -10,7 +10,7 @@ from planner.config.tables import column_key
 from planner.economics import Economics
 from planner.errors import InputError, suggest, under
 from planner.optimize.evolutionary.single import Heuristic, Population
-from planner.optimize.milp.highs import Limits
+from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather
 from planner.system.plants import WindPlant
 from planner.system.system import System

@@ -1,0 +1,71 @@
+"""Years of faults on a network, one after another, with islands followed step by step."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.execution.context import Context
+from planner.execution.seeds import generator, stream_key
+from planner.reliability.feeders.analysis import Feeders
+from planner.reliability.feeders.islands import Island, Locality, find_islands, simulate_island
+
+GROUPS = 50
+_MOST_FAULTS = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedFeeders:
+    by_point: Floats
+    """By independent group of years and load point: interruptions, hours and cost a year."""
+    customer_hours: Floats
+    """By group and year."""
+
+
+def simulate_feeders(
+    feeders: Feeders, locality: Locality, years: int, fixed_repairs: bool, seed: int, context: Context
+) -> SimulatedFeeders:
+    each, islands = -(-years // GROUPS), list(find_islands(feeders.topology, locality))
+    task = partial(_group, feeders, locality, islands, each, fixed_repairs, seed)
+    groups = list(context.track("groups of years", context.map(task, range(GROUPS)), GROUPS))
+    return SimulatedFeeders(*(np.array(part) for part in zip(*groups, strict=True)))
+
+
+def _group(
+    feeders: Feeders, locality: Locality, islands: list[Island], years: int, fixed_repairs: bool, seed: int, group: int
+) -> tuple[Floats, Floats]:
+    parts = np.array_split(np.arange(years), min(1 + int(years * feeders.rate.sum() / _MOST_FAULTS), years))
+    found = [
+        _years(feeders, locality, islands, len(part), fixed_repairs, stream_key(seed, group, n))
+        for n, part in enumerate(parts)
+    ]
+    return np.sum([by_point for by_point, _ in found], axis=0) / years, np.concatenate([hours for _, hours in found])
+
+
+def _years(
+    feeders: Feeders, locality: Locality, islands: list[Island], years: int, fixed_repairs: bool, key: int
+) -> tuple[Floats, Floats]:
+    rng = generator(key, "faults")
+    counts = rng.poisson(feeders.rate * years)
+    section, starts = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
+    year, switching = rng.integers(years, size=len(section)), feeders.switching_h[section]
+    # Where an island may form, the repair begins once it has; the mean time is the same.
+    has_island = np.isin(feeders.topology.section_zone[section], [island.zone for island in islands])
+    lead = switching * has_island
+    hours = lead + (feeders.repair_h[section] - lead) * (1.0 if fixed_repairs else rng.exponential(size=len(section)))
+    repaired = np.column_stack([np.bincount(section, column, len(counts)) for column in feeders.effects(hours).T])
+    by_point = feeders.at_points(counts[:, None] * feeders.effects(feeders.switching_h), repaired.astype(float))
+    hit, waiting = (who[section, 0] for who in feeders.exposure)
+    customer_hours = (hit - waiting) * switching + waiting * hours
+    for number, island in enumerate(islands):
+        ranges = [np.arange(starts[s], starts[s] + counts[s]) for s in feeders.sections_in.get(island.zone, ())]
+        if len(faults := np.concatenate([np.zeros(0, np.int64), *ranges])):
+            served = simulate_island(
+                island, locality, feeders.average_mw, (hours - lead)[faults], stream_key(key, number)
+            )
+            out = np.broadcast_to(hours[faults, None], served.shape)
+            saved = feeders.damage.of_points(island.points, out) - feeders.damage.of_points(island.points, out - served)
+            by_point[island.points, 1:] -= np.column_stack([served.sum(axis=0), saved.sum(axis=0)])
+            customer_hours[faults] -= served @ feeders.customers[island.points]
+    return np.maximum(by_point, 0.0), np.bincount(year, customer_hours, years).astype(float)

@@ -1,0 +1,136 @@
+"""The keys of a microgrid study."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from planner.config.model import Count, Efficiency, Megawatts, Model, Name, NonNegative, OneOrMore, Share, Table
+from planner.config.study import StudyConfig
+from planner.economics import Economics, Rate
+from planner.errors import InputError, suggest
+from planner.operation.rules import check_rules_apply
+from planner.optimize.milp.limits import Limits
+from planner.reliability.feeders.assessment import FeederSolver
+from planner.scenarios.sites import Weather
+from planner.system.prices import Priced
+from planner.system.storage import Storage
+from planner.system.system import System
+
+MAX_DESIGNS = 200_000
+
+
+class Converter(Priced):
+    """The converter that PV and storage share. PV has first call on it."""
+
+    capacity_mw: Megawatts
+    """Most that it passes, in either direction."""
+    efficiency: Efficiency = 1
+    """Each way."""
+
+
+def _spelled_out(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return given
+    try:
+        low, high, step = (float(given[key]) for key in ("from", "to", "step"))
+        count = math.floor((high - low) / step + 1e-9) + 1
+    except (KeyError, TypeError, ValueError, ArithmeticError):
+        raise InputError("expected a list, or {from: ..., to: ..., step: ...} with a step above 0") from None
+    if len(given) > 3 or not 0 < count <= MAX_DESIGNS:
+        raise InputError(f"expected only from, to and step, giving 1 to {MAX_DESIGNS:,} values")
+    return np.round(low + step * np.arange(count), 12).tolist()
+
+
+Sizes = Annotated[OneOrMore[NonNegative], BeforeValidator(_spelled_out)]
+
+
+class SizeRange(Model):
+    """Sizes to try for one component. Each is a list, or `{from: ..., to: ..., step: ...}`."""
+
+    name: Name
+    """A component of the system, or `converter`."""
+    count: Annotated[OneOrMore[Count], BeforeValidator(_spelled_out)] = ()
+    """Numbers of units or turbines."""
+    capacity_mw: Sizes = ()
+    """Capacities."""
+    power_mw: Sizes = ()
+    """Powers of a store."""
+    energy_mwh: Sizes = ()
+    """Energies of a store."""
+
+
+class MicrogridObjectives(Model):
+    """How the designs of a search are ranked."""
+
+    minimise: Literal["npc", "cost-and-outages"] = "npc"
+    """The second is `annual_cost` + `outage_cost` + the cost of a kWh (Adefarati and Bansal 2017, Eq. 15)."""
+    max_unserved_mwh: NonNegative = 0
+    """Most energy not served a year."""
+
+
+class MicrogridSolver(Limits):
+    """How the microgrid is run, and how its network is assessed."""
+
+    method: Literal["load-following", "cycle-charging", "optimal"] = "load-following"
+    """The dispatch. `gap` and `time_limit_s` are for `optimal`."""
+    gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
+    """Stop when the schedule is proven to be within this share of the least cost."""
+    setpoint_soc: Share = 0.8
+    """`cycle-charging`: units that have started go on until storage is this full."""
+    network: FeederSolver = FeederSolver()
+    """For `system.network`, if there is one."""
+    compared_rates: OneOrMore[Rate] = (0.02, 0.04, 0.06, 0.08, 0.1, 0.12)
+    """Real discount rates for interest_rates.csv."""
+
+
+class MicrogridStudy(StudyConfig):
+    """The cost, emissions and customer reliability of a configuration. Compare several as `cases`."""
+
+    study: Literal["microgrid"]
+    system: System
+    """The microgrid."""
+    converter: Converter | None = None
+    """Without it, PV and storage are connected directly."""
+    weather: Weather = Weather()
+    """Weather for wind and PV."""
+    economics: Economics = Economics()
+    """Rates and prices."""
+    search: Table[SizeRange] = ()
+    """Try every combination of these sizes, and report the best."""
+    objectives: MicrogridObjectives = MicrogridObjectives()
+    """For the search."""
+    solver: MicrogridSolver = MicrogridSolver()
+    """The methods."""
+
+    @property
+    def ranges(self) -> dict[tuple[str, str], tuple[float, ...]]:
+        return {(row.name, key): values for row in self.search for key, values in row if key != "name" and values}
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if self.solver.method != "optimal":
+            check_rules_apply(self.system)
+        parts: dict[str, Any] = {item.name: item for table, item in self.system.components() if table != "grid"}
+        if self.converter and parts.setdefault("converter", self.converter) is not self.converter:
+            raise InputError("another component has the name 'converter'", "converter")
+        for name, key in self.ranges:
+            if name not in parts:
+                raise InputError(f"there is no '{name}'; {suggest(name, parts)}", "search", name, "name")
+            if getattr(parts[name], key, None) is None or (
+                key == "capacity_mw" and getattr(parts[name], "power_curve", False)
+            ):
+                hint = (
+                    "; its charging_period_h sets its power"
+                    if isinstance(parts[name], Storage) and key == "power_mw"
+                    else ""
+                )
+                raise InputError(f"cannot be varied for '{name}'{hint}", "search", name, key)
+        if (count := math.prod(map(len, self.ranges.values()))) > MAX_DESIGNS:
+            raise InputError(f"makes {count:,} designs; the limit is {MAX_DESIGNS:,}", "search")
+        if self.objectives.minimise != "npc" and not (
+            self.system.network and self.economics.lost_load_per_mwh is not None
+        ):
+            raise InputError("needs system.network and economics.lost_load_per_mwh", "objectives", "minimise")
+        return self
