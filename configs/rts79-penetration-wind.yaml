@@ -7,13 +7,13 @@ system:
   base: rts79-priced
   operation: {policy: pooled}                   # paper: its policy 1
   units:                                        # paper: its emission factors as printed, in tonnes
-    - {name: U12, co2_kg_per_mwh: 1362.5e3}
-    - {name: U20, co2_kg_per_mwh: 1638e3}
-    - {name: U76, co2_kg_per_mwh: 1840e3}
-    - {name: U100, co2_kg_per_mwh: 1362.5e3}
-    - {name: U155, co2_kg_per_mwh: 1840e3}
-    - {name: U197, co2_kg_per_mwh: 1362.5e3}
-    - {name: U350, co2_kg_per_mwh: 1840e3}
+    - {name: U12, co2_kg_per_mwh: 1362.5e+3}
+    - {name: U20, co2_kg_per_mwh: 1638.0e+3}
+    - {name: U76, co2_kg_per_mwh: 1840.0e+3}
+    - {name: U100, co2_kg_per_mwh: 1362.5e+3}
+    - {name: U155, co2_kg_per_mwh: 1840.0e+3}
+    - {name: U197, co2_kg_per_mwh: 1362.5e+3}
+    - {name: U350, co2_kg_per_mwh: 1840.0e+3}
 
 weather: ten-windy-sites                       # a stand-in climate
 

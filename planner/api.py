@@ -27,22 +27,24 @@ def run(
     *,
     overrides: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    report: bool = True,
+    resume: bool = False,
 ) -> Results:
     """Run a study, given as a path, a shipped name or a mapping, and return its tables.
 
-    Files are kept only if `out` names a folder. `overrides` maps key paths to values, as `--set` does.
+    Files are kept, and the report is drawn, only if `out` names a folder.
+    `overrides` maps key paths to values, as `--set` does.
     Bad input raises `InputError`. A run that stops short returns what it has; see `info["status"]`.
     """
     from planner.config.cases import open_study
-    from planner.execution.context import Context, available_cores
-    from planner.runner import run_study
+    from planner.runner import Options, run_study
 
     if workers is not None and workers < 1:
         raise InputError(f"workers: expected at least 1, found {workers}")
-    opened, context = open_study(study, overrides), Context(workers or available_cores())
+    opened, options = open_study(study, overrides), Options(workers, report=report and out is not None, resume=resume)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out)
-        run_study(opened, folder, context)
+        run_study(opened, folder, options)
         return load(folder)
 
 

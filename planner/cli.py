@@ -2,16 +2,17 @@
 
 import io
 import json
-import signal
+import os
+import re
 import sys
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 import click
 
 from planner import shipped
 from planner.errors import InputError
+from planner.execution.signals import Terminated, interruptible
 
 EXIT_STATUS = {"done": 0, "infeasible": 3, "limit": 4, "failed": 4}
 
@@ -22,15 +23,18 @@ _settings = click.option(
 _workers = click.option(
     "--workers", type=click.IntRange(1, 1024), metavar="N", help="Default: the cores that this job may use."
 )
+_resume = click.option("--resume", is_flag=True, help="Go on from the checkpoints of a run that was cut short.")
+_no_report = click.option("--no-report", is_flag=True, help="Do not draw the report and its figures.")
 _quiet = click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
 
 
-class _Terminated(KeyboardInterrupt):
-    """SIGTERM, as a batch queue sends it."""
-
-
-def _terminate(number: int, frame: FrameType | None) -> None:
-    raise _Terminated
+def _shard(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    parts = re.fullmatch(r"(\d{1,6})/([1-9]\d{0,5})", text)
+    if not parts or int(parts[1]) > int(parts[2]):
+        raise click.BadParameter("expected I/N, with I from 1 to N or from 0 to N − 1")
+    return int(parts[1]) or int(parts[2]), int(parts[2])
 
 
 class _Commands(click.Group):
@@ -39,22 +43,22 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # cron's locale may be plain ASCII
-        earlier = signal.signal(signal.SIGTERM, _terminate)
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"):
+            os.environ[name] = "1"  # the cores are for our own workers
         try:
-            return super().invoke(ctx)
+            with interruptible():
+                return super().invoke(ctx)
         except InputError as error:
             _say("error", str(error).splitlines())
             sys.exit(2)
         except KeyboardInterrupt as interrupt:
-            _say("interrupted", ["earlier results are untouched"])
-            sys.exit(143 if isinstance(interrupt, _Terminated) else 130)
+            _say("interrupted", ["earlier results are untouched; go on with --resume"])
+            sys.exit(143 if isinstance(interrupt, Terminated) else 130)
         except BrokenPipeError:
             raise
         except OSError as error:
-            _say("error", [f"{error}; earlier results are untouched"])
+            _say("error", [f"{error}; earlier results are untouched; go on with --resume"])
             sys.exit(1)
-        finally:
-            signal.signal(signal.SIGTERM, earlier)
 
 
 def _say(kind: str, lines: list[str]) -> None:
@@ -77,24 +81,65 @@ def main() -> None:
 @_settings
 @_workers
 @_quiet
-@click.option("--no-report", is_flag=True, help="Do not draw report.html.")
+@_resume
+@_no_report
+@click.option("--shard", callback=_shard, metavar="I/N", help="Run every Nth case, into results/NAME/shard-I-of-N.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the workers of a running Dask scheduler.")
 def run(
-    study: str, out: Path | None, settings: tuple[str, ...], workers: int | None, quiet: bool, no_report: bool
+    study: str,
+    out: Path | None,
+    settings: tuple[str, ...],
+    workers: int | None,
+    quiet: bool,
+    resume: bool,
+    no_report: bool,
+    shard: tuple[int, int] | None,
+    scheduler: str | None,
 ) -> None:
     """Run STUDY, a file or a shipped name."""
     from planner import runner, terminal
     from planner.config.cases import open_study, parse_settings
-    from planner.execution.context import Context, available_cores
 
     opened = open_study(study, parse_settings(list(settings)))
-    out = out or Path("results", opened.name)
+    out = out or Path("results", opened.name, "shard-{}-of-{}".format(*shard) if shard else "")
     with terminal.progress_display(quiet) as progress:
-        info = runner.run_study(opened, out, Context(workers or available_cores(), progress))
+        info = runner.run_study(opened, out, runner.Options(workers, progress, not no_report, resume, shard, scheduler))
+    _finish(info, out, quiet)
+
+
+def _finish(info: dict[str, Any], out: Path, quiet: bool) -> None:
+    from planner import terminal
+
     if not quiet:
         terminal.print_summary(out)
-        click.echo(f"Results are in {out}")
-    _say("warning" if info["status"] == "done" else info["status"], info["warnings"])
+        click.echo(f"Results are in {out}" + "; open report.html" * ("report.html" in info["files"]))
+    _say("warning", info["warnings"])
+    _say("status", [info["status"]] * (info["status"] != "done"))
     sys.exit(EXIT_STATUS[info["status"]])
+
+
+@main.command()
+@click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=_FOLDER)
+@click.option("--out", type=_FOLDER, metavar="DIR", help="Default: the one folder that holds the shards.")
+@_quiet
+@_no_report
+def merge(folders: tuple[Path, ...], out: Path | None, quiet: bool, no_report: bool) -> None:
+    """Join the shards of a study into one result."""
+    from planner.results.merge import merge_shards
+
+    if out is None and len(folders) > 1:
+        raise click.UsageError("several folders need --out")
+    _finish(merge_shards(list(folders), out or folders[0], not no_report), out or folders[0], quiet)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=_FOLDER)
+def report(folder: Path) -> None:
+    """Draw the report and its figures again from the results in DIR."""
+    from planner.results.publish import REPORT, redraw
+
+    redraw(folder)
+    click.echo(f"Wrote {folder / REPORT}")
 
 
 @main.command()
@@ -156,13 +201,17 @@ def inspect(file: Path, as_json: bool, column: str | None, unit: str | None, she
 @click.option("--out", type=_FOLDER, metavar="DIR", default="results/reproduction", show_default=True)
 @_workers
 @_quiet
-def reproduce(names: tuple[str, ...], out: Path, workers: int | None, quiet: bool) -> None:
+@_resume
+@_no_report
+def reproduce(
+    names: tuple[str, ...], out: Path, workers: int | None, quiet: bool, resume: bool, no_report: bool
+) -> None:
     """Compare shipped studies with published figures."""
     from planner import reproduction, terminal
-    from planner.execution.context import Context, available_cores
+    from planner.runner import Options
 
     with terminal.progress_display(quiet) as progress:
-        rows = reproduction.reproduce(list(names), out, Context(workers or available_cores(), progress))
+        rows = reproduction.reproduce(list(names), out, Options(workers, progress, not no_report, resume))
     if not quiet:
         terminal.print_reproduction(rows)
         click.echo(f"Sources and notes are in {out / reproduction.FILE}")

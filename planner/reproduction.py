@@ -1,26 +1,25 @@
 """Sets the results of shipped studies beside the published figures that their files hold."""
 
-import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from planner import api, shipped
+from planner import shipped
 from planner.config.cases import Study, open_study
 from planner.config.study import Published
 from planner.errors import InputError
-from planner.execution.context import Context
+from planner.results import hdf5
 from planner.results.csv_files import csv_table
-from planner.results.folder import MANIFEST, open_folder
+from planner.results.folder import MANIFEST, open_folder, read_manifest, write_manifest
 from planner.results.outcome import from_rows
 from planner.results.records import as_arrays, as_records
-from planner.runner import run_study
+from planner.runner import Options, run_study
 
 FILE = "reproduction.csv"
 
 
-def reproduce(names: list[str], out: Path, context: Context) -> list[dict[str, Any]]:
+def reproduce(names: list[str], out: Path, options: Options) -> list[dict[str, Any]]:
     """Run the named studies, or all that hold published figures, each into a folder of its own."""
     opened = [
         open_study(name)
@@ -29,22 +28,24 @@ def reproduce(names: list[str], out: Path, context: Context) -> list[dict[str, A
     if names and (bare := [study.name for study in opened if not study.tree.get("published")]):
         raise InputError(f"{', '.join(bare)}: holds no published figures to compare with")
     with open_folder(out) as folder:
+        if "study" in read_manifest(out):
+            raise InputError(f"{out}: holds the results of a study; choose another --out")
         folder.require_free([FILE, MANIFEST])
         rows: list[dict[str, Any]] = []
         for study in opened:
             if study.tree.get("published"):
-                run_study(study, out / study.name, context)
-                rows += _compare(study, api.load(out / study.name))
+                run_study(study, out / study.name, options)
+                rows += _compare(study, hdf5.read(out / study.name / "results.h5", only=["summary"])[0]["summary"])
         arrays = as_arrays(from_rows(rows))
         with folder.replacing() as new:
             with csv_table(new / FILE, arrays) as table:
                 table.append(as_records(arrays, {name: array.dtype for name, array in arrays.items()}))
-            (new / MANIFEST).write_text(json.dumps({"program": "planner", "files": [FILE, MANIFEST]}) + "\n")
+            write_manifest(new, {}, [FILE])
     return rows
 
 
-def _compare(study: Study, results: api.Results) -> Iterator[dict[str, Any]]:
-    summary = results["summary"].set_index(["case", "scope", "metric"])
+def _compare(study: Study, summary: Any) -> Iterator[dict[str, Any]]:
+    summary = summary.set_index(["case", "scope", "metric"])
     first = study.case(next(iter(study.overrides)))
     for index, figure in enumerate(first.config.published):
         key = (figure.case or first.name, figure.scope, figure.metric)

@@ -1,25 +1,42 @@
-"""Runs every case of a study and writes the results."""
+"""Runs the cases of a study and has the results written."""
 
+import hashlib
+import json
 import time
 import traceback
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from planner import studies
-from planner.config.cases import Study
+from planner.config.cases import Case, Study
 from planner.errors import InputError
-from planner.execution.context import Context
+from planner.execution.context import Context, Progress, available_cores, silent
 from planner.results import provenance
-from planner.results.folder import MANIFEST, open_folder
+from planner.results.folder import MANIFEST, open_folder, read_manifest
 from planner.results.hdf5 import FORMAT_VERSION
-from planner.results.outcome import Outcome, Status
-from planner.results.store import CaseHead, CaseStore
+from planner.results.outcome import Outcome
+from planner.results.publish import REPORT, publish
+from planner.results.store import CaseStore, Stored, pack
 
 _MOST_FAULTY_CASES = 20
+_WORTH_A_POOL_S = 2.0
+
+
+@dataclass(frozen=True)
+class Options:
+    workers: int | None = None
+    progress: Progress = silent
+    report: bool = True
+    resume: bool = False
+    shard: tuple[int, int] | None = None
+    """Which, from 1, and of how many."""
+    scheduler: str | None = None
 
 
 @dataclass(frozen=True)
@@ -27,6 +44,8 @@ class Checked:
     inputs: dict[str, str]
     """The SHA-256 of each file."""
     notes: list[str]
+    fingerprint: str
+    """Changes with anything that could change a result."""
 
 
 def check(study: Study) -> Checked:
@@ -34,13 +53,14 @@ def check(study: Study) -> Checked:
     faults: dict[str, list[str]] = {}
     files: set[Path] = set()
     notes: dict[str, None] = {}
-    faulty = 0
+    faulty, digest = 0, hashlib.sha256(provenance.versions()["planner"].encode())
     for name in study.overrides:
         try:
             case = study.case(name)
             with case.locating():
                 notes |= dict.fromkeys(studies.kind(study.kind).prepare(case.config).notes)
             files |= provenance.input_files(case)
+            digest.update(json.dumps([name, provenance.meaning(case.config)]).encode())
         except InputError as error:
             for line in str(error).splitlines():
                 faults.setdefault(line, []).append(name)
@@ -50,84 +70,111 @@ def check(study: Study) -> Checked:
         shared = min(len(study.overrides), _MOST_FAULTY_CASES)
         lines = (line if len(names) >= shared else f"{line} (case '{names[0]}')" for line, names in faults.items())
         raise InputError("\n".join(lines))
-    return Checked(provenance.hashes(files), list(notes))
+    return Checked({str(path): provenance.file_hash(path) for path in sorted(files)}, list(notes), digest.hexdigest())
 
 
-def run_study(study: Study, out: Path, context: Context) -> dict[str, Any]:
+def run_study(study: Study, out: Path, options: Options) -> dict[str, Any]:
     """Returns what run.json holds."""
     started, clock = datetime.now(UTC), time.perf_counter()
-    checked = check(study)
-    tables = ("summary", "cases", *studies.kind(study.kind).tables)
-    with open_folder(out) as folder:
-        folder.require_free(
-            [*(f"{name}.csv" for name in tables), *studies.kind(study.kind).files, "results.h5", MANIFEST]
+    checked, kind = check(study), studies.kind(study.kind)
+    shard, shards = options.shard or (1, 1)
+    identity = {"fingerprint": checked.fingerprint} | ({"shard": [shard, shards]} if options.shard else {})
+    with open_folder(out) as folder, ExitStack() as stack:
+        tables = [f"{name}.csv" for name in ("summary", "cases", *kind.tables)]
+        folder.require_free([*tables, *kind.files, "results.h5", MANIFEST, *[REPORT] * options.report])
+        earlier, checkpoint = read_manifest(out), folder.work / "checkpoint"
+        is_finished = (
+            all(earlier.get(key) == identity.get(key) for key in ("fingerprint", "shard"))
+            and earlier["status"] != "failed"
         )
-        store = CaseStore(folder.work / "cases")
-        for index, name in enumerate(study.overrides):
-            begun = time.perf_counter()
-            outcome = _solve(study, name, _for_case(context, study, index, name))
-            store.save(index, name, study.overrides[name], outcome, time.perf_counter() - begun)
-        heads = [store.heads[index] for index in sorted(store.heads)]
+        if options.resume and is_finished and not checkpoint.exists():
+            return earlier
+        store = CaseStore(checkpoint, json.dumps(identity), options.resume)
+        context = _context(study, options, stack)
+        numbered = list(enumerate(study.overrides, start=1))[shard - 1 :: shards]
+        for parts in _solve_all(
+            study, [(number, name) for number, name in numbered if number not in store], store, context
+        ):
+            store.save(parts)
+        stack.close()
         resolved = study.resolved()
+        timings = {
+            "started": started.isoformat(timespec="seconds"),
+            "seconds": time.perf_counter() - clock,
+            "workers": context.workers,
+        }
         info = {
             "program": "planner",
             "format_version": FORMAT_VERSION,
             "name": study.name,
-            "status": _overall(heads),
+            "status": None,
             "seed": resolved["seed"],
-            "study": resolved,
-            "versions": provenance.versions(),
-            "inputs": checked.inputs,
-            "timings": {
-                "started": started.isoformat(timespec="seconds"),
-                "seconds": time.perf_counter() - clock,
-                "workers": context.workers,
-                "case_seconds": {head.name: head.seconds for head in heads},
-            },
-            "warnings": _warnings(heads),
         }
-        with folder.replacing() as new:
-            store.write(new, info)
-        store.clear()
-    return info
+        info |= {"study": resolved, "versions": provenance.versions(), "inputs": checked.inputs, "timings": timings}
+        return publish(folder, store, info | identity, options.report)
 
 
-def _for_case(context: Context, study: Study, index: int, name: str) -> Context:
-    if len(study.overrides) == 1:
-        return context
-    prefix = f"case {index + 1} of {len(study.overrides)}, {name}"
-    return replace(context, progress=lambda label, done, total: context.progress(f"{prefix}: {label}", done, total))
+def _context(study: Study, options: Options, stack: ExitStack) -> Context:
+    execution = study.case(next(iter(study.overrides))).config.execution
+    if not options.scheduler and not execution:
+        return Context(options.workers or available_cores(), options.progress)
+    from planner.execution.cluster import connect
+
+    remote = stack.enter_context(connect(options.scheduler, execution))
+    return Context(remote.count, options.progress, remote=remote)
 
 
-def _solve(study: Study, name: str, context: Context) -> Outcome:
-    kind, case = studies.kind(study.kind), study.case(name)
+class _Job(NamedTuple):
+    """A case with its files read, so that it can run anywhere."""
+
+    kind: str
+    case: Case
+    prepared: Any
+    number: int
+    is_only: bool
+    overrides: dict[str, Any]
+    context: Context
+
+
+def _solve_all(study: Study, left: list[tuple[int, str]], store: CaseStore, context: Context) -> Iterator[list[Stored]]:
+    """Workers take whole cases while there are enough of them; otherwise they share the work of each."""
+    total, begun = len(study.overrides), time.perf_counter()
+
+    def job(number: int, name: str, own: Context) -> _Job:
+        case = study.case(name)
+        with case.locating():
+            prepared = studies.kind(study.kind).prepare(case.config)
+        return _Job(study.kind, case, prepared, number, total == 1, study.overrides[name], own)
+
+    for done, (number, name) in enumerate(left):
+        # Many quick cases are over before a pool of processes has started.
+        trying = (
+            len(left) > 2 * context.workers and time.perf_counter() - begun < _WORTH_A_POOL_S and not context.remote
+        )
+        if len(left) - done >= context.workers > 1 and not trying:
+            jobs = (
+                job(n, name, Context(checkpoints=None if context.remote else store.checkpoints(n)))
+                for n, name in left[done:]
+            )
+            yield from context.track("cases", context.spread(_solve, jobs), len(left) - done)
+            return
+        prefix = f"case {number} of {total}, {name}: " * (total > 1)
+
+        def progress(label: str, done: float, of: float, prefix: str = prefix) -> None:
+            context.progress(prefix + label, done, of)
+
+        yield _solve(job(number, name, replace(context, progress=progress, checkpoints=store.checkpoints(number))))
+
+
+def _solve(job: _Job) -> list[Stored]:
+    begun = time.perf_counter()
     try:
         # One thread in the libraries keeps sums in one order, and leaves the cores to the workers.
-        with case.locating(), threadpool_limits(1):
-            return kind.solve(case.config, kind.prepare(case.config), context)
+        with job.case.locating(), threadpool_limits(1):
+            outcome = studies.kind(job.kind).solve(job.case.config, job.prepared, job.context)
     except Exception as error:
-        if len(study.overrides) == 1:
+        if job.is_only or isinstance(error, OSError):
             raise
         cause = str(error) if isinstance(error, InputError) else traceback.format_exception_only(error)[-1]
-        return Outcome(status="failed", message=cause.strip())
-
-
-def _overall(heads: list[CaseHead]) -> Status:
-    statuses = {head.status for head in heads}
-    if len(statuses) == 1:
-        return statuses.pop()
-    return "limit" if statuses == {"done", "limit"} else "failed"
-
-
-def _warnings(heads: list[CaseHead]) -> list[str]:
-    """Each once, with the first case that it belongs to unless it belongs to all."""
-    cases: dict[str, list[str]] = {}
-    for head in heads:
-        for text in dict.fromkeys([*head.warnings, *([head.message] if head.message else [])]):
-            cases.setdefault(text, []).append(head.name)
-
-    def labelled(text: str, names: list[str]) -> str:
-        others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        return text if len(names) == len(heads) else f"case '{names[0]}'{others}: {text}"
-
-    return [labelled(text, names) for text, names in cases.items()]
+        outcome = Outcome(status="failed", message=cause.strip())
+    return pack(outcome, job.case.name, job.number, job.is_only, job.overrides, time.perf_counter() - begun)

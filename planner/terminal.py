@@ -16,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from planner.execution.context import Progress, silent
+from planner.results.rounding import rounded
 
 _LOG_EVERY_S = 10
 _MOST_ROWS = 40
@@ -64,29 +65,18 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: S
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def rounded(value: float, error: float | None = None) -> str:
-    """Six significant digits, or as many as two of the error justify."""
-    if not math.isfinite(value) or value == 0:
-        return f"{value:g}"
-    digits = 5 - math.floor(math.log10(abs(value)))
-    if error:
-        digits = min(digits, 1 - math.floor(math.log10(error)))
-    if digits > 9:
-        return f"{value:.3g}"
-    text = f"{value:,.{max(digits, 0)}f}"
-    return text if error or "." not in text else text.rstrip("0").rstrip(".")
-
-
 def print_summary(folder: Path) -> None:
     with (folder / "summary.csv").open(encoding="utf-8", newline="") as file:
         rows = list(itertools.islice(csv.DictReader(file), 20_000))
     shown = rows
+    if not rows:
+        return
     if len(shown) > _MOST_ROWS:
         shown = [row for row in shown if row["scope"] == "system"]
     if len(shown) > _MOST_ROWS:
         cases = len({row["case"] for row in shown})
-        leading = list(dict.fromkeys(row["metric"] for row in shown))[: max(_MOST_ROWS // cases, 2)]
-        shown = [row for row in shown if row["metric"] in leading][:_MOST_ROWS]
+        leading = list(dict.fromkeys(row["metric"] for row in shown))[: max(_MOST_ROWS // cases, 4)]
+        shown = [row for row in shown if row["metric"] in leading][: 2 * _MOST_ROWS]
     labels = [key for key in ("case", "scope") if len({row[key] for row in shown}) > 1]
     headings = (*labels, "metric", "value", "std error", "interval or bounds", "unit")
     print_table(headings, ([*(row[key] for key in labels), *_figures(row)] for row in shown), headings[-4:-1])

@@ -14,9 +14,9 @@ from pydantic import ValidationError
 
 from planner import shipped, studies
 from planner.config.bases import resolve_bases
-from planner.config.document import Origin, Tree, origin_of, parse_yaml, placed, read_document
+from planner.config.document import Origin, Tree, folder_of, origin_of, parse_yaml, placed, read_document
 from planner.config.faults import explain, locate
-from planner.config.merge import override
+from planner.config.merge import merge, override
 from planner.config.study import StudyConfig
 from planner.config.tables import inline_tables
 from planner.errors import InputError, suggest
@@ -24,7 +24,7 @@ from planner.errors import InputError, suggest
 MAX_CASES = 10_000
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
-_STUDY_WIDE = ("study", "cases", "sweep", "published")
+_STUDY_WIDE = ("study", "cases", "sweep", "published", "extends", "execution")
 
 
 @dataclass(frozen=True)
@@ -96,14 +96,35 @@ def open_study(source: StudySource, overrides: Mapping[str, Any] | None = None) 
         path = shipped.find("configs", os.fspath(source), Path())
         name, tree = path.stem, read_document(path)
     settings = _plain(overrides or {})
-    kind = settings.get("study", tree.get("study"))
+    layers = _layers(tree | {key: settings.pop(key) for key in ["extends"] if key in settings}, ())
+    kind = next((layer["study"] for layer in (settings, *layers) if layer.get("study") is not None), None)
     if not isinstance(kind, str) or kind not in studies.KINDS:
         fault = "is required" if kind is None else f"unknown kind '{kind}'"
         raise InputError(locate(tree | settings, ("study",), f"{fault}; {suggest(str(kind), studies.KINDS)}"))
     block = studies.kind(kind).config
-    tree = _set_in_cases(inline_tables(tree, block), settings)
+    tree = {}
+    for layer in reversed(layers):
+        tree = merge(
+            {key: value for key, value in tree.items() if key != "published"}, inline_tables(layer, block), block
+        )
+    tree = _set_in_cases(tree, settings)
     tree = inline_tables(override(tree, _outside_cases(settings), block), block)
     return Study(name, str(kind), tree, _expand(tree))
+
+
+def _layers(tree: Tree, chain: tuple[Path, ...]) -> list[Tree]:
+    """The study, then each that it extends."""
+    own, parent = {key: value for key, value in tree.items() if key != "extends"}, tree.get("extends")
+    if parent is None:
+        return [own]
+    try:
+        if not isinstance(parent, str | Path):
+            raise InputError("expected a path or the name of a shipped study")
+        if (path := shipped.find("configs", str(parent), folder_of(parent)).resolve()) in chain:
+            raise InputError(f"{path.name} extends itself")
+    except InputError as error:
+        raise InputError(locate(tree, ("extends",), str(error))) from None
+    return [own, *_layers(read_document(path), (*chain, path))]
 
 
 def _plain(value: Any) -> Any:

@@ -39,11 +39,29 @@ def merge(below: Any, above: Any, block: type[Model] | None) -> Any:
     for key, value in above.items():
         shape = shapes(block).get(canonical(key))
         old = below.get(key)
-        if shape and shape.is_table and isinstance(old, list) and isinstance(value, list):
+        if value is None and old is not None:
+            continue
+        if shape and isinstance(value, dict) and "base" in shapes(shape.block):
+            merged[key] = _merge_built(old, value, shape.block)
+        elif shape and shape.is_table and isinstance(old, list) and isinstance(value, list):
             merged[key] = _merge_rows(old, value, shape.block)
         else:
             merged[key] = merge(old, value, shape.block if shape else None)
     return merged
+
+
+def _merge_built(below: Any, above: Tree, block: type[Model] | None) -> Any:
+    """Two blocks that are each built on a base. One that names its own starts afresh."""
+    if isinstance(below, str):
+        below = {placed("base", origin_of(below)): below}
+    if "base" in above or not isinstance(below, dict):
+        return above
+    removed = [name for tree in (below, above) for name in _as_list(tree.get("remove"))]
+    return merge(below, above, block) | ({"remove": removed} if removed else {})
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def row_name(row: Any) -> str | None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from planner.config.model import Model, Name, NonNegative, Table, Whole
+from planner.execution.queue import Execution
 
 
 class Published(Model):
@@ -35,11 +36,15 @@ class StudyConfig(Model):
 
     study: str
     """The kind of study."""
+    extends: str | None = None
+    """A study file or a shipped name that this one is merged onto. Its `published` is not taken over."""
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     """Fixes every random draw, whatever the number of workers."""
     cases: dict[Name, dict[str, Any] | None] = Field(default_factory=dict)
     """Named sets of `key.path: value` overrides. Each is run in place of the study as written."""
     sweep: dict[str, list[Any]] = Field(default_factory=dict)
     """Lists of values by key path. Every combination is run, for every case."""
+    execution: Execution | None = None
+    """Run on a batch queue."""
     published: Table[Published] = ()
     """Figures for `planner reproduce`. No computation reads them."""

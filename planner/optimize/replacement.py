@@ -1,6 +1,5 @@
 """Plans that replace units by wind or PV, and what each costs (Mohamad et al. 2019, Eqs. 13 to 19)."""
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,7 @@ from planner.estimate import Estimate
 from planner.operation.merit_order import expected_cost
 from planner.operation.policies import POLICIES
 from planner.operation.storage import build_stores
-from planner.optimize.evolutionary.search import Plan
+from planner.optimize.evolutionary.search import Plan, rng
 from planner.reliability.fleet import Fleet, Member, build_fleet, can_fail, subset
 from planner.reliability.layout import Equipment, commitment, lay_out_equipment, plant_members, unit_members
 from planner.reliability.pool import Pool, mean_of
@@ -65,8 +64,8 @@ class Choices:
 
     def random_genes(self) -> list[int]:
         """Each plan has its own density, so that a population spans the whole range of penetration."""
-        density = random.uniform(-0.05, 1.05)
-        return [random.randint(1, top) * (random.random() < density) for top in self.upper]
+        density = rng.uniform(-0.05, 1.05)
+        return [rng.randint(1, top) * (rng.random() < density) for top in self.upper]
 
     @cached_property
     def _alike(self) -> list[list[int]]:

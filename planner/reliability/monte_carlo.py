@@ -86,11 +86,15 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     sampler = _sampler(system, scenarios, sampling, seed, most)
     sums = sampler.empty_sums()
     goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
+    checkpoint = context.checkpoint("simulation", context.checkpoints and system.model_dump_json(), sampling, seed)
+    sums, goal, round_start, done = checkpoint.restore() or (sums, goal, 0, 0)
+    run = sampler.run
     while True:
-        tasks = _tasks(sampler, sums.samples, goal)
-        for partial in context.map(sampler.run, tasks):
+        for partial in context.map(run, _tasks(sampler, round_start, goal)[done:]):
             sums.add(partial)
+            checkpoint.save_now_and_then((sums, goal, round_start, done := done + 1))
             context.progress("simulated years", sums.samples * timeline.years, goal * timeline.years)
+        round_start, done = sums.samples, 0
         if sums.samples < goal:
             continue
         indices = mean_indices(sums)

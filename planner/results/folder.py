@@ -7,9 +7,10 @@ moved into place, and whoever opens the folder next finishes a move that was cut
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -19,14 +20,25 @@ MANIFEST = "run.json"
 WORK = ".planner"
 
 
-def written_files(folder: Path) -> set[str]:
-    """The files that planner wrote here, as its manifest lists them."""
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Empty unless planner wrote it."""
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        names = manifest["files"] if manifest["program"] == "planner" else []
-        return {name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts}
+        return dict(manifest) if manifest["program"] == "planner" else {}
     except (OSError, ValueError, KeyError, TypeError):
-        return set()
+        return {}
+
+
+def write_manifest(folder: Path, info: dict[str, Any], files: list[str]) -> dict[str, Any]:
+    manifest = {"program": "planner"} | info | {"files": [*files, MANIFEST]}
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    return manifest
+
+
+def written_files(folder: Path) -> set[str]:
+    """The files that planner wrote here, as its manifest lists them."""
+    names = read_manifest(folder).get("files", ())
+    return {name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts}
 
 
 def current_file(folder: Path, name: str) -> Path:
@@ -40,9 +52,13 @@ class ResultFolder:
         self.path = path
         self.work = path / WORK
 
-    def require_free(self, names: Iterable[str]) -> None:
+    def require_free(self, names: Collection[str]) -> None:
         ours = written_files(self.path)
-        if theirs := sorted(name for name in names if name not in ours and os.path.lexists(self.path / name)):
+        names = [
+            *names,
+            *(str(Path(name).parent) for name in names if "/" in name and not (self.path / name).parent.is_dir()),
+        ]
+        if theirs := sorted({name for name in names if name not in ours and os.path.lexists(self.path / name)}):
             message = f"holds {', '.join(theirs)}, which planner did not write; choose another folder with --out"
             raise InputError(f"{self.path}: {message}")
 

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+_PIECE_ROWS = 50_000
 
 
 def _tables() -> Any:
@@ -56,25 +57,53 @@ def write(path: Path) -> Iterator[Writer]:
         raise OSError(f"{path} could not be written; the disk may be full") from error
 
 
-def read(path: Path) -> tuple[dict[str, "pd.DataFrame"], dict[str, Any]]:
-    """The tables, and the facts of the run."""
-    import pandas as pd
-
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     tables = _tables()
     try:
         with tables.open_file(path) as file:
-            version = int(file.root._v_attrs.format_version)
-            if version > FORMAT_VERSION:
+            if (version := int(file.root._v_attrs.format_version)) > FORMAT_VERSION:
                 raise InputError(f"{path}: format version {version} needs a newer release of planner")
-            stored = {node.name: node.read() for node in file.root.tables}
-            info = json.loads(bytes(np.asarray(file.root.run.read()).item()))
+            yield file
     except (OSError, AttributeError, tables.HDF5ExtError):
         raise InputError(f"{path}: not a result that planner wrote, or damaged") from None
+
+
+def _rows_of(table: Any, case: str) -> np.ndarray:
+    """Read in pieces, since a long sweep may not fit in memory."""
+    pieces = (table.read(first, first + _PIECE_ROWS) for first in range(0, max(table.nrows, 1), _PIECE_ROWS))
+    return np.concatenate([piece[piece["case"] == case.encode()] for piece in pieces])
+
+
+def read(
+    path: Path, only: Collection[str] = (), case: str | None = None
+) -> tuple[dict[str, "pd.DataFrame"], dict[str, Any]]:
+    """The tables, or some of them or of their rows; and the facts of the run."""
+    import pandas as pd
+
+    with _opened(path) as file:
+        wanted = [node for node in file.root.tables if not only or node.name in only]
+        stored = {node.name: node.read() if case is None else _rows_of(node, case) for node in wanted}
+        info = json.loads(bytes(np.asarray(file.root.run.read()).item()))
     frames = {
-        name: pd.DataFrame({column: _decoded(records[column]) for column in records.dtype.names})
+        name: pd.DataFrame({column: _decoded(records[column]) for column in records.dtype.names or ()})
         for name, records in stored.items()
     }
     return frames, info
+
+
+def read_by_case(path: Path) -> dict[str, dict[str, dict[str, np.ndarray]]]:
+    """Columns as they are stored, by case and table. The rows of one case follow each other."""
+    found: dict[str, dict[str, dict[str, np.ndarray]]] = {}
+    with _opened(path) as file:
+        for node in file.root.tables:
+            records = node.read()
+            for rows in np.split(records, np.flatnonzero(records["case"][1:] != records["case"][:-1]) + 1):
+                if len(rows):
+                    found.setdefault(rows["case"][0].decode(), {})[node.name] = {
+                        name: rows[name] for name in rows.dtype.names or ()
+                    }
+    return found
 
 
 def _decoded(column: np.ndarray) -> np.ndarray:

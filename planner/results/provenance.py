@@ -1,9 +1,11 @@
 """What a result was made from: the inputs' hashes and the programs' versions."""
 
 import hashlib
+import json
 import platform
 import re
 from collections.abc import Iterator
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from pydantic import BaseModel
 
 from planner.config.cases import Case
 from planner.config.document import origin_of
+from planner.config.study import StudyConfig
 
 DISTRIBUTION = "grid-planner"
 
@@ -35,15 +38,26 @@ def _paths(node: Any) -> Iterator[Path]:
                 yield from _paths(item)
 
 
-def hashes(paths: set[Path]) -> dict[str, str]:
-    digests = {}
-    for path in sorted(paths):
-        if path.is_file():
-            with path.open("rb") as file:
-                digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
-    return digests
+def file_hash(path: Path) -> str:
+    status = path.stat()
+    return _hash(path, status.st_mtime_ns, status.st_size)
 
 
+@lru_cache(maxsize=1024)
+def _hash(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def meaning(config: StudyConfig) -> str:
+    """All in a config that bears on results, with each file's content in place of its path."""
+    text = config.model_dump_json(exclude={"execution", "published"})
+    for path in sorted(set(_paths(config)), key=lambda path: -len(str(path))):
+        text = text.replace(json.dumps(str(path), ensure_ascii=False), file_hash(path))
+    return text
+
+
+@cache
 def versions() -> dict[str, str]:
     required = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
     own = {"planner": metadata.version(DISTRIBUTION), "python": platform.python_version()}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
@@ -20,7 +21,8 @@ def _k_means(points: Floats, count: int, seed: int) -> Ints:
     if count == 1:
         return np.zeros(len(points), np.int64)
     model = KMeans(count, n_init=4, random_state=stream_key(seed, "k-means") % 2**32)
-    return np.asarray(model.fit_predict(points), np.int64)
+    with threadpool_limits(1):  # several threads would add in any order
+        return np.asarray(model.fit_predict(points), np.int64)
 
 
 @dataclass(frozen=True, eq=False)

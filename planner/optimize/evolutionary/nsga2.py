@@ -1,6 +1,5 @@
 """NSGA-II (Deb et al. 2002), with limits handled by constrained domination."""
 
-import random
 from typing import Annotated
 
 import numpy as np
@@ -9,7 +8,7 @@ from pydantic import Field
 
 from planner.config.model import Model, NonNegative, Whole
 from planner.execution.context import Context
-from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, seeded
+from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, rng, seeded
 
 _CROSSOVER = 0.9
 _TRIES = 10
@@ -73,13 +72,13 @@ def _survivors(members: list[Individual], size: int) -> list[Individual]:
 def _offspring(population: list[Individual], size: int, toolbox: base.Toolbox, archive: Archive) -> list[Plan]:
     """Children that were never evaluated; fewer than `size` where few are left to find."""
     # The tournament takes a multiple of four.
-    entrants = population + random.choices(population, k=-len(population) % 4)
+    entrants = population + rng.choices(population, k=-len(population) % 4)
     children: dict[Plan, None] = {}
     for _ in range(_TRIES * -(-size // len(entrants))):
         parents = tools.selTournamentDCD(entrants, len(entrants))
         for mother, father in zip(parents[::2], parents[1::2], strict=True):
             pair = list(mother), list(father)
-            for genes in toolbox.mate(*pair) if random.random() < _CROSSOVER else pair:
+            for genes in toolbox.mate(*pair) if rng.random() < _CROSSOVER else pair:
                 plan = archive.problem.repair(toolbox.mutate(genes)[0])
                 if plan not in archive.scores:
                     children[plan] = None

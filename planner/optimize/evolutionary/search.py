@@ -1,17 +1,22 @@
 """What every search shares: the problem it is given, and the archive of all that it has evaluated."""
 
 import random
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
-from deap import base
+from deap import base, tools
 
 from planner.execution.context import Context
 from planner.execution.seeds import stream_key
 
 Plan = tuple[int, ...]
+
+rng = random.Random()
+"""The random numbers of the search that is running."""
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Score(NamedTuple):
@@ -32,7 +37,7 @@ class Problem(Protocol):
         """The largest value of each gene; the least is 0."""
 
     def random_genes(self) -> Sequence[float]:
-        """Drawn from the `random` module."""
+        """Drawn from `rng`."""
 
     def repair(self, genes: Sequence[float]) -> Plan:
         """The allowed plan that these genes stand for. Plans that are alike come out the same."""
@@ -62,38 +67,46 @@ class Individual(list[Any]):
         self.plan, self.score, self.fitness = plan, score, Fitness(score)
 
 
-@dataclass
-class Archive:
-    """No plan is evaluated twice."""
+def _score_all(problem: Problem, plans: list[Plan]) -> list[Score]:
+    return [problem.score(plan) for plan in plans]
 
-    problem: Problem
-    context: Context
-    scores: dict[Plan, Score] = field(default_factory=dict)
-    """In the order of evaluation."""
-    sizes: list[int] = field(default_factory=list)
-    """The number of plans evaluated by the end of each generation."""
+
+class Archive:
+    """No plan is evaluated twice. A resumed search runs again from its start, and finds its scores here."""
+
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self.problem, self._context, self._score_all = problem, context, partial(_score_all, problem)
+        self.scores: dict[Plan, Score] = {}
+        """In the order of evaluation."""
+        self.sizes: list[int] = []
+        """The number of plans evaluated by the end of each generation."""
+        self._checkpoint = context.checkpoint("search")
+        self._known: dict[Plan, Score] = self._checkpoint.restore() or {}
 
     def evaluate(self, plans: Sequence[Plan]) -> list[Individual]:
-        fresh = [plan for plan in dict.fromkeys(plans) if plan not in self.scores]
-        size = -(-len(fresh) // (4 * self.context.workers)) or 1
+        fresh = [plan for plan in dict.fromkeys(plans) if plan not in self._known]
+        size = -(-len(fresh) // (4 * self._context.workers)) or 1
         batches = [fresh[first : first + size] for first in range(0, len(fresh), size)]
-        for batch, scores in zip(batches, self.context.map(self._score_all, batches), strict=True):
-            self.scores.update(zip(batch, scores, strict=True))
+        for batch, scores in zip(batches, self._context.map(self._score_all, batches), strict=True):
+            self._known.update(zip(batch, scores, strict=True))
+        self.scores.update((plan, self._known[plan]) for plan in plans)
         return [Individual(plan, self.scores[plan]) for plan in plans]
-
-    def _score_all(self, plans: list[Plan]) -> list[Score]:
-        return [self.problem.score(plan) for plan in plans]
 
     def end_generation(self) -> None:
         self.sizes.append(len(self.scores))
+        self._checkpoint.save_now_and_then(self._known)
 
 
 @contextmanager
 def seeded(seed: int, *names: str | int) -> Iterator[None]:
-    """DEAP draws from the global `random`, so it is seeded here and put back afterwards."""
-    earlier = random.getstate()
-    random.seed(stream_key(seed, "search", *names))
-    try:
-        yield
-    finally:
-        random.setstate(earlier)
+    """DEAP draws from the module `random`, as do other libraries' threads. Here it gets `rng` instead."""
+    operators = (tools.crossover, tools.emo, tools.mutation, tools.selection)
+    with _ONE_AT_A_TIME:
+        rng.seed(stream_key(seed, "search", *names))
+        try:
+            for module in operators:
+                module.random = rng
+            yield
+        finally:
+            for module in operators:
+                module.random = random

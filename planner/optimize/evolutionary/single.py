@@ -4,7 +4,6 @@ Each is a generator that yields whenever it has asked for a plan, so that all st
 """
 
 import itertools
-import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Literal, NamedTuple
 
@@ -13,7 +12,7 @@ from pydantic import Field
 
 from planner.config.model import Model, Whole
 from planner.execution.context import Context
-from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, Score, seeded
+from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, Score, rng, seeded
 
 Heuristic = Literal["sfla", "pso", "ga"]
 _LOCAL_ITERATIONS = 10
@@ -55,7 +54,7 @@ def _frog_leaping(toolbox: base.Toolbox, members: list[Individual], settings: Po
                 if guide is None:
                     genes = toolbox.random_genes()
                 else:
-                    genes = [w + random.random() * (g - w) for w, g in zip(worst, guide, strict=True)]
+                    genes = [w + rng.random() * (g - w) for w, g in zip(worst, guide, strict=True)]
                 yield (frog := toolbox.evaluate(genes))
                 if _rank(frog) < _rank(worst):
                     break
@@ -70,7 +69,7 @@ def _swarm(toolbox: base.Toolbox, members: list[Individual], settings: Populatio
     speeds, leader = [[0.0] * len(member) for member in members], min(members, key=_rank)
     for i in itertools.cycle(range(len(members))):
         speeds[i] = [
-            _INERTIA * speed + _PULL * (random.random() * (own - x) + random.random() * (best - x))
+            _INERTIA * speed + _PULL * (rng.random() * (own - x) + rng.random() * (best - x))
             for speed, x, own, best in zip(speeds[i], places[i], members[i], leader, strict=True)
         ]
         yield (particle := toolbox.evaluate([x + speed for x, speed in zip(places[i], speeds[i], strict=True)]))

@@ -153,8 +153,12 @@ class TwoStage:
             self.relaxed[tuple(cuts[0].design)] = expected + self.master.building_cost(cuts[0].design)
 
     def _try(self, designs: list[Floats]) -> None:
-        found = self.context.spread(partial(_cuts, _tour(designs, self._costs)), self.programmes)
-        self._add_cuts(list(self.context.track("cuts for one size, by scenario", found, len(self.programmes))))
+        tour = _tour(designs, self._costs)
+        self._add_cuts(
+            self.context.spread_kept(
+                "cuts, by scenario", partial(_cuts, tour), self.programmes, np.array(tour).tobytes()
+            )
+        )
 
     def extremes(self, share: float) -> list[Floats]:
         """The least and most of each size that the cuts still allow within a share of the best relaxed cost."""
@@ -187,10 +191,8 @@ class TwoStage:
         known = {key for key, runs in self.runs.items() if key != tuple(kept) or runs[0].schedule}
         if fresh := [design for design in _tour(designs, self._costs) if tuple(design) not in known]:
             task = partial(_dispatch, fresh, kept, 0.9 * self.solver.gap, self.deadline)
-            found = list(
-                self.context.track(
-                    "schedules, by scenario", self.context.spread(task, self.programmes), len(self.programmes)
-                )
+            found = self.context.spread_kept(
+                "schedules, by scenario", task, self.programmes, np.array([*fresh, kept]).tobytes()
             )
             self._add_cuts([[cut for _, cut in pairs] for pairs in found])
             self.runs |= {tuple(design): [pairs[i][0] for pairs in found] for i, design in enumerate(fresh)}

@@ -1,7 +1,6 @@
 """Siting plans as genes for the population searches, with the paper's repair (its Eqs. 19 to 23)."""
 
 import math
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Ints
-from planner.optimize.evolutionary.search import Plan, Score
+from planner.optimize.evolutionary.search import Plan, Score, rng
 from planner.optimize.siting.problem import Siting
 
 _WATTS = 1e6
@@ -48,7 +47,7 @@ class SitingGenes:
 
     def random_genes(self) -> list[float]:
         return [
-            random.uniform(-0.5, top + 0.5) if i % 2 == 0 else random.uniform(0, top / self._lots)
+            rng.uniform(-0.5, top + 0.5) if i % 2 == 0 else rng.uniform(0, top / self._lots)
             for i, top in enumerate(self.upper)
         ]
 
@@ -67,7 +66,7 @@ class SitingGenes:
             steps[lot] += change
             return change
 
-        order = random.sample(lots, len(lots))
+        order = rng.sample(lots, len(lots))
         for lot in order:
             adjust(lot, 0)
         limits = self.siting.limits

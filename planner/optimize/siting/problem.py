@@ -61,8 +61,13 @@ class Siting:
     @cached_property
     def output(self) -> Floats:
         """As a share of capacity, by site, type and situation."""
-        speeds = self.situations.speed_m_s[:, None, :] * self.shear[:, :, None]
-        return np.stack([turbine_output(t, speeds[:, k]) * (1 - t.losses) for k, t in enumerate(self.turbines)], axis=1)
+        return self.output_of(np.argwhere(np.ones_like(self.shear))).reshape(*self.shear.shape, -1)
+
+    def output_of(self, lots: Ints) -> Floats:
+        """For rows of a site and a type."""
+        speeds, turbines = self.situations.speed_m_s, self.turbines
+        rows = [turbine_output(turbines[k], speeds[s] * self.shear[s, k]) * (1 - turbines[k].losses) for s, k in lots]
+        return np.array(rows).reshape(len(lots), speeds.shape[1])
 
     @cached_property
     def derated_mw(self) -> Floats:

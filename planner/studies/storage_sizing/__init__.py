@@ -53,11 +53,7 @@ def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Ou
     sized = programmes if set(approaches) - {"no-storage", "averaged-inputs"} else []
     if "averaged-inputs" in approaches:
         sized = [*sized, template.with_weather(prepared.mean.load_mw, prepared.mean.output)]
-    alone = list(
-        context.track(
-            "scenarios sized alone", context.spread(partial(size_alone, solver, deadline, guess), sized), len(sized)
-        )
-    )
+    alone = context.spread_kept("scenarios sized alone", partial(size_alone, solver, deadline, guess), sized)
     averaged = alone.pop() if "averaged-inputs" in approaches else None
     stages = TwoStage(programmes, prepared.odds, solver, deadline, context)
     planned: dict[str, Alone] = dict(zip(prepared.names, alone, strict=True)) if "each-scenario" in approaches else {}

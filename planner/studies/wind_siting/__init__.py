@@ -18,7 +18,7 @@ from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting, Situations
 from planner.reliability.analytical import convolve, weighted_indices
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
-from planner.scenarios.build import build_scenarios
+from planner.scenarios.timeline import Scenario
 from planner.studies import Kind
 from planner.studies.wind_siting.inputs import Prepared, build_problem, prepare, reduced, turbine_costs
 from planner.studies.wind_siting.options import SitingPlan, WindSitingStudy
@@ -45,14 +45,14 @@ class Appraiser:
         system = self.study.system.model_copy(update={"wind": self.plants(plan), "pv": ()})
         situations = siting.situations
         return self._priced(
-            plan, weighted_indices(system, situations.hours, situations.load_mw, siting.output[plan > 0])
+            plan, weighted_indices(system, situations.hours, situations.load_mw, siting.output_of(np.argwhere(plan)))
         )
 
-    def on_hours(self, plan: Ints) -> dict[str, Estimate]:
-        system = self.study.system.model_copy(update={"wind": (*self.study.system.wind, *self.plants(plan))})
-        return self._priced(
-            plan, convolve(system, build_scenarios(system, self.study.weather).scenarios.record).indices
-        )
+    def on_hours(self, hourly: Siting, record: Scenario, plan: Ints) -> dict[str, Estimate]:
+        existing = self.study.system
+        system = existing.model_copy(update={"wind": (*self.plants(plan), *existing.wind)})
+        output = np.vstack([hourly.output_of(np.argwhere(plan)), record.output])
+        return self._priced(plan, convolve(system, replace(record, output=output)).indices)
 
     def _priced(self, plan: Ints, indices: dict[str, Estimate]) -> dict[str, Estimate]:
         total, upkeep = plan.sum(axis=0) @ np.array(
@@ -106,8 +106,10 @@ def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outco
     outcome.report(
         figures | {"objective": bounded, "gap": relative_gap(value, bound), "scenarios": len(situations.hours)}
     )
-    if not options.table:
-        outcome.report(appraiser.on_hours(plan), "hourly")
+    if prepared.record:
+        outcome.report(
+            appraiser.on_hours(build_problem(study, prepared, prepared.steps), prepared.record, plan), "hourly"
+        )
     rivals = {given.name: _counts(study, given) for given in study.plans} | _simpler_plans(study, siting)
     for name, other in rivals.items():
         outcome.report(appraiser.on_scenarios(siting, other), name)
@@ -206,7 +208,7 @@ def _search(siting: Siting, settings: Population, task: tuple[Heuristic, int]) -
 def _compare(study: WindSitingStudy, siting: Siting, bound: float, context: Context) -> dict[str, Table]:
     solver, summary, convergence = study.solver, [], []
     tasks = [(method, stream_key(study.seed, "repeat", n)) for method in solver.compare for n in range(solver.repeats)]
-    runs = list(context.track("searches", context.spread(partial(_search, replace(siting), solver), tasks), len(tasks)))
+    runs = context.spread_kept("searches", partial(_search, replace(siting), solver), tasks)
     for method in solver.compare:
         own = [run for run, task in zip(runs, tasks, strict=True) if task[0] == method]
         for spent in np.unique(

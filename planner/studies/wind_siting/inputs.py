@@ -13,6 +13,7 @@ from planner.scenarios.build import read_load
 from planner.scenarios.output import profile_source, read_sites, site_source
 from planner.scenarios.reduction import load_blocks
 from planner.scenarios.sites import SiteWeather
+from planner.scenarios.timeline import Scenario
 from planner.scenarios.wind_power import shear_factor
 from planner.studies.wind_siting.options import WindSitingStudy
 
@@ -23,6 +24,8 @@ class Prepared:
     """Every step of the series, or every row of the table. Load is net of the system's own plants."""
     shear: np.ndarray
     notes: list[str]
+    record: Scenario | None = None
+    """The system's own load and plants, if there is an hourly series."""
 
 
 def prepare(study: WindSitingStudy) -> Prepared:
@@ -61,7 +64,7 @@ def prepare(study: WindSitingStudy) -> Prepared:
     )
     shear = np.array([[shear_factor(site, turbine.hub_height_m) for turbine in turbines] for site in sites])
     notes += [note for source in winds + plants for note in source.series.notes] + aligned.notes
-    return Prepared(steps, shear, list(dict.fromkeys(notes)))
+    return Prepared(steps, shear, list(dict.fromkeys(notes)), Scenario(timeline, aligned.load_mw, values[len(names) :]))
 
 
 def reduced(steps: Situations, blocks: int, clusters: int, peak_steps: int, seed: int) -> Situations:
