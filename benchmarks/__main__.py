@@ -16,6 +16,7 @@ PROBLEMS = {
     "7": searches.penetration,
     "siting": searches.siting,
     "memory": adequacy.memory,
+    "sweep": adequacy.sweep_memory,
     "growth": adequacy.growth,
     "feeders": microgrid.feeder_growth,
 }

@@ -1,5 +1,6 @@
 """The sequential simulation."""
 
+import json
 import math
 import statistics
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 from benchmarks.harness import Row, medians, peer, planner_process, prepared, process, require_close, timed
@@ -95,6 +97,20 @@ def memory() -> Iterator[Row]:
             for years in (100_000, 10_000_000)
         )
     yield Row("Peak memory, ten million years", f"{many:.0f} MB", f"100,000 years: {few:.0f} MB", many / few)
+
+
+def sweep_memory() -> Iterator[Row]:
+    def megabytes(cases: int) -> float:
+        study = {"study": "adequacy", "system": "rbts", "solver": {"method": "analytical"}}
+        with tempfile.TemporaryDirectory() as out:
+            path = Path(out, "sweep.yaml")
+            path.write_text(
+                json.dumps(study | {"sweep": {"system.load.peak_mw": [150 + n / 20 for n in range(cases)]}})
+            )
+            return planner_process(path, "--out", out)[1]
+
+    few, many = megabytes(50), megabytes(1000)
+    yield Row("Peak memory, a sweep of 1,000 cases", f"{many:.0f} MB", f"50 cases: {few:.0f} MB", many / few)
 
 
 def growth() -> Iterator[Row]:

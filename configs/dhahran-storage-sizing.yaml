@@ -16,3 +16,31 @@ scenarios: {count: 10}
 solver:
   approaches: [no-storage, each-scenario, averaged-inputs, averaged-outputs, two-stage]
   gap: 0.003
+
+published:
+  - {source: &t6 "Abdulgalil et al. 2019, Table 6", case: averaged-inputs, metric: planned_cost, value: 14392584,
+     tolerance: 71963, note: &draws "Within 0.5 %, since the paper's draws of the wind are not ours."}
+  - {source: *t6, case: scenario-1, metric: planned_cost, value: 14634417, tolerance: 73172, note: &apart "Five of the paper's scenarios cost 1.7 % more than the other five, with no like step in mean wind (Table 2). Ours lie within 0.2 % of one another."}
+  - {source: *t6, case: scenario-2, metric: planned_cost, value: 14652256, tolerance: 73261, note: *apart}
+  - {source: *t6, case: scenario-3, metric: planned_cost, value: 14648323, tolerance: 73242, note: *apart}
+  - {source: *t6, case: scenario-4, metric: planned_cost, value: 14399562, tolerance: 71998, note: *draws}
+  - {source: *t6, case: scenario-5, metric: planned_cost, value: 14393281, tolerance: 71966, note: *draws}
+  - {source: *t6, case: scenario-6, metric: planned_cost, value: 14380885, tolerance: 71904, note: *draws}
+  - {source: *t6, case: scenario-7, metric: planned_cost, value: 14414730, tolerance: 72074, note: *draws}
+  - {source: *t6, case: scenario-8, metric: planned_cost, value: 14691930, tolerance: 73460, note: *apart}
+  - {source: *t6, case: scenario-9, metric: planned_cost, value: 14645580, tolerance: 73228, note: *apart}
+  - {source: *t6, case: scenario-10, metric: planned_cost, value: 14429380, tolerance: 72147, note: *draws}
+  - {source: *t6, case: averaged-inputs, metric: storage_power, value: 16.59, tolerance: 0.83,
+     note: &flat "The cost is flat near the optimum: sizes from 13 to 16 MW differ by 0.01 %, far less than the gap."}
+  - {source: *t6, case: averaged-inputs, metric: storage_energy, value: 128.84, tolerance: 6.4, note: *flat}
+  - {source: &a2 "Abdulgalil et al. 2019, Algorithm 2", case: averaged-outputs, metric: storage_power, value: 15.87, tolerance: 0.79, note: *flat}
+  - {source: *a2, case: averaged-outputs, metric: storage_energy, value: 111.24, tolerance: 5.6, note: *flat}
+  - {source: "Abdulgalil et al. 2019, Table 7", case: scenario-1, metric: total_cost, versus: averaged-inputs, value: 1.0168,
+     reproducible: false, note: "The paper compares costs under different winds. Under the same ten, ours differ by less than the gap."}
+  - {source: &t8 "Abdulgalil et al. 2019, Table 8", case: two-stage, metric: unavailability_ratio, value: 0.0909, tolerance: 0.0001}
+  - {source: *t8, case: two-stage, metric: annual_cost, versus: no-storage, value: 0.99838}
+  - {source: *t8, case: no-storage, metric: asui, value: 5.22e-5, reproducible: false,
+     note: &rates "The paper's own rates, in parallel, do not give its indices."}
+  - {source: *t8, case: two-stage, metric: asui, value: 4.7454e-6, reproducible: false, note: *rates}
+  - {source: *t8, case: two-stage, metric: saifi, value: 5.7054e-13, reproducible: false, note: *rates}
+  - {source: *t8, case: two-stage, metric: saidi, value: 6.5613e-11, reproducible: false, note: *rates}

@@ -64,12 +64,10 @@ class DaskWorkers:
             yield self._result(running.popleft())
 
     def _result(self, future: Any) -> Any:
-        from distributed import wait
-
         last_seen = time.monotonic()
         while not future.done():
             try:
-                wait(future, timeout=5)
+                future.exception(timeout=5)
             except TimeoutError:
                 last_seen = time.monotonic() if self._client.nthreads() else last_seen
                 if time.monotonic() - last_seen > self._patience_s:

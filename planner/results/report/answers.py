@@ -102,7 +102,8 @@ def _storage(view: View) -> str:
 
 def _microgrid(view: View) -> str:
     price = f", or {view.said('cost_of_energy')}" if view.row("cost_of_energy") is not None else ""
-    text = f"The microgrid costs {view.said('annual_cost')}{price}, and emits {view.said('co2')} of CO₂."
+    emitted = f", and emits {view.said('co2')} of CO₂" if view.row("co2")["value"] else ""
+    text = f"The microgrid costs {view.said('annual_cost')}{price}{emitted}."
     return (
         f"{text} Its schedule is {_gap(view)}."
         if view.row("gap") is not None

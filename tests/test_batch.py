@@ -1,0 +1,208 @@
+"""Runs that are killed, split up, or sent to other machines give the numbers of a plain run."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+
+import planner
+from planner.execution.context import available_cores
+from planner.execution.queue import Execution
+from tests.support import BATTERY, cli
+
+LONG = {"study": "adequacy", "system": {"base": "rts79", "storage": [BATTERY]}, "solver": {"years": 200_000}}
+SWEEP = {
+    "study": "adequacy",
+    "system": "rbts",
+    "solver": {"years": 5000},
+    "sweep": {"system.load.peak_mw": list(range(170, 200))},
+}
+SEARCH = {
+    "extends": "rts79-penetration-wind",
+    "solver": {"population": 40, "generations": 30, "weather_years": 20, "final_weather_years": 20},
+}
+QUICK = SWEEP | {"solver": {"years": 200}, "sweep": {"system.load.peak_mw": [180, 185, 190, 195, 200]}}
+
+# The interval between checkpoints is cut, so that a short run has some.
+EAGER = """
+from planner.execution import checkpoints
+checkpoints._LEAST_INTERVAL_S = 0.01
+from planner.cli import main
+main()
+"""
+
+
+def start(*words, **more):
+    return subprocess.Popen([sys.executable, "-c", EAGER, "run", *words, "--quiet", "--no-report"], **more)
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def saved(folder):
+    return [
+        name
+        for _, _, names in os.walk(Path(folder, ".planner", "checkpoint"))
+        for name in names
+        if name != "fingerprint" and not name.endswith(".part")
+    ]
+
+
+def summary(folder):
+    return Path(folder, "summary.csv").read_bytes()
+
+
+def kill_part_way(how, files, *words):
+    process = start("study.yaml", "--out", "cut", "--workers", "1", *words)
+    wait_for(lambda: len(saved("cut")) >= files, process)
+    process.send_signal(how)
+    return process.wait(60)
+
+
+@pytest.mark.parametrize(
+    ("study", "how", "status", "files"),
+    [(LONG, signal.SIGTERM, 143, 1), (SWEEP, signal.SIGKILL, -9, 4), (SEARCH, signal.SIGINT, 130, 1)],
+    ids=["adequacy", "sweep", "search"],
+)
+def test_a_killed_run_resumes_to_the_same_numbers(write, study, how, status, files):
+    write("study.yaml", yaml.safe_dump(study))
+    assert kill_part_way(how, files) == status
+    assert not Path("cut/summary.csv").exists()
+    assert cli("run", "study.yaml", "--out", "cut", "--resume", "--no-report", "--workers", 1).exit_code == 0
+    planner.run("study.yaml", "whole", workers=2, report=False)
+    assert summary("cut") == summary("whole")
+    assert not saved("cut")
+
+
+def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monkeypatch):
+    from planner import runner
+
+    write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
+    write("study.yaml", yaml.safe_dump(SWEEP | {"system": {"load": {"shape": "rts79"}, "units": "units.csv"}}))
+    kill_part_way(signal.SIGKILL, 6)
+    words = "run", "study.yaml", "--out", "cut", "--resume", "--no-report", "--workers", 1
+    assert "another study" in cli(*words, "--set", "seed=7").output
+    write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,41,500,20,6\n")
+    assert cli(*words).exit_code == 2
+    write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
+    solved, solve = [], runner._solve
+    monkeypatch.setattr(runner, "_solve", lambda job: solved.append(job.number) or solve(job))
+    assert cli(*words).exit_code == 0
+    assert solved[0] > 1 and solved[-1] == 30
+
+
+def test_a_full_disk_keeps_the_earlier_result_and_can_be_resumed(write, monkeypatch):
+    from planner.results.store import CaseStore
+
+    write("study.yaml", yaml.safe_dump(QUICK))
+    words = "run", "study.yaml", "--no-report", "--workers", 1, "--out"
+    cli(*words, "out", "--set", "seed=5")
+    earlier = summary("out")
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(CaseStore, "write", full)
+        failed = cli(*words, "out")
+    assert failed.exit_code == 1 and "--resume" in failed.output and summary("out") == earlier
+    cli(*words, "out", "--resume")
+    cli(*words, "whole")
+    assert summary("out") == summary("whole") != earlier
+
+
+def test_a_failed_case_is_recorded_and_the_others_go_on(write, monkeypatch):
+    from planner.studies import adequacy
+
+    simulate = adequacy.simulate
+    monkeypatch.setattr(
+        adequacy, "simulate", lambda system, *rest: 1 / 0 if system.load.peak_mw == 190 else simulate(system, *rest)
+    )
+    results = planner.run(QUICK, workers=1)
+    assert list(results["cases"]["status"]) == ["done", "done", "failed", "done", "done"]
+    assert "ZeroDivisionError" in results["cases"]["message"][2]
+    assert results["summary"]["case"].nunique() == 4
+
+
+def test_a_study_extends_another_whose_paths_stay_its_own(write):
+    write("base/units.csv", "name,capacity_mw,outage_rate\ngas,100,0.1\n")
+    write("base/a.yaml", "{study: adequacy, solver: {method: analytical}, system: {units: units.csv}}")
+    write("b.yaml", "{extends: base/a.yaml, system: {load: {values_mw: [50, 50]}}}")
+    assert planner.run("b.yaml")["summary"].set_index("metric")["value"]["lole"] == pytest.approx(0.2)
+    write("c.yaml", "extends: c.yaml")
+    assert cli("check", "c.yaml").exit_code == 2
+
+
+def test_shards_merge_to_the_whole_run_and_a_missing_one_is_named(write):
+    write("study.yaml", yaml.safe_dump(QUICK))
+    for shard in ("0/3", "1/3"):
+        assert cli("run", "study.yaml", "--shard", shard, "--no-report", "--workers", 1).exit_code == 0
+    assert "missing: 2/3" in cli("merge", "results/study").output
+    cli("run", "study.yaml", "--shard", "2/3", "--no-report", "--workers", 1)
+    assert cli("merge", "results/study", "--no-report").exit_code == 0
+    planner.run("study.yaml", "whole", workers=1, report=False)
+    for table in Path("whole").glob("*.csv"):
+        assert Path("results/study", table.name).read_bytes() == table.read_bytes()
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(write, tmp_path):
+    from distributed import Client
+
+    write("study.yaml", yaml.safe_dump(LONG | {"solver": {"years": 600_000}}))
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    commands = [["scheduler", "--port", str(port)], *[["worker", address, "--nthreads", "1", "--no-nanny"]] * 2]
+    cluster = [
+        subprocess.Popen([sys.executable, "-m", "dask", *words, *local], cwd=elsewhere, stderr=subprocess.DEVNULL)
+        for words in commands
+    ]
+    try:
+        with Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            cluster.append(run := start("study.yaml", "--out", "far", "--scheduler", address))
+            wait_for(lambda: saved("far"), run)
+            cluster[1].kill()
+            assert run.wait(240) == 0
+            assert len(client.nthreads()) == 1
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+    planner.run("study.yaml", "near", workers=1, report=False)
+    assert summary("far") == summary("near")
+    assert json.loads(Path("far/run.json").read_text())["timings"]["workers"] == 2
+
+
+def test_the_job_script_asks_for_what_the_study_says_and_takes_only_plain_words():
+    from dask_jobqueue.slurm import SLURMJob
+
+    from planner.execution.cluster import job_options
+
+    options = job_options(Execution(cluster="slurm", cores=4, memory_gb=8, walltime_h=1.5, queue="long", account="a1"))
+    del options["scheduler_options"]
+    script = SLURMJob("tcp://127.0.0.1:1", **options).job_script()
+    for line in ("-p long", "-A a1", "--cpus-per-task=4", "--mem=8G", "-t 01:30:00"):
+        assert f"#SBATCH {line}\n" in script
+    with pytest.raises(planner.InputError, match=r"execution\.queue"):
+        planner.run(QUICK | {"execution": {"cluster": "slurm", "queue": "a\ntouch x"}})
+
+
+def test_workers_default_to_the_cores_of_the_job(monkeypatch):
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+    assert available_cores() == 1
