@@ -14,6 +14,7 @@ PROBLEMS = {
     "5": sizing.averaged_wind,
     "6": microgrid.load_following,
     "7": searches.penetration,
+    "areas": adequacy.areas,
     "siting": searches.siting,
     "memory": adequacy.memory,
     "sweep": adequacy.sweep_memory,

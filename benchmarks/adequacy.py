@@ -99,6 +99,34 @@ def memory() -> Iterator[Row]:
     yield Row("Peak memory, ten million years", f"{many:.0f} MB", f"100,000 years: {few:.0f} MB", many / few)
 
 
+def areas() -> Iterator[Row]:
+    one, three = Problem("rts79"), Problem("rts96")
+    pooled = three.run(years=100_000).indices["lole"]
+    require_close("RTS-96", pooled.value, 0.138914, 4 * (pooled.std_error or 0))
+    rows = [unit.model_dump(include={"capacity_mw", "mttf_h", "mttr_h", "count"}) for unit in one.config.system.units]
+    extra = {"capacity_mw": 20, "mttf_h": 450, "mttr_h": 50}
+    ring = Problem(
+        {
+            "areas": [{"name": area, "load": {"shape": "rts79", "peak_mw": 2950}} for area in range(30)],
+            "units": [
+                row | {"name": f"{area} {number}", "area": area}
+                for area in range(30)
+                for number, row in enumerate([*rows, extra | {"count": 1 + (area < 10)}])
+            ],
+            "ties": [
+                {"name": f"{area}+{hop}", "from": area, "to": (area + hop) % 30, "capacity_mw": 100}
+                | {"failures_per_year": 0.5, "mttr_h": 11}
+                for area in range(30)
+                for hop in (1, 7)
+            ],
+        }
+    )
+    single, triple, many = medians(one.rate, lambda: three.rate(100_000), lambda: ring.rate(3000))
+    beside = f"RTS-79: {1e6 / single:.1f} µs"
+    yield Row("RTS-96, three areas", f"{1e6 / triple:.1f} µs a year", beside, triple / single, 0.2)
+    yield Row("1,000 units in 30 areas", f"{1e6 / many:.0f} µs a year", beside, many / single)
+
+
 def sweep_memory() -> Iterator[Row]:
     def megabytes(cases: int) -> float:
         study = {"study": "adequacy", "system": "rbts", "solver": {"method": "analytical"}}

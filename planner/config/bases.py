@@ -6,7 +6,7 @@ from typing import Any
 from planner import shipped
 from planner.config.document import Tree, folder_of, origin_of, read_document
 from planner.config.merge import merge, row_name
-from planner.config.model import Model, shapes
+from planner.config.model import Model, canonical, shapes
 from planner.config.tables import inline_tables
 from planner.errors import InputError, suggest
 
@@ -34,12 +34,24 @@ def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, 
             raise InputError(f"{where}: {error}") from None
         if path in chain:
             raise InputError(f"{where}: {path.name} is built on itself")
-        below = _resolve(read_document(path), key, block, (*chain, path))
+        below = _resolve(_read(path, key), key, block, (*chain, path))
         own = merge(below, own, block)
         _check_patches(own, below, block, key)
     elif base is not None:
         raise InputError(f"{origin_of(base) or 'study'}: {key}.base: expected a name or a path")
     return _without(own, node.get("remove") or [], block, key)
+
+
+def _read(path: Path, key: str) -> Tree:
+    if key == "system" and path.is_dir():
+        from planner.config.imports.gmlc import read_gmlc
+
+        return read_gmlc(path)
+    if key == "system" and path.suffix.lower() == ".pras":
+        from planner.config.imports.pras import read_pras
+
+        return read_pras(path)
+    return read_document(path)
 
 
 def _tables(tree: Tree, block: type[Model] | None) -> dict[str, list[Any]]:
@@ -51,9 +63,12 @@ def _tables(tree: Tree, block: type[Model] | None) -> dict[str, list[Any]]:
 def _check_patches(merged: Tree, below: Tree, block: type[Model] | None, key: str) -> None:
     """A row with too few keys to stand alone was meant to change a row of the base."""
     for table, rows in _tables(below, block).items():
-        names = [name for row in rows if (name := row_name(row))]
+        names, kind = [name for row in rows if (name := row_name(row))], shapes(block)[table].block
+        required = (
+            {info.alias or key for key, info in kind.model_fields.items() if info.is_required()} if kind else set()
+        )
         for row in _tables(merged, block).get(table, [])[len(rows) :]:
-            if (name := row_name(row)) and name not in names and len(row) <= 2 and table != "sites":
+            if (name := row_name(row)) and name not in names and len(row) <= 2 and required - set(map(canonical, row)):
                 where = f"{origin_of(row) or 'study'}: {key}.{table}"
                 raise InputError(f"{where}: the base has no '{name}' to change; {suggest(name, names)}")
 

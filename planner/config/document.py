@@ -29,7 +29,7 @@ class Origin:
     line: int = 0
 
     def __str__(self) -> str:
-        return f"{self.source}:{self.line}" if isinstance(self.source, Path) else self.source
+        return f"{self.source}:{self.line}" if isinstance(self.source, Path) and self.line else str(self.source)
 
 
 class Text(str):
@@ -44,6 +44,11 @@ def placed(value: str, origin: Origin | None) -> str:
     text = Text(value)
     text.origin = origin
     return text
+
+
+def located(tree: Tree, origin: Origin) -> Tree:
+    """A block that was built from another format, with its keys placed in that file."""
+    return {placed(key, origin): value for key, value in tree.items() if value is not None}
 
 
 def origin_of(node: object) -> Origin | None:

@@ -18,6 +18,7 @@ _RIVALS = {
     "outage_rate": {"mttf_h", "failures_per_year"},
     "series": {*_RATES, "parallel"},
     "parallel": {*_RATES, "series"},
+    "failure_probability": {*_RATES, "series", "parallel"},
     "prices": {"price_per_mwh"},
     "price_per_mwh": {"prices"},
     "power_mw": {"charging_period_h"},

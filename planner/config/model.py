@@ -2,6 +2,7 @@
 
 import importlib.util
 import re
+from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from planner.config.document import folder_of
-from planner.errors import InputError
+from planner.errors import InputError, KeyPath
 
 _KILO = re.compile(r"(?<=_)k(wh?)(?=_|$)")
 _MEGA = re.compile(r"(?<=_)m(wh?)(?=_|$)")
@@ -108,6 +109,24 @@ def _distinct(rows: tuple[Any, ...]) -> tuple[Any, ...]:
 
 class IsTable:
     """Marks a list of rows that may also be given as a CSV file or a workbook."""
+
+
+class AdequacyOnly:
+    """Marks a key that the other kinds of study would ignore, and so refuse."""
+
+
+def marked_keys(node: object, mark: type) -> Iterator[KeyPath]:
+    """The keys below a block that bear the mark and are not at their default."""
+    if isinstance(node, Model):
+        for key, info in type(node).model_fields.items():
+            value = getattr(node, key)
+            if mark in info.metadata and value != info.default:
+                yield (key,)
+            elif isinstance(value, Model | tuple):
+                yield from ((key, *rest) for rest in marked_keys(value, mark))
+    elif isinstance(node, tuple) and node and isinstance(node[0], Model):
+        for index, row in enumerate(node):
+            yield from ((index, *rest) for rest in marked_keys(row, mark))
 
 
 Item = TypeVar("Item")

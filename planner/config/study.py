@@ -1,10 +1,11 @@
 """The keys that every kind of study has."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from planner.config.model import Model, Name, NonNegative, Table, Whole
+from planner.config.model import AdequacyOnly, Model, Name, NonNegative, Table, Whole, marked_keys
+from planner.errors import InputError
 from planner.execution.queue import Execution
 
 
@@ -48,3 +49,9 @@ class StudyConfig(Model):
     """Run on a batch queue."""
     published: Table[Published] = ()
     """Figures for `planner reproduce`. No computation reads them."""
+
+    @model_validator(mode="after")
+    def _refuse_what_would_be_ignored(self) -> Self:
+        if self.study != "adequacy" and (key := next(marked_keys(self, AdequacyOnly), None)):
+            raise InputError(f"is for `adequacy` studies, and `{self.study}` cannot model it", *key)
+        return self

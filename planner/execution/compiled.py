@@ -41,3 +41,8 @@ def inlined(function: Function) -> Function:
     Without numba's reference counting, passing it tuples of arrays costs nothing.
     """
     return cast(Function, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+def called(function: Function) -> Function:
+    """Like `inlined`, for a helper that is too large to copy into each place that calls it."""
+    return cast(Function, numba.njit(error_model="numpy", _nrt=False)(function))

@@ -53,7 +53,7 @@ def deliverable(stores: Stores, energy: Floats, store: int) -> float:
 
 
 @inlined
-def _next_in_line(stores: Stores, energy: Floats, waiting: Flags, sign: float) -> int:
+def next_in_line(stores: Stores, energy: Floats, waiting: Flags, sign: float) -> int:
     """The waiting store with the longest (sign 1) or shortest (sign −1) time to go, or −1."""
     if len(energy) == 1:
         chosen, waiting[0] = 0 if waiting[0] else -1, False
@@ -77,7 +77,7 @@ def discharge(stores: Stores, energy: Floats, waiting: Flags, wanted_mw: float) 
     """
     left = wanted_mw
     while left > 0:
-        store = _next_in_line(stores, energy, waiting, 1.0)
+        store = next_in_line(stores, energy, waiting, 1.0)
         if store < 0:
             break
         power = min(left, stores.discharge_mw[store], deliverable(stores, energy, store))
@@ -91,7 +91,7 @@ def charge(stores: Stores, energy: Floats, waiting: Flags, offered_mw: float) ->
     """Draw up to the offered power into the `waiting` stores, shortest time to go first."""
     left = offered_mw
     while left > 0:
-        store = _next_in_line(stores, energy, waiting, -1.0)
+        store = next_in_line(stores, energy, waiting, -1.0)
         if store < 0:
             break
         room = (stores.ceiling[store] - energy[store]) * stores.drawn_per_stored[store]

@@ -1,5 +1,7 @@
 """The reliability that a design must reach."""
 
+from typing import Literal
+
 from planner.config.model import Model, NonNegative
 
 
@@ -10,6 +12,12 @@ class Reliability(Model):
     """Most hours of shortfall a year."""
     eens_mwh: NonNegative | None = None
     """Most energy not served a year."""
+
+    @property
+    def limits(self) -> dict[Literal["lole", "eens"], float]:
+        """Those that are set, by metric."""
+        given: dict[Literal["lole", "eens"], float | None] = {"lole": self.lole_h, "eens": self.eens_mwh}
+        return {metric: limit for metric, limit in given.items() if limit is not None}
 
 
 def excess(value: float, limit: float | None) -> float:

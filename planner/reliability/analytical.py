@@ -61,6 +61,15 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
     return Convolved(indices, risk[0, 0], risk[0, 1], notes)
 
 
+def shifted_indices(system: System, scenario: Scenario, scale: float, firm_mw: float) -> dict[str, Estimate]:
+    """LOLE and EENS with the load multiplied, and with capacity added that never fails."""
+    timeline, weights = scenario.timeline, np.array([weight for _, weight in system.load.levels])
+    periods = split_by_maintenance(system.suppliers, timeline)
+    levels = _risk_by_level(system, periods, scenario.load_mw * scale, scenario.output, firm_mw)[0]
+    risk = np.tensordot(weights, levels, 1).sum(axis=2) * timeline.step_h / timeline.years
+    return {"lole": _bounded(risk[:, 0]), "eens": _bounded(risk[:, 1])}
+
+
 def weighted_indices(system: System, hours: Floats, load_mw: Floats, output: Floats) -> dict[str, Estimate]:
     """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out."""
     machines = machines_of(system.suppliers)
@@ -75,7 +84,7 @@ def _bounded(sides: Floats) -> Estimate:
 
 
 def _risk_by_level(
-    system: System, periods: Periods, load_mw: Floats, output: Floats
+    system: System, periods: Periods, load_mw: Floats, output: Floats, firm_mw: float = 0.0
 ) -> tuple[Floats, JointStates | None]:
     """`OutageTable.risk` by load level and by side: the value, then its two bounds if it is not exact."""
     tables, levels = plant_states.plant_tables(system.plants), system.load.levels
@@ -87,7 +96,7 @@ def _risk_by_level(
         return _listed(periods, side, joint, load, output)
 
     sides = range(1 if joint is not None and periods.is_exact else 3)
-    return np.array([[risk(side, load_mw * multiplier) for side in sides] for multiplier, _ in levels]), joint
+    return np.array([[risk(side, load_mw * multiplier - firm_mw) for side in sides] for multiplier, _ in levels]), joint
 
 
 def _batches(steps: Ints, joint: JointStates) -> list[Ints]:

@@ -22,6 +22,9 @@ class Member(NamedTuple):
     states: tuple[OutageState, ...]
     row: int = 0
     """What its outages act on: a profile, or a store."""
+    area: int = 0
+    clock: int = -1
+    """With odds that change by step: the row of its hazard of failure. That of repair is the next."""
 
 
 class Fleet(NamedTuple):
@@ -32,6 +35,8 @@ class Fleet(NamedTuple):
     first: Ints
     last: Ints
     mean_up: Floats
+    clock: Ints
+    area: Ints
     lost: Floats
     mean_down: Floats
     stationary: Floats
@@ -40,17 +45,20 @@ class Fleet(NamedTuple):
     """Cumulative share of failures that lead to each outage state."""
 
 
+_BY_MEMBER = Fleet._fields[: Fleet._fields.index("lost")]
+
+
 def can_fail(member: Member) -> bool:
     return bool(member.states and member.size)
 
 
 def subset(fleet: Fleet, kept: Flags) -> Fleet:
-    return Fleet(fleet.key[kept], fleet.row[kept], fleet.first[kept], fleet.last[kept], fleet.mean_up[kept], *fleet[5:])
+    return fleet._replace(**{name: getattr(fleet, name)[kept] for name in _BY_MEMBER})
 
 
 def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: bool = False) -> Fleet:
-    """The members that can fail. With `all_up`, each pass starts with none on outage."""
-    failing = list(filter(can_fail, members))
+    """The members that can fail, area by area. With `all_up`, each pass starts with none on outage."""
+    failing = sorted(filter(can_fail, members), key=lambda member: member.area)
     mean_up, lost, mean_down, stationary, entry = [], [], [], [], []
     for member in failing:
         probability = np.array([state.probability for state in member.states])
@@ -68,7 +76,10 @@ def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: boo
         np.array([member.row for member in failing], np.int64),
         ends - counts,
         ends - 1,
-        *(np.array(column, float) for column in (mean_up, lost, mean_down, stationary, entry)),
+        np.array(mean_up, float),
+        np.array([member.clock for member in failing], np.int64),
+        np.array([member.area for member in failing], np.int64),
+        *(np.array(column, float) for column in (lost, mean_down, stationary, entry)),
     )
 
 

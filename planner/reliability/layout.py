@@ -1,6 +1,6 @@
 """A system and a scenario laid out as the arrays that the simulation kernel reads."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +13,14 @@ from planner.operation.policies import POLICIES
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
 from planner.scenarios.timeline import Scenario, Timeline
-from planner.system.system import Component, System
+from planner.system.outages import OutageState
+from planner.system.system import Part, System
 
 BLOCK_SHIFT = 4
 BLOCK = 1 << BLOCK_SHIFT
 """Steps are checked in blocks of this many, and a block that cannot fall short is skipped."""
+_BY_CLOCK = (OutageState(1.0, 0.5, 1.0),)
+"""The one state of a member whose times come from its hazards, and not from these figures."""
 
 
 class Equipment(NamedTuple):
@@ -59,20 +62,34 @@ class Conditions(NamedTuple):
     load_mw: Floats
 
 
-def require_durations(components: Iterable[tuple[str, Component]]) -> None:
+def require_durations(components: Iterable[tuple[str, Part]]) -> None:
     for table, component in components:
         if not all(state.duration_h for state in component.outage_states):
             message = "a simulation must know how long outages last; give mttr_h beside the outage rate"
             raise InputError(message, table, component.name)
 
 
+def member_maker(system: System) -> Callable[[Part, int, float, int], Member]:
+    """A function of a part, its copy, its size and its row."""
+    areas = {area.name: index for index, area in enumerate(system.areas)}
+    series = enumerate(system.step_series().items())
+    clocks = {part.name: row for row, (key, (part, _)) in series if key[-1] == "failure_probability"}
+
+    def member(part: Part, copy: int, size: float, row: int) -> Member:
+        states = _BY_CLOCK if part.failure_probability else part.outage_states
+        return Member(
+            part.name, copy, size, states, row, areas.get(getattr(part, "area", ""), 0), clocks.get(part.name, -1)
+        )
+
+    return member
+
+
 def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floats]:
     """Every unit, and the profiles that they follow. Row 0 is that of a steady unit."""
     plans: dict[tuple[int, ...], int] = {(): 0}
+    member = member_maker(system)
     members = [
-        Member(
-            unit.name, copy, unit.capacity_mw, unit.outage_states, plans.setdefault(unit.weeks_out(copy), len(plans))
-        )
+        member(unit, copy, unit.capacity_mw, plans.setdefault(unit.weeks_out(copy), len(plans)))
         for unit in system.suppliers
         for copy in range(unit.count)
     ]
@@ -84,8 +101,9 @@ def capacity_by_row(members: list[Member], rows: int) -> Floats:
 
 
 def plant_members(system: System) -> list[Member]:
+    member = member_maker(system)
     return [
-        Member(plant.name, copy, plant.capacity_mw, plant.outage_states, row)
+        member(plant, copy, plant.capacity_mw, row)
         for row, plant in enumerate(system.plants)
         for copy in range(plant.count)
     ]
@@ -102,8 +120,14 @@ def lay_out_equipment(system: System, scenario: Scenario, seed: int, all_up: boo
     timeline = scenario.timeline
     units, profiles = unit_members(system, timeline)
     plants = plant_members(system)
-    storage = [Member(store.name, 0, 1.0, store.outage_states, row) for row, store in enumerate(system.storage)]
-    groups = [m for m in units if m.row == 0], [m for m in units if m.row], plants, storage
+    member = member_maker(system)
+    storage = [member(store, 0, 1.0, row) for row, store in enumerate(system.storage)]
+    groups = (
+        [m for m in units if not m.row and m.clock < 0],
+        [m for m in units if m.row or m.clock >= 0],
+        plants,
+        storage,
+    )
     steady, varying, plant_fleet, store_fleet = (build_fleet(group, seed, timeline.step_h, all_up) for group in groups)
     multipliers, weights = np.array(system.load.levels).T.copy()
     plant_mw = capacity_by_row(plants, len(system.plants))

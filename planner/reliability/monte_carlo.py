@@ -12,6 +12,7 @@ from planner.estimate import Estimate
 from planner.execution.context import Context
 from planner.operation.policies import POOLED
 from planner.reliability.analytical import convolve
+from planner.reliability.areas.layout import lay_out_areas
 from planner.reliability.indices import MIN_HITS, AnnualShortfall, mean_indices
 from planner.reliability.layout import lay_out_equipment
 from planner.reliability.periods import split_by_maintenance
@@ -83,7 +84,7 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     timeline = scenarios.record.timeline
     most_years = sampling.years or (DEFAULT_YEAR_LIMIT if sampling.target_error else DEFAULT_YEARS)
     most = max(math.ceil(most_years / timeline.years), 2)
-    sampler = _sampler(system, scenarios, sampling, seed, most)
+    sampler = make_sampler(system, scenarios, sampling, seed, most)
     sums = sampler.empty_sums()
     goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
     checkpoint = context.checkpoint("simulation", context.checkpoints and system.model_dump_json(), sampling, seed)
@@ -113,7 +114,16 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     return Simulated(indices, sums.samples * timeline.years, needed <= sums.samples, timeline, sums, annual)
 
 
-def _sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
+def sample(sampler: Sampler, passes: int, context: Context) -> Sums:
+    """A sample of a fixed size."""
+    sums, run = sampler.empty_sums(), sampler.run
+    while sums.samples < passes:
+        for partial in context.map(run, _tasks(sampler, sums.samples, passes)):
+            sums.add(partial)
+    return sums
+
+
+def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
     timeline = scenarios.record.timeline
     equipment = lay_out_equipment(system, scenarios.record, seed, sampling.start == "all-up")
     # A year of weather costs far more than a year of outages, so long runs use each one several times.
@@ -121,6 +131,9 @@ def _sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     if scenarios.is_random:
         passes_per_draw = min(max(most // 1000, 1), 20 if sampling.target_error else 100)
     offsets, periods = np.zeros(0), None
+    if system.needs_flows:
+        areas = lay_out_areas(system, timeline, seed, sampling.start == "all-up")
+        return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods, areas)
     # For units alone the control would be the system itself, and the run no longer a simulation.
     helps = system.storage or len(equipment.plants.key) or scenarios.is_random
     if sampling.variance_reduction and sampling.start == "stationary" and helps:
@@ -163,7 +176,7 @@ def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]
     demand = float(record.load_mw.sum()) * timeline.step_h / timeline.years
     hours = chance * np.count_nonzero(record.load_mw) * timeline.step_h / timeline.years
     energy = chance * demand * float(sampler.equipment.multipliers.max())
-    if not sampler.scenarios.is_random and sampler.equipment.policy <= POOLED:
+    if not sampler.scenarios.is_random and sampler.equipment.policy <= POOLED and not system.needs_flows:
         exact = convolve(system, record).indices
         hours = min(hours, exact["lole"].upper or exact["lole"].value)
         energy = min(energy, exact["eens"].upper or exact["eens"].value)

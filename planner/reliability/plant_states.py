@@ -9,7 +9,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.execution.compiled import kernel
 from planner.reliability.outage_table import Machine, OutageTable, exact_table
-from planner.system.plants import Plant
+from planner.system.system import AnyPlant
 
 _NEGLIGIBLE = 1e-16
 
@@ -24,7 +24,7 @@ class JointStates(NamedTuple):
     """By combination and plant, as in an outage table."""
 
 
-def plant_tables(plants: Sequence[Plant]) -> list[OutageTable]:
+def plant_tables(plants: Sequence[AnyPlant]) -> list[OutageTable]:
     return [_table_of(Machine(plant.capacity_mw, plant.outage_states), plant.count) for plant in plants]
 
 
@@ -55,7 +55,7 @@ class Losses(NamedTuple):
     """Of the states in rising order of loss."""
 
 
-def plant_losses(plants: Sequence[Plant], tables: Sequence[OutageTable]) -> Losses:
+def plant_losses(plants: Sequence[AnyPlant], tables: Sequence[OutageTable]) -> Losses:
     lost: list[Floats] = [np.zeros(0)]
     probability: list[Floats] = [np.zeros(0)]
     for plant, table in zip(plants, tables, strict=True):

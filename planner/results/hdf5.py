@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 _PIECE_ROWS = 50_000
 
 
-def _tables() -> Any:
+def library() -> Any:
     # Locking fails on network file systems, and is not needed: one process writes, then renames.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     import tables
@@ -31,13 +31,13 @@ def _tables() -> Any:
 class Writer:
     def __init__(self, file: Any) -> None:
         self._file = file
-        self._filters = _tables().Filters(complevel=4, complib="zlib", shuffle=True)
+        self._filters = library().Filters(complevel=4, complib="zlib", shuffle=True)
 
     def table(self, name: str, columns: Columns) -> Any:
         """A dataset with `append(records)`."""
         kind = np.dtype(list(columns.items()))
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", _tables().NaturalNameWarning)
+            warnings.simplefilter("ignore", library().NaturalNameWarning)
             return self._file.create_table(
                 "/tables", name, kind, filters=self._filters, createparents=True, track_times=False
             )
@@ -48,7 +48,7 @@ class Writer:
 
 @contextmanager
 def write(path: Path) -> Iterator[Writer]:
-    tables = _tables()
+    tables = library()
     try:
         with tables.open_file(path, "w", pytables_sys_attrs=False) as file:
             file.root._v_attrs.format_version = np.int64(FORMAT_VERSION)
@@ -59,7 +59,7 @@ def write(path: Path) -> Iterator[Writer]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    tables = _tables()
+    tables = library()
     try:
         with tables.open_file(path) as file:
             if (version := int(file.root._v_attrs.format_version)) > FORMAT_VERSION:

@@ -15,6 +15,13 @@ METRICS: dict[str, tuple[str, str]] = {
     "cvar": ("MWh/yr", "Mean energy not served in the worst years, beyond `solver.cvar_level`"),
     "shortfall_probability": ("1", "Share of years with any shortfall"),
     "eses": ("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
+    "binding_hours": (
+        "h/yr",
+        "Hours in which a tie is full while load beyond it goes unserved and supply before it is idle",
+    ),
+    "elcc": ("MW", "Constant load that the resources let the system carry in addition, at the same risk"),
+    "efc": ("MW", "Capacity that never fails and would lower the risk as much as the resources do"),
+    "peak_load_at_target": ("MW", "The highest peak, with all load scaled alike, that meets `objectives.reliability`"),
     "simulated_years": ("yr", "Size of the sample"),
     "mean_wind_speed": ("m/s", "Of a site's synthetic years, at the height of its record"),
     "mean_irradiance": ("W/m2", "Of a site's synthetic years"),

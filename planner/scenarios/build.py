@@ -10,16 +10,15 @@ from planner.arrays import Floats
 from planner.errors import InputError, under
 from planner.execution.seeds import generator
 from planner.readers.series.clock import year_of
-from planner.readers.series.regular import Series, read_series
-from planner.readers.series.units import POWER
-from planner.scenarios.alignment import Aligned, Source, align, on_local_clock, take
+from planner.readers.series.regular import read_series
+from planner.scenarios.alignment import Aligned, Source, align, take
+from planner.scenarios.loads import read_load, read_loads
 from planner.scenarios.models.resampling import Resampler
-from planner.scenarios.output import AnyPlant, profile_source, read_sites, site_source
-from planner.scenarios.rts_load import rts_shape
+from planner.scenarios.output import profile_source, read_sites, site_source, step_sources
 from planner.scenarios.sites import SiteWeather, Weather
 from planner.scenarios.timeline import Fixed, Scenario, Scenarios, Timeline
-from planner.system.load import Load
-from planner.system.system import System
+from planner.system.system import AnyPlant, System
+from planner.system.units import Unit
 
 if TYPE_CHECKING:
     from planner.scenarios.models.climate import Climate
@@ -30,29 +29,6 @@ class Inputs:
     scenarios: Scenarios
     notes: list[str]
     """What was repaired or assumed on the way."""
-
-
-def read_load(load: Load) -> Series:
-    if load.file:
-        with under("system", "load"):
-            series = on_local_clock(read_series(load, "load"))
-    else:
-        values = (
-            np.resize(rts_shape(), 8736 if load.shape == "rts79" else 8760)
-            if load.shape
-            else np.array(load.values_mw, float)
-        )
-        step = load.step_minutes or 60
-        series = Series("the load", "load", POWER, Timeline.nominal(len(values), step).times, values, step)
-    values = series.values
-    if load.peak_mw is not None:
-        if values.max() == 0:
-            raise InputError("a load that is always zero has no peak to scale", "system", "load", "peak_mw")
-        values = values / values.max() * load.peak_mw
-    if load.repeat > 1:
-        values = np.outer((1 + load.growth) ** np.arange(load.repeat), values).ravel()
-        series = replace(series, times=Timeline.nominal(len(values), series.step_minutes).times)
-    return replace(series, values=values * load.scale)
 
 
 def read_prices(system: System, timeline: Timeline, notes: list[str]) -> Floats:
@@ -75,29 +51,52 @@ def read_prices(system: System, timeline: Timeline, notes: list[str]) -> Floats:
     return np.tile([buying, selling], timeline.laps)
 
 
-def _scenario(aligned: Aligned, sources: list[Source]) -> Scenario:
-    output = [take(source.series.values, places) for source, places in zip(sources, aligned.positions, strict=True)]
-    return Scenario(aligned.timeline, aligned.load_mw, np.array(output).reshape(-1, len(aligned.timeline)))
+@dataclass(frozen=True, eq=False)
+class _Given:
+    """All that is read as it stands, whatever the weather."""
+
+    plants: tuple[AnyPlant, ...]
+    profiles: dict[str, Source]
+    series: list[Source]
+    area_load_mw: Floats
+
+    def sources(self, weather: Weather, sites: list[SiteWeather]) -> list[Source]:
+        by_name = {site.site.name: site for site in sites}
+        outputs = [
+            self.profiles[p.name]
+            if p.profile or isinstance(p, Unit)
+            else site_source(p, by_name[weather.site(p.site).name])
+            for p in self.plants
+        ]
+        return outputs + self.series
+
+    def scenario(self, aligned: Aligned, sources: list[Source]) -> Scenario:
+        rows = [take(source.series.values, places) for source, places in zip(sources, aligned.positions, strict=True)]
+        output, series = np.vsplit(np.array(rows).reshape(-1, len(aligned.timeline)), [len(self.plants)])
+        return Scenario(
+            aligned.timeline, aligned.load_mw, output, np.tile(self.area_load_mw, aligned.timeline.laps), series
+        )
 
 
 def build_scenarios(system: System, weather: Weather) -> Inputs:
-    load, plants = Source(read_load(system.load), ("system", "load")), system.plants
+    (load, area_load_mw), plants = read_loads(system), system.plants
     sites = read_sites(plants, weather)
     profiles = {plant.name: profile_source(plant, load.series) for plant in plants if plant.profile}
+    given = _Given(plants, profiles, step_sources(system, load.series), area_load_mw)
     read = [
         load.series,
         *(s for site in sites.values() for s in site.series.values()),
-        *(p.series for p in profiles.values()),
+        *(p.series for p in (*profiles.values(), *given.series)),
     ]
     notes = [note for series in read for note in series.notes]
     scenarios: Scenarios
     if weather.model == "synthetic" and sites:
-        scenarios = _synthetic(load, plants, profiles, weather, sites, notes)
+        scenarios = _synthetic(load, given, weather, sites, notes)
     else:
-        sources = _sources(plants, profiles, weather, list(sites.values()))
+        sources = given.sources(weather, list(sites.values()))
         aligned = align(load, sources)
         notes += aligned.notes
-        scenarios = Fixed(_scenario(aligned, sources))
+        scenarios = Fixed(given.scenario(aligned, sources))
         if weather.model in ("historical-years", "bootstrap"):
             resampler = Resampler.of(aligned.timeline, weather)
             scenarios = _Resampled(scenarios.record, resampler, aligned.concurrent and load.series.dated)
@@ -122,18 +121,16 @@ class _Resampled:
     @cached_property
     def record(self) -> Scenario:
         steps = self.resampler.years[0]
-        return Scenario(self.resampler.timeline, self.history.load_mw[steps], self.history.output[:, steps])
+        return self.history.pick(self.resampler.timeline, steps, steps)
 
     def draw(self, seed: int, index: int) -> Scenario:
         steps, whole = self.resampler.draw(generator(seed, "years", index))
-        load = self.history.load_mw[steps if self.load_follows else whole]
-        return Scenario(self.resampler.timeline, load, self.history.output[:, steps])
+        return self.history.pick(self.resampler.timeline, steps if self.load_follows else whole, steps)
 
 
 @dataclass(frozen=True, eq=False)
 class _Synthetic:
-    plants: tuple[AnyPlant, ...]
-    profiles: dict[str, Source]
+    given: _Given
     climate: "Climate"
     aligned: Aligned
     years: int
@@ -145,20 +142,12 @@ class _Synthetic:
 
     def draw(self, seed: int, index: int) -> Scenario:
         drawn = self.climate.draw(seed, index, self.years)
-        return _scenario(self.aligned, _sources(self.plants, self.profiles, self.climate.weather, drawn))
-
-
-def _sources(
-    plants: tuple[AnyPlant, ...], profiles: dict[str, Source], weather: Weather, sites: list[SiteWeather]
-) -> list[Source]:
-    by_name = {site.site.name: site for site in sites}
-    return [profiles.get(p.name) or site_source(p, by_name[weather.site(p.site).name]) for p in plants]
+        return self.given.scenario(self.aligned, self.given.sources(self.climate.weather, drawn))
 
 
 def _synthetic(
     load: Source,
-    plants: tuple[AnyPlant, ...],
-    profiles: dict[str, Source],
+    given: _Given,
     weather: Weather,
     sites: dict[str, SiteWeather],
     notes: list[str],
@@ -168,8 +157,8 @@ def _synthetic(
     climate = fit_climate(weather, list(sites.values()), notes)
     times = load.series.times
     years = 1 if Timeline(times, load.series.step_minutes).years == 1 else len(np.unique(year_of(times)))
-    aligned = align(load, _sources(plants, profiles, weather, climate.draw(0, 0, years)), every_year=False)
+    aligned = align(load, given.sources(weather, climate.draw(0, 0, years)), every_year=False)
     notes += aligned.notes
     if load.series.dated:
         notes.append("synthetic weather knows nothing of the load's own weather; bootstrap keeps the two together")
-    return _Synthetic(plants, profiles, climate, aligned, years)
+    return _Synthetic(given, climate, aligned, years)

@@ -4,27 +4,40 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import InputError, under
+from planner.errors import InputError, KeyPath, under
 from planner.readers.series.regular import Series, read_series
 from planner.readers.series.units import POWER
 from planner.scenarios.alignment import Source
 from planner.scenarios.pv_power import needed_quantities, pv_output, sunlight
 from planner.scenarios.sites import SiteWeather, Weather
 from planner.scenarios.wind_power import hub_speed, turbine_output
+from planner.system.areas import Tie
+from planner.system.demand import DemandResponse
 from planner.system.plants import PvPlant, WindPlant
+from planner.system.series import Inflow, Profile
+from planner.system.system import AnyPlant, System
+from planner.system.units import Unit
 
-AnyPlant = WindPlant | PvPlant
+_RATED_BY: dict[tuple[type, str | int], str] = {
+    (Tie, "profile"): "capacity_mw",
+    (Tie, "reverse_profile"): "reverse_limit_mw",
+    (DemandResponse, "profile"): "power_mw",
+}
 
 
 def _key(plant: AnyPlant) -> tuple[str, ...]:
-    return "system", "wind" if isinstance(plant, WindPlant) else "pv", plant.name
+    return (
+        "system",
+        "wind" if isinstance(plant, WindPlant) else "pv" if isinstance(plant, PvPlant) else "units",
+        plant.name,
+    )
 
 
 def read_sites(plants: tuple[AnyPlant, ...], weather: Weather) -> dict[str, SiteWeather]:
     """The series that these plants need, by site."""
     sites: dict[str, SiteWeather] = {}
     for plant in plants:
-        if plant.profile is None:
+        if plant.profile is None and not isinstance(plant, Unit):
             with under(*_key(plant)):
                 site = weather.site(plant.site)
             found = sites.setdefault(site.name, SiteWeather(site, {}))
@@ -37,7 +50,7 @@ def read_sites(plants: tuple[AnyPlant, ...], weather: Weather) -> dict[str, Site
     return {site.name: sites[site.name] for site in weather.sites if site.name in sites}
 
 
-def site_source(plant: AnyPlant, weather: SiteWeather) -> Source:
+def site_source(plant: WindPlant | PvPlant, weather: SiteWeather) -> Source:
     """A plant's output as a share of its capacity, on the steps of its weather."""
     if isinstance(plant, WindPlant):
         series, share = weather.series["wind_speed"], turbine_output(plant, hub_speed(weather, plant.hub_height_m))
@@ -48,19 +61,43 @@ def site_source(plant: AnyPlant, weather: SiteWeather) -> Source:
 
 
 def profile_source(plant: AnyPlant, load: Series) -> Source:
-    profile, key = plant.profile, (*_key(plant), "profile")
-    assert profile is not None
+    assert plant.profile is not None
+    kept = 1.0 if isinstance(plant, Unit) else 1 - plant.losses
+    source = _given(plant.profile, plant.capacity_mw * plant.count, (*_key(plant), "profile"), load)
+    return replace(source, series=replace(source.series, values=source.series.values * kept))
+
+
+def step_sources(system: System, load: Series) -> list[Source]:
+    """The rows of `Scenario.series`."""
+    sources = []
+    for key, (part, given) in system.step_series().items():
+        is_probability = str(key[-1]).endswith("probability")
+        rated = None if is_probability or isinstance(given, Inflow) else getattr(part, _RATED_BY[type(part), key[-1]])
+        sources.append(source := _given(given, rated, ("system", *key), load))
+        if is_probability and source.series.values.max() > 1:
+            raise InputError(f"{source.series.label}: holds a probability above 1", *source.key)
+    return sources
+
+
+def _given(given: Profile | Inflow, rated_mw: float | None, key: KeyPath, load: Series) -> Source:
+    """An inflow in MW, or else shares. Only with a rating can a share come from a file of powers."""
+    name, listed = ("values_mw", given.values_mw) if isinstance(given, Inflow) else ("values", given.values)
     with under(*key):
-        if profile.values is None:
-            series = read_series(profile, "output")
-        elif len(profile.values) == len(load.values):
-            series = replace(load, values=np.array(profile.values), notes=())
-        else:
-            raise InputError(f"has {len(profile.values)} values, and the load has {len(load.values)}", "values")
-        share = series.values
-        if profile.file and series.unit == POWER:
-            share = share / (profile.rated_mw or series.rated_mw or plant.capacity_mw * plant.count or 1.0)
-        if share.max() > 1.25 or share.min() < -0.05:
-            span = f"{share.min():.3g} to {share.max():.3g}"
+        if listed is not None:
+            if len(listed) != len(load.values):
+                raise InputError(f"has {len(listed)} values, and the load has {len(load.values)}", name)
+            return Source(replace(load, values=np.array(listed), notes=()), key)
+        series = read_series(given, "output")
+        values = series.values
+        if isinstance(given, Inflow):
+            if series.unit != POWER or values.min() < 0:
+                raise InputError(f"{series.label}: an inflow is a power, and is not negative", "file")
+            return Source(series, key)
+        if series.unit == POWER:
+            if rated_mw is None:
+                raise InputError(f"{series.label}: holds power, not a probability", "file")
+            values = values / (given.rated_mw or series.rated_mw or rated_mw or 1.0)
+        if values.max() > 1.25 or values.min() < -0.05:
+            span = f"{values.min():.3g} to {values.max():.3g}"
             raise InputError(f"{series.label}: runs from {span} times the capacity; check unit and rated_mw")
-    return Source(replace(series, values=np.maximum(share, 0.0) * (1 - plant.losses)), key)
+    return Source(replace(series, values=np.maximum(values, 0.0)), key)

@@ -1,7 +1,7 @@
 """The steps that a study runs over, and the load and plant output in them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -97,13 +97,24 @@ class Scenario:
     load_mw: Floats
     output: Floats
     """Output as a share of capacity, for each of the system's plants and each step."""
+    area_load_mw: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """By area and step, if there are areas."""
+    series: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """A row for each of `System.step_series`."""
+
+    def pick(self, timeline: Timeline, load_steps: Ints | slice, weather_steps: Ints | slice) -> "Scenario":
+        def columns(rows: Floats, steps: Ints | slice) -> Floats:
+            return rows[:, steps] if len(rows) else rows
+
+        areas, series = columns(self.area_load_mw, load_steps), columns(self.series, weather_steps)
+        return Scenario(timeline, self.load_mw[load_steps], self.output[:, weather_steps], areas, series)
 
     def lap(self, number: int) -> "Scenario":
         """One year of weather, where the load was run through several."""
         whole, length = self.timeline, len(self.timeline) // self.timeline.laps
         steps = slice(number * length, (number + 1) * length)
         timeline = Timeline(whole.times[steps], whole.step_minutes, whole.utc_offset_h, whole.dated)
-        return Scenario(timeline, self.load_mw[steps], self.output[:, steps])
+        return self.pick(timeline, steps, steps)
 
 
 class Scenarios(Protocol):
@@ -172,4 +183,4 @@ class PeakDay:
         timeline = scenario.timeline
         steps = np.flatnonzero(timeline.day == timeline.day[scenario.load_mw.argmax()])
         day = Timeline(timeline.times[steps], timeline.step_minutes, timeline.utc_offset_h)
-        return Scenario(day, scenario.load_mw[steps], scenario.output[:, steps])
+        return scenario.pick(day, steps, steps)

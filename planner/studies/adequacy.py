@@ -1,21 +1,31 @@
 """`study: adequacy`: how often, for how long and by how much supply falls short of load."""
 
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+import numpy as np
+from pydantic import Field, model_validator
 
+from planner.arrays import Floats
+from planner.config.model import Model, Name, OneOrMore
 from planner.config.study import StudyConfig
-from planner.errors import InputError, under
+from planner.errors import InputError, suggest, under
 from planner.estimate import Estimate
 from planner.execution.context import Context
+from planner.optimize.targets import Reliability
 from planner.reliability import tables
 from planner.reliability.analytical import convolve
+from planner.reliability.areas.indices import indices_by_scope
+from planner.reliability.credit import Metric, Trials, capacity_credit, peak_at_target
 from planner.reliability.layout import require_durations
 from planner.reliability.monte_carlo import Sampling, simulate
 from planner.results.outcome import Outcome
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.sites import Weather
 from planner.studies import Kind
+from planner.system.areas import Tie
+from planner.system.demand import DemandResponse
+from planner.system.storage import Storage
 from planner.system.system import System
 
 
@@ -26,6 +36,26 @@ class AdequacySolver(Sampling):
     """Sequential simulation, or convolution, which is exact but cannot follow storage."""
 
 
+class CapacityCredit(Model):
+    """What some resources of the system are worth in firm megawatts."""
+
+    resources: Annotated[OneOrMore[Name], Field(min_length=1)]
+    """Their names. They are valued together, as the last addition to the system."""
+    each: bool = False
+    """Also value each one alone, with the others in place."""
+    metric: Metric = "eens"
+    """The risk that is held equal."""
+    area: Name | None = None
+    """Where load or firm capacity is added. Default: in the resources' areas, by their ratings."""
+
+
+class AdequacyObjectives(Model):
+    """A target to measure the system by."""
+
+    reliability: Reliability | None = None
+    """Find the highest peak load that meets it."""
+
+
 class AdequacyStudy(StudyConfig):
     """How reliable a system is."""
 
@@ -34,19 +64,35 @@ class AdequacyStudy(StudyConfig):
     """The system."""
     weather: Weather = Weather()
     """Weather for its wind and PV plants."""
+    capacity_credit: CapacityCredit | None = None
+    """Find the ELCC and the equivalent firm capacity of resources."""
+    objectives: AdequacyObjectives = AdequacyObjectives()
+    """A reliability target."""
     solver: AdequacySolver = AdequacySolver()
     """The method."""
+
+    @model_validator(mode="after")
+    def _check_questions(self) -> Self:
+        if self.capacity_credit:
+            with under("capacity_credit"):
+                for name in self.capacity_credit.resources:
+                    _ratings(self.system, [name], self.capacity_credit.area)
+        if (target := self.objectives.reliability) and not (target.limits and all(target.limits.values())):
+            raise InputError("needs lole_h or eens_mwh, above 0", "objectives", "reliability")
+        return self
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
         if self.solver.method == "monte-carlo":
             with under("system"):
-                require_durations(self.system.components())
+                require_durations(self.system.parts())
         elif self.weather.model != "record":
             message = "analytical cannot draw weather; use monte-carlo, or `model: record`, which runs every year once"
             raise InputError(message, "solver", "method")
         elif self.system.operation.policy not in ("shortfall", "pooled") or self.solver.start != "stationary":
             raise InputError("analytical needs a stationary start, and a policy that pools supply", "solver", "method")
+        elif flowing := _needs_simulation(self.system):
+            raise InputError(f"analytical cannot model {flowing}; use monte-carlo", "solver", "method")
         elif self.system.storage:
             raise InputError(
                 "analytical treats each hour alone, but the charge of storage depends on the hours before; "
@@ -57,6 +103,36 @@ class AdequacyStudy(StudyConfig):
         return self
 
 
+def _needs_simulation(system: System) -> str:
+    if len(system.areas) > 1 and system.operation.transfers != "unlimited":
+        return "several areas, unless system.operation.transfers is unlimited"
+    parts = [*system.demand_response, *(part for _, part in system.components() if part.failure_probability)]
+    return f"'{parts[0].name}'" if parts else ""
+
+
+def _ratings(system: System, names: Sequence[str], area: str | None) -> Floats:
+    """The power of the named resources in each area."""
+    parts, areas = {part.name: part for _, part in system.parts()}, [one.name for one in system.areas]
+    if area is not None and area not in areas:
+        raise InputError(f"there is no area '{area}'; {suggest(area, areas)}", "area")
+    rated = np.zeros(max(len(areas), 1))
+    for name in dict.fromkeys(names):
+        if (part := parts.get(name)) is None:
+            raise InputError(f"the system has no '{name}'; {suggest(name, parts)}", "resources")
+        if isinstance(part, Tie):
+            if area is None:
+                raise InputError(f"is required for the tie '{name}'", "area")
+            place, power = area, max(part.capacity_mw, part.reverse_limit_mw)
+        elif isinstance(part, Storage | DemandResponse):
+            place, power = area or part.area or "", part.rated_mw if isinstance(part, Storage) else part.power_mw
+        else:
+            place, power = area or part.area or "", part.capacity_mw * part.count
+        if not power:
+            raise InputError(f"'{name}' has no capacity", "resources")
+        rated[areas.index(place) if place else 0] += power
+    return rated
+
+
 def prepare(study: AdequacyStudy) -> Inputs:
     return build_scenarios(study.system, study.weather)
 
@@ -64,6 +140,7 @@ def prepare(study: AdequacyStudy) -> Inputs:
 def solve(study: AdequacyStudy, inputs: Inputs, context: Context) -> Outcome:
     outcome = Outcome(warnings=list(inputs.notes))
     record = inputs.scenarios.record
+    passes = 0
     if study.solver.method == "analytical":
         exact = convolve(study.system, record)
         outcome.report(exact.indices)
@@ -74,8 +151,19 @@ def solve(study: AdequacyStudy, inputs: Inputs, context: Context) -> Outcome:
         outcome.report(simulated.indices | {"simulated_years": Estimate(simulated.years)})
         outcome.tables |= tables.simulated_tables(record, simulated)
         outcome.warnings += simulated.notes
+        for scope, indices in indices_by_scope(study.system, simulated) if study.system.areas else ():
+            outcome.report(indices, scope)
+        passes = simulated.sums.samples
         if not simulated.reached_target:
             outcome.stop_short(f"target_error was not reached in {simulated.years:,.0f} years; raise solver.years")
+    trials = Trials(study.system, inputs.scenarios, study.solver, passes, study.seed, context)
+    if credit := study.capacity_credit:
+        alone = {name: (name,) for name in credit.resources if credit.each}
+        for scope, names in (alone | {"system": credit.resources}).items():
+            rated = _ratings(study.system, names, credit.area)
+            outcome.report(capacity_credit(trials, names, rated, credit.metric), scope)
+    if target := study.objectives.reliability:
+        outcome.report({"peak_load_at_target": peak_at_target(trials, target.limits)})
     return outcome
 
 

@@ -6,14 +6,14 @@ from pydantic import Field, model_validator
 
 from planner.config.model import Megawatts, NonNegative, OneOrMore
 from planner.errors import InputError
-from planner.system.outages import Repairable
+from planner.system.areas import Resource
 from planner.system.series import SeriesFile
 from planner.system.units import Unit
 
 Price = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
-class GridTie(Repairable):
+class GridTie(Resource):
     """A limited tie. For reliability it is one more unit, named `grid`."""
 
     import_mw: Megawatts
@@ -38,5 +38,5 @@ class GridTie(Repairable):
         return self
 
     def as_unit(self) -> Unit:
-        rates = {key: getattr(self, key) for key in Repairable.model_fields}
+        rates = {key: getattr(self, key) for key in Resource.model_fields}
         return Unit(name="grid", capacity_mw=self.import_mw, co2_kg_per_mwh=self.co2_kg_per_mwh, **rates)

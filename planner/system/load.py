@@ -14,7 +14,7 @@ _STEP_WEIGHTS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 
 
 class Load(SeriesFile):
-    """Demand, from one of `shape`, `file` and `values_mw`."""
+    """Demand, from one of `shape`, `file` and `values_mw`. Beside `areas` it has none, and scales their sum."""
 
     shape: Literal["rts79", "rts79-365"] | None = None
     """The IEEE RTS load model: 8736 hours from a Monday, or with its first day again as a 365th. It needs `peak_mw`."""
@@ -34,8 +34,10 @@ class Load(SeriesFile):
     @model_validator(mode="after")
     def _check_source(self) -> Self:
         sources = [key for key in ("shape", "file", "values_mw") if getattr(self, key) is not None]
-        if len(sources) != 1:
-            raise InputError(f"needs one of shape, file and values_mw; it has {' and '.join(sources) or 'none'}")
+        if len(sources) > 1:
+            raise InputError(f"needs one of shape, file and values_mw; it has {' and '.join(sources)}")
+        if not sources and (self.repeat > 1 or self.growth):
+            raise InputError("needs a shape or values_mw", "repeat")
         if self.shape and self.peak_mw is None:
             raise InputError("is required with a shape", "peak_mw")
         if self.repeat > 1 and (self.file or self.repeat * len(self.values_mw or range(8760)) > 5_000_000):
@@ -46,6 +48,10 @@ class Load(SeriesFile):
             if self.file is None and getattr(self, key) != SeriesFile.model_fields[key].default:
                 raise InputError("applies only to a file", key)
         return self
+
+    @property
+    def has_source(self) -> bool:
+        return bool(self.shape or self.file or self.values_mw)
 
     @property
     def levels(self) -> list[tuple[float, float]]:

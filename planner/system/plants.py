@@ -5,32 +5,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Positive, Share, Table
+from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Positive, Table
 from planner.errors import InputError
-from planner.system.outages import Repairable
+from planner.system.areas import Resource
 from planner.system.prices import Priced
-from planner.system.series import SeriesFile
+from planner.system.series import Profile
 
 Speed = Annotated[float, Field(ge=0, le=100)]
 Height = Annotated[float, Field(gt=0, le=1000)]
 
 
-class Profile(SeriesFile):
-    """A plant's output as measured or computed elsewhere, from `file` or `values`."""
-
-    values: tuple[Share, ...] | None = None
-    """Output as a share of capacity, one value for each step of the load."""
-    rated_mw: Positive | None = None
-    """For a file in units of power: the capacity that gave it. Default: this plant's, all copies together."""
-
-    @model_validator(mode="after")
-    def _check_source(self) -> Self:
-        if (self.file is None) == (self.values is None):
-            raise InputError("needs one of file and values")
-        return self
-
-
-class Plant(Repairable, Priced):
+class Plant(Resource, Priced):
     """What wind and PV plants share."""
 
     name: Name

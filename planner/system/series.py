@@ -1,11 +1,12 @@
 """A time series in one of the user's files."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
-from planner.config.model import InputFile, Model, OneOrMore, Whole
+from planner.config.model import InputFile, Megawatts, Model, OneOrMore, Positive, Share, Whole
+from planner.errors import InputError
 from planner.readers.zones import parse_zone
 
 
@@ -46,3 +47,31 @@ class SeriesFile(FileFacts):
     """The column's heading, where the file has several that could be meant."""
     unit: str | None = None
     """The unit of the values, such as `kW`, `kWh`, `km/h` or `%`."""
+
+
+class Profile(SeriesFile):
+    """A share in each step, such as a plant's output, from `file` or `values`."""
+
+    values: tuple[Share, ...] | None = None
+    """From 0 to 1, one value for each step of the load."""
+    rated_mw: Positive | None = None
+    """For a file in units of power: the capacity that gave it. Default: this component's, all copies together."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if (self.file is None) == (self.values is None):
+            raise InputError("needs one of file and values")
+        return self
+
+
+class Inflow(SeriesFile):
+    """Power that reaches a store from a river or the sun, from `file` or `values_mw`."""
+
+    values_mw: tuple[Megawatts, ...] | None = None
+    """One value for each step of the load."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if (self.file is None) == (self.values_mw is None):
+            raise InputError("needs one of file and values_mw")
+        return self

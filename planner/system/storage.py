@@ -4,13 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Efficiency, Megawatts, Model, Name, NonNegative, Positive, Share
+from planner.config.model import AdequacyOnly, Efficiency, Megawatts, Model, Name, NonNegative, Positive, Share
 from planner.errors import InputError
-from planner.system.outages import Repairable
+from planner.system.areas import Resource
 from planner.system.prices import Priced
+from planner.system.series import Inflow
 
 
-class Storage(Repairable, Priced):
+class Storage(Resource, Priced):
     """A store. While it is out of service it neither charges nor discharges, and keeps its energy."""
 
     name: Name
@@ -35,6 +36,12 @@ class Storage(Repairable, Priced):
     """Share of `energy_mwh` held at the start of each pass."""
     self_discharge_per_h: Annotated[float, Field(ge=0, lt=1)] = 0
     """Share of the stored energy lost each hour."""
+    inflow: Annotated[Inflow | None, AdequacyOnly] = None
+    """`adequacy`: natural inflow. It serves load, within `power_mw`; else it is stored, or spilled."""
+    fill_mw: Annotated[Megawatts | None, AdequacyOnly] = None
+    """`adequacy`: most that enters the store, from inflow and grid together."""
+    release_mw: Annotated[Megawatts | None, AdequacyOnly] = None
+    """`adequacy`: most that the store adds to the inflow that passes through."""
     capital_per_mwh: NonNegative = 0
     """Investment in energy capacity, beside that in power."""
     om_per_mwh_year: NonNegative = 0
@@ -74,6 +81,8 @@ class Operation(Model):
     """What storage does in a simulation; see [Adequacy](adequacy.md#storage)."""
     renewable_commitment: Share | None = None
     """For those three: the share of the load that wind and PV must supply. Default: their share of its energy."""
+    transfers: Annotated[Literal["limited", "unlimited", "none"], AdequacyOnly] = "limited"
+    """`adequacy`: areas help one another within their ties, as if they were one node, or not at all."""
     storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
     """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere."""
     reserve_mw: Megawatts = 0

@@ -1,33 +1,38 @@
 """The one description of a power system that every study uses."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from planner.config.model import Model, Name, OneOrMore, Table
-from planner.errors import InputError
+from planner.config.model import AdequacyOnly, Model, Name, OneOrMore, Table
+from planner.errors import InputError, KeyPath, suggest
+from planner.system.areas import Area, Interface, Tie
+from planner.system.demand import DemandResponse
 from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.network import Network
 from planner.system.plants import PvPlant, WindPlant
+from planner.system.series import Inflow, Profile
 from planner.system.storage import Operation, Storage
 from planner.system.units import Unit
 
 MAX_COMPONENTS = 100_000
 
-Component = Unit | WindPlant | PvPlant | Storage
+AnyPlant = WindPlant | PvPlant | Unit
+Component = AnyPlant | Storage
+Part = Component | DemandResponse | Tie
 
 
 class System(Model):
     """A power system. In place of this block, a study may give a shipped name or a path."""
 
     base: str | None = None
-    """A shipped system or a file. The other keys are merged onto it, and tables by `name`."""
+    """A shipped system, a YAML or PRAS file, or an RTS-GMLC folder. The other keys are merged onto it."""
     remove: OneOrMore[Name] = ()
     """Names of components to drop."""
-    load: Load
-    """Demand."""
+    load: Load = Field(default_factory=Load)
+    """Demand. Required without `areas`."""
     units: Table[Unit] = ()
     """Generating units."""
     wind: Table[WindPlant] = ()
@@ -38,6 +43,14 @@ class System(Model):
     """Batteries and other stores."""
     grid: GridTie | None = None
     """A tie to a larger grid."""
+    demand_response: Annotated[Table[DemandResponse], AdequacyOnly] = ()
+    """`adequacy`: load that can be shed or put off."""
+    areas: Annotated[Table[Area], AdequacyOnly, Field(max_length=1000)] = ()
+    """`adequacy`: regions, each with its own load. Every component then names its `area`."""
+    ties: Annotated[Table[Tie], AdequacyOnly] = ()
+    """`adequacy`: lines between areas."""
+    interfaces: Annotated[Table[Interface], AdequacyOnly] = ()
+    """`adequacy`: joint limits on the ties between two areas."""
     network: Network | None = None
     """Feeders, for `distribution` and `microgrid`."""
     operation: Operation = Operation()
@@ -46,12 +59,64 @@ class System(Model):
     @model_validator(mode="after")
     def _check_components(self) -> Self:
         tables: dict[str, str] = {}
-        for table, component in self.components():
+        for table, component in self.parts():
             if (other := tables.setdefault(component.name, table)) != table:
                 raise InputError(f"the name is also used in {other}", table, component.name, "name")
         if sum(getattr(component, "count", 1) for _, component in self.components()) > MAX_COMPONENTS:
             raise InputError(f"has more than the limit of {MAX_COMPONENTS:,} units, turbines and stores")
         return self
+
+    @model_validator(mode="after")
+    def _check_areas(self) -> Self:
+        if self.load.has_source == bool(self.areas):
+            message = (
+                "beside areas it may only scale their loads" if self.areas else "needs one of shape, file and values_mw"
+            )
+            raise InputError(message, "load")
+        if self.areas and not any(area.load for area in self.areas):
+            raise InputError("none has a load", "areas")
+        names = {area.name for area in self.areas}
+        named: list[tuple[str | None, KeyPath]] = [
+            (part.area, (*_key(table, part), "area")) for table, part in self.parts() if not isinstance(part, Tie)
+        ]
+        for table in ("ties", "interfaces"):
+            for index, link in enumerate(getattr(self, table)):
+                named += [(link.start, (table, index, "from")), (link.end, (table, index, "to"))]
+        for name, key in named:
+            if name is None and len(names) > 1:
+                raise InputError("is required in a system of several areas", *key)
+            if name is not None and name not in names:
+                raise InputError(f"there is no area '{name}'; {suggest(name, sorted(names))}", *key)
+        joined = {frozenset((tie.start, tie.end)) for tie in self.ties}
+        for index, interface in enumerate(self.interfaces):
+            if frozenset((interface.start, interface.end)) not in joined:
+                raise InputError("no tie joins these areas", "interfaces", index)
+        if self.needs_flows and self.operation.policy != "shortfall":
+            raise InputError(
+                "must be `shortfall` beside areas, inflow, demand response or rates by step", "operation", "policy"
+            )
+        return self
+
+    def parts(self) -> Iterator[tuple[str, Part]]:
+        """All that can fail, each with the key of its table."""
+        yield from self.components()
+        yield from (("demand_response", response) for response in self.demand_response)
+        yield from (("ties", tie) for tie in self.ties)
+
+    def step_series(self) -> dict[KeyPath, tuple[Part, Profile | Inflow]]:
+        """What changes from step to step beside load and `plants`, in the order of `Scenario.series`."""
+        return {
+            (*_key(table, part), key): (part, series)
+            for table, part in self.parts()
+            for key in ("failure_probability", "repair_probability", "inflow", "profile", "reverse_profile")
+            if (series := getattr(part, key, None)) and (key != "profile" or isinstance(part, Tie | DemandResponse))
+        }
+
+    @property
+    def needs_flows(self) -> bool:
+        """Whether a step is more than one surplus shared with plain stores."""
+        limited = any(store.fill_mw is not None or store.release_mw is not None for store in self.storage)
+        return bool(self.areas or self.demand_response or limited or self.step_series())
 
     def components(self) -> Iterator[tuple[str, Component]]:
         """Each component with the key of its table."""
@@ -63,9 +128,14 @@ class System(Model):
 
     @property
     def suppliers(self) -> tuple[Unit, ...]:
-        """All that gives power on call: the units, and the grid."""
-        return (*self.units, self.grid.as_unit()) if self.grid else self.units
+        """All that gives its capacity on call: the units without a profile, and the grid."""
+        return (*(unit for unit in self.units if not unit.profile), *([self.grid.as_unit()] if self.grid else []))
 
     @property
-    def plants(self) -> tuple[WindPlant | PvPlant, ...]:
-        return (*self.wind, *self.pv)
+    def plants(self) -> tuple[AnyPlant, ...]:
+        """All whose capacity follows a row of `Scenario.output`."""
+        return (*self.wind, *self.pv, *(unit for unit in self.units if unit.profile))
+
+
+def _key(table: str, part: Part) -> KeyPath:
+    return (table,) if table == "grid" else (table, part.name)

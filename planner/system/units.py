@@ -5,11 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, OneOrMore, Positive, Share
+from planner.config.model import AdequacyOnly, Count, Megawatts, Model, Name, OneOrMore, Positive, Share
 from planner.errors import InputError
-from planner.system.outages import OutageState, Repairable
+from planner.system.areas import Resource
+from planner.system.outages import OutageState
 from planner.system.prices import Priced
 from planner.system.running import Running
+from planner.system.series import Profile
 
 
 def _weeks(given: Any) -> list[int]:
@@ -40,7 +42,7 @@ class Derated(Model):
     """Mean length of one stay. Default: the unit's repair time."""
 
 
-class Unit(Repairable, Priced, Running):
+class Unit(Resource, Priced, Running):
     """One or more like units, which fail independently."""
 
     name: Name
@@ -55,6 +57,8 @@ class Unit(Repairable, Priced, Running):
     """States between full capacity and none."""
     maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
+    profile: Annotated[Profile | None, AdequacyOnly] = None
+    """`adequacy`: the share of the capacity that is available in each step."""
     site: OneOrMore[Name] = ()
     """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
 
@@ -68,6 +72,10 @@ class Unit(Repairable, Priced, Running):
         if len(self.maintenance_weeks) not in (1, self.count):
             message = f"has {len(self.maintenance_weeks)} lists for {self.count} units"
             raise InputError(message, "maintenance_weeks")
+        if self.profile and any(self.maintenance_weeks):
+            raise InputError("is not for a unit with a profile; put its maintenance into that", "maintenance_weeks")
+        if self.derated and self.failure_probability:
+            raise InputError("is not for a unit with failure_probability", "derated")
         if len(self.site) not in (0, 1, self.count):
             raise InputError(f"has {len(self.site)} sites for {self.count} units", "site")
         return self

@@ -93,6 +93,10 @@ def _choose(record: Record, quantity: str, name: str | None, height_m: float | N
 def read_series(source: SeriesFile, quantity: str, height_m: float | None = None) -> Series:
     """The series of that quantity, or an error that asks for the fact which the files leave out."""
     assert source.file
+    if source.file[0].suffix.lower() == ".pras":
+        from planner.readers.pras import pras_series
+
+        return _within_dates(pras_series(source, quantity), source)
     parts = [_read_one(record_of(source, i), source, quantity, height_m) for i in range(len(source.file))]
     series = parts[0] if len(parts) == 1 else _join(parts)
     return _fill_gaps(_within_dates(series, source), source.max_gap_h)

@@ -9,7 +9,7 @@ from planner.economics import Yearly, asset_of, yearly_cost
 from planner.optimize.siting.problem import Siting, SitingLimits, Situations
 from planner.reliability.outage_table import bounding_tables, machines_of
 from planner.scenarios.alignment import Source, align, take
-from planner.scenarios.build import read_load
+from planner.scenarios.loads import read_load
 from planner.scenarios.output import profile_source, read_sites, site_source
 from planner.scenarios.reduction import load_blocks
 from planner.scenarios.sites import SiteWeather
@@ -51,7 +51,7 @@ def prepare(study: WindSitingStudy) -> Prepared:
     own = read_sites(system.plants, study.weather)
     plants = [
         profile_source(p, load) if p.profile else site_source(p, own[study.weather.site(p.site).name])
-        for p in system.plants
+        for p in (*system.wind, *system.pv)
     ]
     aligned = align(Source(load, ("system", "load")), winds + plants)
     values = np.array(

@@ -1,0 +1,1 @@
+"""The walk through a pass where a step needs network flow: areas, inflow and demand response."""

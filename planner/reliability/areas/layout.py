@@ -1,0 +1,172 @@
+"""Areas, ties, inflows and demand response as arrays."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Flags, Floats, Ints
+from planner.execution.compiled import kernel
+from planner.reliability.areas.flow import Graph, build_graph
+from planner.reliability.fleet import Fleet, build_fleet
+from planner.reliability.layout import BLOCK, Equipment, capacity_by_row, member_maker, unit_members
+from planner.scenarios.timeline import Scenario, Timeline
+from planner.system.areas import Interface
+from planner.system.system import Part, System
+
+_CERTAIN = 40.0
+"""The hazard that stands for a probability of 1."""
+
+
+class Ties(NamedTuple):
+    """Parallel ties make one corridor. A `row` is one of the scenario's series, or −1."""
+
+    corridor: Ints
+    limit_mw: Floats
+    """By tie, along its corridor and against it."""
+    row: Ints
+    arc_limit_mw: Floats
+    arc_base_mw: Floats
+    """What an arc carries without any tie."""
+    fleet: Fleet
+
+
+class Reservoirs(NamedTuple):
+    """What stores have beyond `Stores`."""
+
+    area: Ints
+    inflow_row: Ints
+    fill_mw: Floats
+    release_mw: Floats
+
+
+class Responses(NamedTuple):
+    """Energies are in MW × steps."""
+
+    area: Ints
+    row: Ints
+    shifts: Flags
+    power_mw: Floats
+    energy: Floats
+    payback_mw: Floats
+    payback_steps: Floats
+    growth: Floats
+    fleet: Fleet
+
+
+class Areas(NamedTuple):
+    graph: Graph
+    ties: Ties
+    reservoirs: Reservoirs
+    responses: Responses
+    unit_mw: Floats
+    """By area and step, before forced outages."""
+    plant_area: Ints
+    is_probability: Flags
+    """For each of the scenario's series."""
+
+
+class AreaConditions(NamedTuple):
+    margin_mw: Floats
+    """By load level, step and area."""
+    least_margin_mw: Floats
+    """By load level, block and area."""
+    output: Floats
+    load_mw: Floats
+    series: Floats
+    """With each probability turned into a cumulative hazard."""
+
+
+def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -> Areas:
+    count, step_h, member = max(len(system.areas), 1), timeline.step_h, member_maker(system)
+    rows = {(part.name, key[-1]): row for row, (key, (part, _)) in enumerate(system.step_series().items())}
+
+    def fleet(parts: tuple[Part, ...]) -> Fleet:
+        return build_fleet([member(part, 0, 1.0, row) for row, part in enumerate(parts)], seed, step_h, all_up)
+
+    def places(parts: tuple[Part, ...]) -> Ints:
+        return np.array([member(part, 0, 1.0, 0).area for part in parts], np.int64)
+
+    def rows_of(parts: tuple[Part, ...], key: str) -> Ints:
+        return np.array([rows.get((part.name, key), -1) for part in parts], np.int64)
+
+    stores, responses = system.storage, system.demand_response
+    units, profiles = unit_members(system, timeline)
+    by_area = [capacity_by_row([m for m in units if m.area == area], len(profiles)) for area in range(count)]
+    tie_rows = np.column_stack([rows_of(system.ties, "profile"), rows_of(system.ties, "reverse_profile")])
+    return Areas(
+        *_lay_out_ties(system, tie_rows, fleet(system.ties)),
+        Reservoirs(
+            places(stores),
+            rows_of(stores, "inflow"),
+            _limits([store.fill_mw for store in stores]),
+            _limits([store.release_mw for store in stores]),
+        ),
+        Responses(
+            places(responses),
+            rows_of(responses, "profile"),
+            np.array([one.mode == "shift" for one in responses], bool),
+            _limits([one.power_mw for one in responses]),
+            _limits([one.energy_mwh for one in responses]) / step_h,
+            _limits([one.power_mw if one.payback_mw is None else one.payback_mw for one in responses]),
+            np.floor(_limits([one.payback_h for one in responses]) / step_h + 1e-9),
+            _limits([(1 + one.interest_per_h) ** step_h for one in responses]),
+            fleet(responses),
+        ),
+        np.array(by_area) @ profiles,
+        places(system.plants),
+        np.array([str(key).endswith("probability") for _, key in rows], bool),
+    )
+
+
+def _limits(values: list[float | None]) -> Floats:
+    return np.array([np.inf if value is None else value for value in values], float)
+
+
+def _lay_out_ties(system: System, rows: Ints, fleet: Fleet) -> tuple[Graph, Ties]:
+    index, transfers = {area.name: number for number, area in enumerate(system.areas)}, system.operation.transfers
+    corridors = dict.fromkeys(pairwise(range(len(index))) if transfers == "unlimited" else ())
+    corridors |= dict.fromkeys((min(ends), max(ends)) for ends in ((index[t.start], index[t.end]) for t in system.ties))
+    numbers = {ends: number for number, ends in enumerate(corridors)}
+
+    def oriented(link: Interface) -> tuple[int, int]:
+        """Its corridor, and −1 if it runs against that."""
+        start, end = index[link.start], index[link.end]
+        return numbers[min(start, end), max(start, end)], 1 if start < end else -1
+
+    limits, caps = np.zeros((len(system.ties), 2)), np.full((len(numbers), 2), 0.0 if transfers == "none" else np.inf)
+    rows[:, 1] = np.where(rows[:, 1] < 0, rows[:, 0], rows[:, 1])
+    for number, tie in enumerate(system.ties):
+        way = oriented(tie)[1]
+        limits[number], rows[number] = (tie.capacity_mw, tie.reverse_limit_mw)[::way], rows[number, ::way].copy()
+    for interface in system.interfaces if transfers == "limited" else ():
+        corridor, way = oriented(interface)
+        caps[corridor] = np.minimum(caps[corridor], (interface.capacity_mw, interface.reverse_limit_mw)[::way])
+    base = np.full(caps.size, np.inf if transfers == "unlimited" else 0.0)
+    of_tie = np.array([oriented(tie)[0] for tie in system.ties], np.int64)
+    return build_graph(max(len(index), 1), list(numbers)), Ties(of_tie, limits, rows, caps.ravel(), base, fleet)
+
+
+def lay_out_area_conditions(equipment: Equipment, areas: Areas, scenario: Scenario) -> AreaConditions:
+    load = scenario.area_load_mw if len(scenario.area_load_mw) else scenario.load_mw[None]
+    output, load, series = (np.array(rows, order="C") for rows in (scenario.output, load, scenario.series))
+    with np.errstate(divide="ignore"):
+        hazards = np.minimum(-np.log1p(-series[areas.is_probability]), _CERTAIN)
+    series[areas.is_probability] = np.cumsum(hazards, axis=1)
+    return AreaConditions(*_margins(equipment, areas, load, output), output, load, series)
+
+
+@kernel
+def _margins(equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats) -> tuple[Floats, Floats]:
+    (count, steps), supply = load_mw.shape, areas.unit_mw.copy()
+    for plant, capacity in enumerate(equipment.plant_mw):
+        for step in range(steps):
+            supply[areas.plant_area[plant], step] += capacity * output[plant, step]
+    margin = np.empty((len(equipment.multipliers), steps, count))
+    least = np.full((len(margin), (steps + BLOCK - 1) // BLOCK, count), np.inf)
+    for level, multiplier in enumerate(equipment.multipliers):
+        for step in range(steps):
+            for area in range(count):
+                margin[level, step, area] = supply[area, step] - multiplier * load_mw[area, step]
+                least[level, step // BLOCK, area] = min(least[level, step // BLOCK, area], margin[level, step, area])
+    return margin, least

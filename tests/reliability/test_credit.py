@@ -1,0 +1,55 @@
+import pytest
+
+import planner
+from tests.support import BATTERY, exact, figures
+
+FIRM = {"name": "new", "capacity_mw": 100}
+GAS = FIRM | {"mttf_h": 400, "mttr_h": 100}
+
+
+def credit(system, seed=1, metric="eens", **solver):
+    study = {"study": "adequacy", "seed": seed, "system": system, "solver": solver}
+    return figures(planner.run(study | {"capacity_credit": {"resources": "new", "metric": metric}}, workers=1))
+
+
+@pytest.mark.parametrize(
+    ("system", "solver"),
+    [
+        ({"base": "rts79", "units": [FIRM]}, {"method": "analytical"}),
+        ({"base": "rts79", "units": [FIRM], "storage": [BATTERY]}, {"years": 2000}),
+        ({"base": "rts96", "units": [FIRM | {"area": "C"}], "load": {"scale": 1.1}}, {"years": 500}),
+    ],
+)
+@pytest.mark.parametrize("metric", ["eens", "lole"])
+def test_a_unit_that_never_fails_is_worth_its_capacity(system, solver, metric):
+    found = credit(system, metric=metric, **solver)
+    assert found["elcc"].value == pytest.approx(100, abs=0.02)
+    assert found["efc"].value == pytest.approx(100, abs=0.02)
+
+
+def test_the_exact_credits_give_equal_risks():
+    found = credit({"base": "rbts", "units": [GAS | {"capacity_mw": 20}]}, method="analytical")
+    firm = {"base": "rbts", "units": [FIRM | {"capacity_mw": found["efc"].value}]}
+    assert exact(firm)["eens"] == pytest.approx(
+        exact({"base": "rbts", "units": [GAS | {"capacity_mw": 20}]})["eens"], 1e-4
+    )
+    assert 0 < found["elcc"].value < 16
+
+
+def test_the_intervals_hold_the_exact_credit():
+    system = {"base": "rts79", "units": [GAS]}
+    truth, runs = credit(system, method="analytical"), [credit(system, seed, years=1000) for seed in range(20)]
+    for name in ("elcc", "efc"):
+        assert sum(run[name].lower <= truth[name].value <= run[name].upper for run in runs) >= 16
+        assert all(run[name].upper - run[name].lower < 15 for run in runs)
+
+
+def test_the_peak_load_at_a_target():
+    def peak(**solver):
+        study = {"study": "adequacy", "system": "rts79", "objectives": {"reliability": {"lole_h": 2.4}}}
+        return figures(planner.run(study | {"solver": solver}, workers=1))["peak_load_at_target"]
+
+    truth, sampled = peak(method="analytical").value, peak(years=10_000)
+    below, above = (exact({"base": "rts79", "load": {"peak_mw": truth + step}})["lole"] for step in (-0.01, 0.01))
+    assert below <= 2.4 < above
+    assert abs(sampled.value - truth) < 4 * sampled.std_error < 20
