@@ -6,7 +6,7 @@ from planner.execution.compiled import inlined
 from planner.system.storage import Policy
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
-SHORTFALL, POOLED, RENEWABLES_ONLY, RENEWABLES_FIRST = range(4)
+SHORTFALL, POOLED, RENEWABLES_ONLY, RENEWABLES_FIRST, LOAD_FOLLOWING = range(5)
 
 
 @inlined

@@ -9,7 +9,7 @@ from planner.economics import Economics
 from planner.errors import InputError
 from planner.execution.compiled import inlined, kernel
 from planner.operation.schedule import Horizon, Schedule
-from planner.operation.storage import Stores, build_stores, charge, deliverable, discharge, leak
+from planner.operation.storage import Stores, around_reserve, build_stores, charge, deliverable, discharge, leak
 from planner.system.system import System
 
 _NOTHING_MW = 1e-10
@@ -30,6 +30,7 @@ class _Plant(NamedTuple):
     export_mw: float
     setpoint: float
     """Cycle charging goes on until the stores hold this; negative for load following."""
+    reserve: float
 
 
 class _Series(NamedTuple):
@@ -65,7 +66,7 @@ def follow_rule(system: System, horizon: Horizon, economics: Economics, setpoint
     plant = _Plant(
         np.argsort(prices, kind="stable"), capacity, count, least, always_on, min(prices, default=np.inf),
         grid.import_mw if grid else 0.0, grid.export_mw if grid else 0.0,
-        -1.0 if setpoint_soc is None else setpoint_soc * float(stores.ceiling.sum()),
+        -1.0 if setpoint_soc is None else setpoint_soc * float(stores.ceiling.sum()), system.operation.storage_reserve,
     )  # fmt: skip
     renewable = np.array([p.capacity_mw * p.count for p in system.plants]) @ horizon.output
     limit = np.zeros(0) if horizon.discharge_limit_mw is None else horizon.discharge_limit_mw
@@ -155,7 +156,8 @@ def _steps(
             most_out = min(most_out, series.discharge_limit_mw[step])
         cheap = plant.import_mw if plant.import_mw and series.prices[0, step] <= plant.cheapest_per_mwh else 0.0
         is_cycling = is_cycling and held < plant.setpoint - _NOTHING_MW and net > 0
-        wanted = net - most_out - cheap
+        free, refill = around_reserve(stores, energy, waiting, plant.reserve) if plant.reserve else (most_out, 0.0)
+        wanted = net - min(free, most_out) - cheap + refill
         least, most = _commit(plant, max(wanted, 2 * _NOTHING_MW) if is_cycling else wanted, running)
         if plant.setpoint >= 0 and (is_cycling or wanted > _NOTHING_MW):
             wanted, is_cycling = net + most_in, True
@@ -168,11 +170,11 @@ def _steps(
         need = net - output
         for store in range(len(energy)):
             by_store[2, store, step] = energy[store]
-        need += (
-            charge(stores, energy, waiting, -need)
-            if need < 0
-            else -discharge(stores, energy, waiting, min(need, most_out))
-        )
+        offered = max(-need, min(refill, plant.import_mw - need))
+        if offered > 0:
+            need += charge(stores, energy, waiting, offered)
+        else:
+            need -= discharge(stores, energy, waiting, min(need, most_out, max(free, need - plant.import_mw)))
         for store in range(len(energy)):
             gained = energy[store] - by_store[2, store, step]
             by_store[0, store, step] = max(gained, 0.0) * stores.drawn_per_stored[store]

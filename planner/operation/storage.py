@@ -103,6 +103,28 @@ def charge(stores: Stores, energy: Floats, waiting: Flags, offered_mw: float) ->
 
 
 @inlined
+def around_reserve(stores: Stores, energy: Floats, waiting: Flags, reserve: float) -> tuple[float, float]:
+    """What the `waiting` stores could deliver from above the reserve, and would draw to get back up to it."""
+    free = refill = 0.0
+    for store in range(len(energy)):
+        if waiting[store]:
+            above = energy[store] - stores.floor[store] - reserve * (stores.ceiling[store] - stores.floor[store])
+            free += min(stores.discharge_mw[store], max(above, 0.0) * stores.discharge_efficiency[store])
+            refill += min(stores.charge_mw[store], max(-above, 0.0) * stores.drawn_per_stored[store])
+    return (0.0, refill) if reserve and refill > 1e-9 else (free, 0.0)
+
+
+@inlined
+def is_at_reserve(stores: Stores, energy: Floats, reserve: float) -> bool:
+    """Whether every store holds just its reserve, and keeps it."""
+    found = True
+    for store in range(len(energy)):
+        above = energy[store] - stores.floor[store] - reserve * (stores.ceiling[store] - stores.floor[store])
+        found &= abs(above) < 1e-12 and stores.retention[store] == 1
+    return found
+
+
+@inlined
 def at_hand(stores: Stores, energy: Floats, steps_per_hour: float) -> float:
     """The usable energy that could be released within an hour (Mohamad et al. 2019, Eq. 22)."""
     total = 0.0

@@ -9,7 +9,7 @@ from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.execution.compiled import kernel
 from planner.execution.seeds import stream_key
-from planner.operation.policies import POLICIES
+from planner.operation.policies import POLICIES, SHORTFALL
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
 from planner.scenarios.timeline import Scenario, Timeline
@@ -40,6 +40,7 @@ class Equipment(NamedTuple):
     """Capacity of each plant."""
     policy: int
     commitment: float
+    reserve: float
     multipliers: Floats
     level_odds: Floats
     """Cumulative probability of the load multipliers."""
@@ -111,6 +112,8 @@ def plant_members(system: System) -> list[Member]:
 
 def commitment(system: System, plant_mw: Floats, scenario: Scenario) -> float:
     """The share of the load that the plants must supply under the paper's policies."""
+    if system.operation.policy == "load-following":
+        return 1.0
     if system.operation.renewable_commitment is not None:
         return system.operation.renewable_commitment
     return min(float(plant_mw @ scenario.output.sum(axis=1) / (scenario.load_mw.sum() or 1)), 1.0)
@@ -140,7 +143,8 @@ def lay_out_equipment(system: System, scenario: Scenario, seed: int, all_up: boo
         unit_profiles=profiles,
         unit_mw=capacity_by_row(units, len(profiles)) @ profiles,
         plant_mw=plant_mw,
-        policy=POLICIES.index(system.operation.policy),
+        policy=SHORTFALL if system.operation.storage_reserve == 1 else POLICIES.index(system.operation.policy),
+        reserve=float(system.operation.storage_reserve),
         commitment=commitment(system, plant_mw, scenario),
         multipliers=multipliers,
         level_odds=np.cumsum(weights),

@@ -10,7 +10,7 @@ from pydantic import Field
 from planner.config.model import Model, Whole
 from planner.estimate import Estimate
 from planner.execution.context import Context
-from planner.operation.policies import POOLED
+from planner.operation.policies import LOAD_FOLLOWING, POOLED, SHORTFALL
 from planner.reliability.analytical import convolve
 from planner.reliability.areas.layout import lay_out_areas
 from planner.reliability.indices import MIN_HITS, AnnualShortfall, mean_indices
@@ -176,7 +176,11 @@ def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]
     demand = float(record.load_mw.sum()) * timeline.step_h / timeline.years
     hours = chance * np.count_nonzero(record.load_mw) * timeline.step_h / timeline.years
     energy = chance * demand * float(sampler.equipment.multipliers.max())
-    if not sampler.scenarios.is_random and sampler.equipment.policy <= POOLED and not system.needs_flows:
+    if (
+        not sampler.scenarios.is_random
+        and sampler.equipment.policy in (SHORTFALL, POOLED, LOAD_FOLLOWING)
+        and not system.needs_flows
+    ):
         exact = convolve(system, record).indices
         hours = min(hours, exact["lole"].upper or exact["lole"].value)
         energy = min(energy, exact["eens"].upper or exact["eens"].value)

@@ -1,7 +1,7 @@
 """One sample of weather and outages, on which many designs are simulated and compared."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,13 @@ class Pool:
             load[index], output[index] = scenario.load_mw, scenario.output
             context.progress("years of weather", index + 1, draws)
         return cls(seed, record.timeline, load, output, math.ceil(passes / draws))
+
+    def part(self, share: float) -> "Pool":
+        """The first of its samples."""
+        if len(self.load_mw) == 1:
+            return replace(self, passes_per_draw=max(round(share * self.passes_per_draw), 2))
+        draws = max(round(share * len(self.load_mw)), 2)
+        return replace(self, load_mw=self.load_mw[:draws], output=self.output[:draws])
 
     def simulate(self, equipment: Equipment) -> Floats:
         """The columns of `sampler.TARGETS` but the last, for each independent sample.

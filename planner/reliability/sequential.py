@@ -6,8 +6,8 @@ import numpy as np
 
 from planner.arrays import Flags, Floats
 from planner.execution.compiled import inlined, kernel
-from planner.operation.policies import POOLED, calls_on_storage
-from planner.operation.storage import at_hand, charge, discharge, leak
+from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage
+from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak
 from planner.reliability.draws import Outages, draw_area, draw_flags, draw_level, no_outages
 from planner.reliability.layout import BLOCK, Conditions, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
@@ -68,10 +68,11 @@ def _walk(
         energy[store] = stores.initial[store]
         full &= energy[store] >= stores.ceiling[store] and stores.retention[store] == 1
     # Under the other policies a shortfall can come with a surplus, and stores work every day.
-    shared = equipment.policy <= POOLED
+    shared = equipment.policy <= POOLED or (equipment.policy == LOAD_FOLLOWING and len(energy) == 0)
     committed = equipment.commitment * equipment.multipliers[level]
-    full_at_hand = at_hand(stores, stores.ceiling, equipment.steps_per_hour)
-    totals[AT_HAND] = full_at_hand * len(margin)
+    held = at_hand(stores, energy, equipment.steps_per_hour)
+    totals[AT_HAND] = held * len(margin)
+    following, drained = equipment.policy == LOAD_FOLLOWING, False
     lost, depth, last_step = 0.0, 0.0, -2
     for block in range(len(least_margin)):
         if shared and full and lost + outages.block_rise_mw[0, block] <= least_margin[block]:
@@ -89,15 +90,26 @@ def _walk(
                     totals[CONTROLS + 2 * index + 1] -= unit_surplus + offset
             if len(energy) or not shared:
                 renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[0, step]
-                offered, wanted, unaided = calls_on_storage(
-                    equipment.policy, surplus, renewable - committed * conditions.load_mw[step]
-                )
+                renewable -= committed * conditions.load_mw[step]
+                if following and surplus >= 0 and (full if renewable > 0 else drained):
+                    continue
                 for store in range(len(energy)):
                     waiting[store] = not store_out[store, step]
+                if following:
+                    free, refill = around_reserve(stores, energy, waiting, equipment.reserve)
+                    offered, wanted = (
+                        max(renewable, min(refill, surplus), 0.0),
+                        max(min(free, -renewable), -surplus, 0.0),
+                    )
+                    unaided = 0.0
+                else:
+                    offered, wanted, unaided = calls_on_storage(equipment.policy, surplus, renewable)
                 surplus = discharge(stores, energy, waiting, wanted) - wanted - unaided
                 charge(stores, energy, waiting, offered)
                 full = leak(stores, energy)
-                totals[AT_HAND] += at_hand(stores, energy, equipment.steps_per_hour) - full_at_hand
+                drained = following and is_at_reserve(stores, energy, equipment.reserve)
+                before, held = held, at_hand(stores, energy, equipment.steps_per_hour)
+                totals[AT_HAND] += (held - before) * (len(margin) - step)
             if surplus < -TOLERANCE_MW:
                 depth = record(equipment, tally, row, step, last_step, -surplus, depth)
                 last_step = step

@@ -3,7 +3,7 @@
 import os
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from planner.errors import InputError
 from planner.results.folder import MANIFEST, ResultFolder, open_folder, read_manifest, write_manifest
@@ -57,7 +57,10 @@ def redraw(path: Path) -> None:
 
 
 def _overall(heads: list[Head]) -> Status:
-    statuses = {head.status for head in heads} or {"done"}
+    """A case that has variants counts by the worst of them."""
+    order = get_args(Status)
+    worst = {head.number: head.status for head in sorted(heads, key=lambda head: order.index(head.status))}
+    statuses = set(worst.values()) or {"done"}
     if len(statuses) == 1:
         return statuses.pop()
     return "limit" if statuses == {"done", "limit"} else "failed"

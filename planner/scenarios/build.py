@@ -107,7 +107,19 @@ def build_scenarios(system: System, weather: Weather) -> Inputs:
     years = scenarios.record.timeline.years
     if not years.is_integer():
         notes.append(f"the load covers {years:.2f} years, so some seasons count more than others in figures per year")
-    return Inputs(scenarios, list(dict.fromkeys(notes)))
+    return Inputs(scenarios, _condensed(notes))
+
+
+def _condensed(notes: list[str]) -> list[str]:
+    """What is said alike of many series is said once."""
+    alike: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        alike.setdefault(note.partition(": ")[2] or note, []).append(note)
+    return [
+        note
+        for same in alike.values()
+        for note in (same if len(same) < 4 else [f"{same[0]}; so too for {len(same) - 1} more series"])
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The steps that a study runs over, and the load and plant output in them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -159,6 +159,26 @@ class Mixture:
     def draw(self, seed: int, index: int) -> Scenario:
         chance = generator(seed, "scenario", index).random()
         return self.scenarios[int(np.searchsorted(np.cumsum(self.probabilities)[:-1], chance))]
+
+
+@dataclass(frozen=True, eq=False)
+class SomePlants:
+    """The same scenarios with fewer rows of output."""
+
+    whole: Scenarios
+    rows: Ints
+
+    @property
+    def is_random(self) -> bool:
+        return self.whole.is_random
+
+    @cached_property
+    def record(self) -> Scenario:
+        return replace(self.whole.record, output=self.whole.record.output[self.rows])
+
+    def draw(self, seed: int, index: int) -> Scenario:
+        drawn = self.whole.draw(seed, index)
+        return replace(drawn, output=drawn.output[self.rows])
 
 
 @dataclass(frozen=True, eq=False)

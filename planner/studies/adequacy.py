@@ -12,7 +12,7 @@ from planner.config.study import StudyConfig
 from planner.errors import InputError, suggest, under
 from planner.estimate import Estimate
 from planner.execution.context import Context
-from planner.optimize.targets import Reliability
+from planner.optimize.targets import Reliability, require_limits
 from planner.reliability import tables
 from planner.reliability.analytical import convolve
 from planner.reliability.areas.indices import indices_by_scope
@@ -77,8 +77,8 @@ class AdequacyStudy(StudyConfig):
             with under("capacity_credit"):
                 for name in self.capacity_credit.resources:
                     _ratings(self.system, [name], self.capacity_credit.area)
-        if (target := self.objectives.reliability) and not (target.limits and all(target.limits.values())):
-            raise InputError("needs lole_h or eens_mwh, above 0", "objectives", "reliability")
+        if self.objectives.reliability:
+            require_limits(self.objectives.reliability)
         return self
 
     @model_validator(mode="after")
@@ -89,7 +89,9 @@ class AdequacyStudy(StudyConfig):
         elif self.weather.model != "record":
             message = "analytical cannot draw weather; use monte-carlo, or `model: record`, which runs every year once"
             raise InputError(message, "solver", "method")
-        elif self.system.operation.policy not in ("shortfall", "pooled") or self.solver.start != "stationary":
+        elif (
+            self.system.operation.policy in ("renewables-only", "renewables-first") or self.solver.start != "stationary"
+        ):
             raise InputError("analytical needs a stationary start, and a policy that pools supply", "solver", "method")
         elif flowing := _needs_simulation(self.system):
             raise InputError(f"analytical cannot model {flowing}; use monte-carlo", "solver", "method")

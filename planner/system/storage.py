@@ -71,7 +71,7 @@ class Storage(Resource, Priced):
         return self
 
 
-Policy = Literal["shortfall", "pooled", "renewables-only", "renewables-first"]
+Policy = Literal["shortfall", "pooled", "renewables-only", "renewables-first", "load-following"]
 
 
 class Operation(Model):
@@ -80,7 +80,9 @@ class Operation(Model):
     policy: Policy = "shortfall"
     """What storage does in a simulation; see [Adequacy](adequacy.md#storage)."""
     renewable_commitment: Share | None = None
-    """For those three: the share of the load that wind and PV must supply. Default: their share of its energy."""
+    """For the paper's policies: the share of the load that wind and PV must supply. Default: that of its energy."""
+    storage_reserve: Share = 0
+    """`load-following`: the share of the usable energy that is kept for shortfalls, and refilled from any supply."""
     transfers: Annotated[Literal["limited", "unlimited", "none"], AdequacyOnly] = "limited"
     """`adequacy`: areas help one another within their ties, as if they were one node, or not at all."""
     storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
@@ -89,3 +91,9 @@ class Operation(Model):
     """In an optimised schedule: headroom that running units and storage must keep."""
     reserve_share: Share = 0
     """More headroom, as a share of the load."""
+
+    @model_validator(mode="after")
+    def _check_reserve(self) -> Self:
+        if self.storage_reserve and self.policy != "load-following":
+            raise InputError("needs `policy: load-following`", "storage_reserve")
+        return self

@@ -110,7 +110,7 @@ def test_a_new_load_source_drops_the_old_peak_but_keeps_its_own_settings(write):
             "--set system.load.peek_mw=1: system.load.peek_mw: unknown key; did you mean 'peak_mw'?",
         ),
         ("solver.method=analytic", "did you mean 'analytical'?"),
-        ("system=rts97", "did you mean 'rts79'?"),
+        ("system=rts78", "did you mean 'rts79'?"),
         ("study=adequasy", "did you mean 'adequacy'?"),
         ("seed", "expected KEY.PATH=VALUE"),
         ("system.load.file=none.csv", "there is no file"),

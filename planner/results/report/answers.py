@@ -86,9 +86,10 @@ def _hybrid(view: View) -> str:
     text = f"Build {', '.join(built) or 'nothing'}{hold}, for {view.said('annual_cost')}"
     if (met := view.row("target_met")) is not None:
         verdict = "meets" if met["value"] else "is not shown to meet"
+        confidence = 100 * view.info["study"]["objectives"]["reliability"]["confidence"]
         return (
             f"{text}. On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "
-            f"{verdict} the target."
+            f"{verdict} the target at {confidence:g} % confidence."
         )
     return f"{text}. That is {_gap(view)}."
 
@@ -126,7 +127,7 @@ ANSWERS: dict[str, tuple[Callable[[View], str], tuple[str, ...]]] = {
     "weather": (_weather, ()),
     "penetration": (_penetration, ("penetration", "social_cost", "utility_cost", "renewable_cost")),
     "wind-siting": (_siting, ("annual_cost", "lole", "eens", "gap")),
-    "hybrid-sizing": (_hybrid, ("annual_cost", "wind_capacity", "storage_energy", "lole", "eens", "gap")),
+    "hybrid-sizing": (_hybrid, ("annual_cost", "lole", "eens", "wind_capacity", "storage_energy", "gap")),
     "storage-sizing": (_storage, ("total_cost", "storage_power", "storage_energy", "gap")),
     "microgrid": (_microgrid, ("annual_cost", "co2", "cost_of_energy", "saidi")),
     "distribution": (_distribution, ("saifi", "saidi", "eens", "ecost")),

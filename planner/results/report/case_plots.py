@@ -56,6 +56,27 @@ def _swept(view: View) -> tuple[str, pd.DataFrame] | None:
 
 
 @plot(PLOTS)
+def cost_against_reliability(figure: Figure, view: View) -> str | None:
+    own = view.summary[view.summary["scope"] == "system"].set_index(["metric", "case"])
+    if "target_met" not in own.index:
+        return None
+    metric = "lole" if view.info["study"]["objectives"]["reliability"]["lole_h"] else "eens"
+    axes, risks, (size, word) = figure.subplots(), own.loc[metric], money(own.loc["annual_cost", "value"].max())
+    for variant, style in (("least-cost", "s"), ("n-plus-1", "^"), ("reliable", "o-")):
+        rows = risks[[name.rpartition(", ")[2] == variant for name in risks.index]].sort_values("value")
+        if len(rows):
+            reach = [rows["value"] - rows["lower"], rows["upper"] - rows["value"]]
+            costs = own.loc["annual_cost", "value"][rows.index] / size
+            axes.errorbar(rows["value"], costs, xerr=reach, fmt=style, fillstyle="none", label=variant)
+    axes.set(xlabel=f"{_NAMES[metric]} ({risks['unit'].iloc[0]})", ylabel=f"Cost a year ({word})")
+    axes.set_xscale("log" if risks["value"].min() > 0 else "linear")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+    legend(figure, axes)
+    return "What reliability costs: each design on fresh samples, with 95 % intervals."
+
+
+@plot(PLOTS)
 def sweep(figure: Figure, view: View) -> str | None:
     swept, panels = _swept(view), _panels(view)
     if not swept or not panels:

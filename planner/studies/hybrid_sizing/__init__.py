@@ -8,6 +8,10 @@ from planner.studies.hybrid_sizing.options import HybridSizingStudy
 
 
 def solve(study: HybridSizingStudy, prepared: Prepared, context: Context) -> Outcome:
+    if study.objectives.reliability:
+        from planner.studies.hybrid_sizing.reliable import reliable_designs
+
+        return reliable_designs(study, prepared, context)
     return least_cost(study, prepared, context)[0]
 
 
@@ -24,6 +28,12 @@ KIND = Kind(
         "monthly_energy": "What each plant could give and each unit gave, over the whole series.",
         "modes": "Hours in which wind or PV (W), storage (B) and units or the grid (D) supply, over the whole series.",
         "sensitivity": "One row for each case: its scales of load and wind, its cost and its turbines.",
+        "designs_tried": "With a reliability target: each simulated design, with its risk on the search's own sample.",
+        "risk_by_month_hour": "With a reliability target: LOLE and EENS by month and hour, from the fresh samples.",
     },
-    {"model.lp": "With `solver.write_model`: the single model.", "model.mps": "The same in MPS format."},
+    {
+        "system.yaml": "With a reliability target: the chosen design, as a system file.",
+        "model.lp": "With `solver.write_model`: the single model.",
+        "model.mps": "The same in MPS format.",
+    },
 )

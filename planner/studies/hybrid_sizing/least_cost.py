@@ -24,7 +24,7 @@ from planner.results.outcome import Outcome, Table, figure_columns, from_rows, t
 from planner.scenarios.build import build_scenarios, read_prices
 from planner.scenarios.horizons import reduced_horizon, schedule_notes, whole_horizon
 from planner.scenarios.reduction import representative_days
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.timeline import Scenario, Scenarios
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 
 
@@ -34,6 +34,8 @@ class Prepared:
     """Over every step."""
     record: Scenario
     notes: list[str]
+    scenarios: Scenarios
+    """For simulation."""
 
 
 def prepare(study: HybridSizingStudy) -> Prepared:
@@ -58,7 +60,11 @@ def prepare(study: HybridSizingStudy) -> Prepared:
     if study.solver.time != "full":
         with under("solver", "time"):
             representative_days(record.timeline, record.load_mw, record.output, None, False, study.seed)
-    return Prepared(Sizing(existing, study.candidates, study.objectives, study.economics, horizon), record, notes)
+    if study.objectives.reliability and study.weather.model != "record":
+        inputs = build_scenarios(everything, study.weather)
+        notes = list(dict.fromkeys(notes + inputs.notes))
+    problem = Sizing(existing, study.candidates, study.objectives, study.economics, horizon)
+    return Prepared(problem, record, notes, inputs.scenarios)
 
 
 def find_design(problem: Sizing, study: HybridSizingStudy, context: Context) -> Design:
@@ -70,7 +76,7 @@ def find_design(problem: Sizing, study: HybridSizingStudy, context: Context) -> 
 
 
 def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -> tuple[Outcome, Floats | None]:
-    """Also the sizes, if a design was found."""
+    """Also the sizes, or the nearest if none will do."""
     problem, timeline, solver = prepared.problem, prepared.record.timeline, study.solver
     times = time_column(timeline.times)
     if solver.time != "full":
@@ -88,7 +94,7 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
     if design.bound == math.inf:
         reasons = describe_breaches(design.programme, design.x, lambda step: str(times[step]).replace("T", " "))
         outcome.infeasible(f"no design within the limits will do. In the nearest, {'; '.join(reasons)}")
-        return outcome, None
+        return outcome, design.sizes
     single = (
         find_design(replace(problem, limits=problem.limits.model_copy(update={"max_types": 1})), study, context)
         if solver.compare_one_type

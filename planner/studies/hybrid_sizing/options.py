@@ -7,10 +7,12 @@ from pydantic import Field, model_validator
 from planner.config.model import Whole
 from planner.config.study import StudyConfig
 from planner.economics import Economics
-from planner.errors import InputError
+from planner.errors import InputError, KeyPath
 from planner.optimize.candidates import Candidates, DesignLimits, check_candidates, sizes_of
 from planner.optimize.milp.sizing import SizingSolver
+from planner.optimize.targets import Target, require_limits
 from planner.scenarios.sites import Weather
+from planner.system.outages import Repairable
 from planner.system.system import System
 
 
@@ -25,6 +27,19 @@ class HybridSolver(SizingSolver):
     """Add the day of the peak load, and the day with least wind and sun, to the representative days."""
     compare_one_type: bool = False
     """Also find the best design with one type of turbine, and the saving against it."""
+    years: Annotated[Whole, Field(ge=100, le=10**6)] | None = None
+    """With a reliability target: years simulated for each design. Default: 1,000, and up to 20,000 for a strict one."""
+    weather_years: Annotated[Whole, Field(ge=2, le=2000)] = 200
+    """Years of random weather that those share."""
+    final_years: Annotated[Whole, Field(ge=100, le=10**9)] | None = None
+    """Fresh years for the verdict. Default: 20 times `years`."""
+
+
+class HybridObjectives(DesignLimits):
+    """Requirements on a design."""
+
+    reliability: Target | None = None
+    """Find the cheapest design that simulation shows to meet this; see [Reliable sizing](reliable-sizing.md)."""
 
 
 class HybridSizingStudy(StudyConfig):
@@ -39,7 +54,7 @@ class HybridSizingStudy(StudyConfig):
     """Rates and prices."""
     candidates: Candidates
     """What may be built."""
-    objectives: DesignLimits = DesignLimits()
+    objectives: HybridObjectives = HybridObjectives()
     """Requirements."""
     solver: HybridSolver = HybridSolver()
     """The method."""
@@ -55,4 +70,34 @@ class HybridSizingStudy(StudyConfig):
             )
         if self.solver.time != "full" and self.system.operation.storage_end == "free":
             raise InputError("would refill storage each representative day", "system", "operation", "storage_end")
+        return self
+
+    @model_validator(mode="after")
+    def _check_target(self) -> Self:
+        if self.objectives.reliability is None:
+            return self
+        require_limits(self.objectives.reliability)
+        operation, diesel = self.system.operation, self.candidates.diesel
+        if diesel and not diesel.capacity_mw:
+            raise InputError(
+                "is required with a reliability target: the size of one set", "candidates", "diesel", "capacity_kw"
+            )
+        if operation.policy not in ("shortfall", "load-following"):
+            raise InputError(
+                "must be load-following or shortfall with a reliability target", "system", "operation", "policy"
+            )
+        unfollowed = "cannot be followed by the dispatch rule of a reliability target; leave it out"
+        if operation.reserve_mw or operation.reserve_share:
+            raise InputError(f"a reserve {unfollowed}", "system", "operation")
+        parts: list[tuple[KeyPath, Repairable | None]] = [
+            (("system", t, c.name), c) for t, c in self.system.components()
+        ]
+        parts += [(("candidates", "turbines", turbine.name), turbine) for turbine in self.candidates.turbines]
+        parts += [(("candidates", key), getattr(self.candidates, key)) for key in ("pv", "diesel", "battery")]
+        for place, part in parts:
+            if part and not all(state.duration_h for state in part.outage_states):
+                raise InputError("a simulation must know how long outages last; give mttr_h", *place)
+            for key in ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h"):
+                if getattr(part, key, None):
+                    raise InputError(unfollowed, *place, key)
         return self

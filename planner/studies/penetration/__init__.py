@@ -10,7 +10,7 @@ import numpy as np
 from planner.estimate import Estimate
 from planner.execution.context import Context
 from planner.execution.seeds import stream_key
-from planner.operation.policies import POLICIES
+from planner.operation.policies import LOAD_FOLLOWING, POLICIES
 from planner.optimize import pareto
 from planner.optimize.evolutionary.nsga2 import nsga2
 from planner.optimize.evolutionary.search import Plan, Score
@@ -206,7 +206,9 @@ def _report(
         )
         if battery and stages[-1]["storage_energy"].value and (name == first or name in given):
             energy = stages[-1]["storage_energy"].value
-            policies = {policy: judge.estimates(plan, battery.sized(energy), policy) for policy in POLICIES}
+            policies = {
+                policy: judge.estimates(plan, battery.sized(energy), policy) for policy in POLICIES[:LOAD_FOLLOWING]
+            }
             periods = {
                 hours: judge.estimates(plan, battery.sized(energy, hours))
                 for hours in sorted(battery.compared_periods_h)

@@ -16,6 +16,7 @@ from planner.scenarios.sites import SiteWeather
 from planner.scenarios.timeline import Scenario
 from planner.scenarios.wind_power import shear_factor
 from planner.studies.wind_siting.options import WindSitingStudy
+from planner.system.plants import PvPlant, WindPlant
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +50,9 @@ def prepare(study: WindSitingStudy) -> Prepared:
         Source(s.series["wind_speed"], ("weather", "sites", s.site.name), s.coordinate("longitude")) for s in sites
     ]
     own = read_sites(system.plants, study.weather)
+    existing: list[WindPlant | PvPlant] = [*system.wind, *system.pv]
     plants = [
-        profile_source(p, load) if p.profile else site_source(p, own[study.weather.site(p.site).name])
-        for p in (*system.wind, *system.pv)
+        profile_source(p, load) if p.profile else site_source(p, own[study.weather.site(p.site).name]) for p in existing
     ]
     aligned = align(Source(load, ("system", "load")), winds + plants)
     values = np.array(

@@ -1,0 +1,1 @@
+"""The cheapest design whose simulated risk is within a target."""
