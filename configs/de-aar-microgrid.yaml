@@ -113,8 +113,9 @@ published:
      note: "The discount rate and the diesel's life in years are not stated. 5.06 % and 3.54 are inferred from the table."}
   - {source: &t6 "Adefarati and Bansal 2017, Table 6", case: case1, metric: fuel, value: 40442000, tolerance: 500}
   - {source: *t6, case: case1, metric: co2, value: 96009000, tolerance: 500}
-  - {source: *t6, case: case1, metric: nox, value: 977870, tolerance: 5}
-  - {source: *t6, case: case1, metric: so2, value: 52538, tolerance: 0.5}
+  - {source: *t6, case: case1, metric: nox, value: 977870, tolerance: 5,
+     note: &factor "The printed factors, times the energy of the printed load, come within 3 parts in 100,000 of the totals."}
+  - {source: *t6, case: case1, metric: so2, value: 52538, tolerance: 0.5, note: *factor}
   - {source: &t7 "Adefarati and Bansal 2017, Table 7", case: case1, metric: eens, value: 22.818, reproducible: false,
      note: "The modified network and the rule for local sources were not published."}
   - {source: &text "Adefarati and Bansal 2017, section 5", case: case1, metric: saifi, value: 0.8654, reproducible: false,

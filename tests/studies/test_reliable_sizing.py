@@ -40,7 +40,7 @@ def design(turbines, sets, energy, reserve):
 
 @pytest.mark.parametrize("reserve", [0, 0.4, 1])
 def test_without_outages_the_simulation_and_the_costed_schedule_lose_the_same_load(reserve):
-    system = design(6, 2, 3, reserve)
+    system = design(4, 2, 3, reserve)
     for row in (*system["wind"], *system["units"], *system["storage"]):
         del row["mttf_h"], row["mttr_h"]
     dispatch = planner.run({"study": "microgrid", "system": system})["dispatch"]
@@ -93,11 +93,14 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
 
 
 def test_over_twenty_seeds_a_long_run_of_the_written_system_confirms_the_target(tmp_path):
+    smaller = {"candidates": {"diesel": DIESEL | {"max_mw": 8}, "battery": STORE}}
+    smaller |= {"system": {"load": LOAD, "operation": {"policy": "shortfall"}}, "solver": {"years": 500}}
     confirmed = 0
     for seed in range(20):
-        ours = figures(planner.run(study(seed), tmp_path, workers=1, report=False), "reliable")
+        ours = figures(planner.run(study(seed, **smaller), tmp_path, workers=1, report=False), "reliable")
         lole = simulated(str(tmp_path / "system.yaml"), seed=1000 + seed, years=50_000)["lole"]
         confirmed += ours["target_met"].value == 1 and lole.value <= LIMIT_H
+        assert lole.value > 0.7 * LIMIT_H
         assert_agrees(lole, ours["lole"].value, ours["lole"].std_error)
     assert confirmed >= 19
     run = planner.run({"study": "microgrid", "system": str(tmp_path / "system.yaml")})

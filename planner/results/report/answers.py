@@ -86,7 +86,7 @@ def _hybrid(view: View) -> str:
     text = f"Build {', '.join(built) or 'nothing'}{hold}, for {view.said('annual_cost')}"
     if (met := view.row("target_met")) is not None:
         verdict = "meets" if met["value"] else "is not shown to meet"
-        confidence = 100 * view.info["study"]["objectives"]["reliability"]["confidence"]
+        confidence = 100 * view.row("confidence")["value"]
         return (
             f"{text}. On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "
             f"{verdict} the target at {confidence:g} % confidence."

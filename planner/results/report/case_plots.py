@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from planner.results.report.answers import ANSWERS
-from planner.results.report.drawing import Plot, legend, money, plot, short
+from planner.results.report.drawing import GREY, Plot, legend, money, plot, short
 from planner.results.report.view import View
 
 PLOTS: list[Plot] = []
@@ -60,7 +60,7 @@ def cost_against_reliability(figure: Figure, view: View) -> str | None:
     own = view.summary[view.summary["scope"] == "system"].set_index(["metric", "case"])
     if "target_met" not in own.index:
         return None
-    metric = "lole" if view.info["study"]["objectives"]["reliability"]["lole_h"] else "eens"
+    metric = "lole" if "lole_target" in own.index else "eens"
     axes, risks, (size, word) = figure.subplots(), own.loc[metric], money(own.loc["annual_cost", "value"].max())
     for variant, style in (("least-cost", "s"), ("n-plus-1", "^"), ("reliable", "o-")):
         rows = risks[[name.rpartition(", ")[2] == variant for name in risks.index]].sort_values("value")
@@ -68,6 +68,8 @@ def cost_against_reliability(figure: Figure, view: View) -> str | None:
             reach = [rows["value"] - rows["lower"], rows["upper"] - rows["value"]]
             costs = own.loc["annual_cost", "value"][rows.index] / size
             axes.errorbar(rows["value"], costs, xerr=reach, fmt=style, fillstyle="none", label=variant)
+    for number, limit in enumerate(own.loc[f"{metric}_target", "value"].unique()):
+        axes.axvline(limit, color=GREY, linestyle=":", label=None if number else "target")
     axes.set(xlabel=f"{_NAMES[metric]} ({risks['unit'].iloc[0]})", ylabel=f"Cost a year ({word})")
     axes.set_xscale("log" if risks["value"].min() > 0 else "linear")
     axes.xaxis.set_major_formatter("{x:g}")

@@ -68,6 +68,8 @@ class _Judge:
         outcome.report({name: indices[name] for name in ("lole", "eens", "lolf")})
         outcome.report({f"{metric}_bound": bound for metric, bound in bounds.items()})
         outcome.report({"target_met": all(bounds[name] <= most for name, most in self.target.limits.items())})
+        outcome.report({f"{name}_target": most for name, most in self.target.limits.items()})
+        outcome.report({"confidence": self.target.confidence})
         outcome.report({"storage_reserve": point[-1], "simulated_years": simulated.years, **figures})
         outcome.tables = size_tables(problem, sizes) | {
             "costs": tables.cost_table(accounts),
@@ -94,12 +96,14 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     spare = _with_spare(space, start)
     points = {"least-cost": start} | ({"n-plus-1": spare} if spare else {})
     for point in points.values():
-        search.rank(point)
+        search.rank(space.snap(np.array(point)))
     points["reliable"] = chosen = _select(search, judge, search.explore(space.snap(np.array(start))))
 
     cases = {name: judge.outcome(point) for name, point in points.items()}
     for case in cases.values():
         case.warnings = prepared.notes + _caveats(space, scenarios) + case.warnings
+    if spare and space.diesel is not None and spare[space.diesel] > space.most[space.diesel]:
+        cases["n-plus-1"].warnings.append("it has more diesel than candidates.diesel allows")
     _add_plan(cases["least-cost"], planned)
     _add_verdict(cases["reliable"], search, chosen, target)
     premium = cases["reliable"].figures["system", "annual_cost"].value
