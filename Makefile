@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 PEERS := .venv-peers/.installed
 
-.PHONY: run install test lint docs bench
+.PHONY: run install test lint docs reproduction bench
 
 run: $(READY)
 	$(BIN)/planner run rts79-wind-storage
@@ -20,6 +20,11 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py
+
+# Runs every study that has published figures, which takes about 20 minutes on two cores.
+reproduction: $(READY)
+	$(BIN)/planner reproduce --resume --no-report
+	$(BIN)/python docs/reproduction.py results/reproduction/reproduction.csv
 
 # `make bench ONLY="1 2"` runs some of the problems.
 bench: $(READY) $(PEERS)

@@ -120,7 +120,8 @@ def yearly_cost(asset: Asset, economics: Economics, horizon_years: float = 1.0) 
         step = (1 + rate) ** -min(life, economics.project_years)
         worth = replacement * (count if step == 1 else step * (1 - step**count) / (1 - step))
         present = asset.capital, worth, -salvage * (1 + rate) ** -economics.project_years
-        capital, renewal, credit = (cost / economics.present_worth for cost in present)
+        years = economics.present_worth
+        capital, renewal, credit = (cost / years for cost in present)
         return Yearly(capital, renewal, credit + 0.0, asset.om_per_year)
     recovery = capital_recovery_factor(rate, life)
     fund = replacement * (recovery - rate) if economics.convention == "sinking-fund" else 0.0

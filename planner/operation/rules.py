@@ -128,18 +128,12 @@ def _dispatch(plant: _Plant, stores: Stores, series: _Series, step_h: float) -> 
         np.empty((3, len(energy), steps)),
         np.empty((4, steps)),
     )
-    _steps(
-        plant,
-        stores,
-        series,
-        step_h,
-        energy,
-        np.empty(len(energy), np.bool_),
-        np.empty(len(plant.units)),
-        by_unit,
-        by_store,
-        totals,
-    )
+    waiting, running = np.empty(len(energy), np.bool_), np.empty(len(plant.units))
+    # The first call is the same as the second, but compiles without its loops over units and stores.
+    if len(energy) == len(running) == len(plant.merit_order) == 1:
+        _steps(plant, stores, series, step_h, energy, waiting, running, by_unit, by_store, totals)
+    else:
+        _steps(plant, stores, series, step_h, energy, waiting, running, by_unit, by_store, totals)
     return by_unit, by_store, totals
 
 

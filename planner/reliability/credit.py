@@ -5,7 +5,7 @@ Every trial sees the same outages and weather, so the difference of two risks ha
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from planner.system.system import System
 
 Metric = Literal["lole", "eens"]
 _PRECISION = 1e-5
+_FLAT = 1e-3
 _MOST_DOUBLINGS = 20
 
 
@@ -60,20 +61,24 @@ class Trials:
         plain = self.sampling.model_copy(update={"variance_reduction": False})
         return make_sampler(self.system, self.scenarios, plain, self.seed, self.passes)
 
-    def risk(self, metric: Metric, firm_mw: Floats | None = None, scale: float = 1.0) -> Risk:
-        """With firm capacity added to each area, and all load multiplied."""
-        firm = np.zeros(1) if firm_mw is None else firm_mw
+    def risk(
+        self, metric: Metric, firm_mw: Floats | float = 0.0, load_mw: Floats | float = 0.0, scale: float = 1.0
+    ) -> Risk:
+        """With firm capacity or constant load added to each area, and the system's own load multiplied."""
+        firm, added = np.atleast_1d(firm_mw - load_mw), float(np.sum(load_mw))
         if not self.passes:
             index = shifted_indices(self.system, self.scenarios.record, scale, float(firm.sum()))[metric]
             return Risk(np.array([index.value if end is None else end for end in (None, index.lower, index.upper)]))
-        key = self.context.checkpoints and self.system.model_dump_json(), metric, firm.tolist(), scale
+        key = self.context.checkpoints and self.system.model_dump_json(), metric, firm.tolist(), added, scale
         checkpoint = self.context.checkpoint("trial", *key)
         if (found := checkpoint.restore()) is None:
             equipment, areas = self._sampler.equipment, self._sampler.areas
             changed = replace(
                 self._sampler,
                 equipment=equipment._replace(
-                    unit_mw=equipment.unit_mw + firm.sum(), multipliers=equipment.multipliers * scale
+                    unit_mw=equipment.unit_mw + firm.sum(),
+                    multipliers=equipment.multipliers * scale,
+                    added_load_mw=added,
                 ),
                 areas=areas and areas._replace(unit_mw=areas.unit_mw + firm[:, None]),
             )
@@ -106,24 +111,46 @@ def capacity_credit(trials: Trials, names: Collection[str], rated_mw: Floats, me
     """The added load or capacity is shared among the areas as `rated_mw` is."""
     reduced, size = trials.without(names), float(rated_mw.sum())
     before, after, shares = reduced.risk(metric), trials.risk(metric), rated_mw / size
-    if not after.values.any():
-        message = "no shortfall came up, so there is no risk to measure the resources by; raise the load or the years"
-        raise InputError(message, "capacity_credit")
-    return {
-        "elcc": _root(lambda mw: trials.risk(metric, -mw * shares).minus(before), size, "ELCC", trials.context),
-        "efc": _root(
-            lambda mw: reduced.risk(metric, -mw * shares).minus(after), -size, "firm capacity", trials.context
-        ).scaled(-1),
-    }
+    if not before.values.any():
+        raise InputError("no shortfall comes up even without the resources; raise the load or solver.years")
+
+    @cache
+    def loaded(system: Trials, mw: float) -> Estimate:
+        return system.risk(metric, load_mw=mw * shares).minus(before)
+
+    @cache
+    def weakened(mw: float) -> Estimate:
+        return reduced.risk(metric, firm_mw=-mw * shares).minus(after)
+
+    def is_nil(difference: Estimate) -> bool:
+        return not (difference.value or difference.std_error)
+
+    helps, context = not is_nil(weakened(0.0)), trials.context
+    if helps and is_nil(loaded(trials, size)):
+        elcc = Estimate(size)
+    else:
+        elcc = _root(partial(loaded, trials), size, "ELCC", context)
+        # Where the risk is flat, the system could carry some more load even without the resources.
+        if not loaded(reduced, size * _FLAT).value:
+            elcc = elcc.scaled(1, -_root(partial(loaded, reduced), size, "ELCC", context).value)
+    if not helps or (is_nil(weakened(-size)) and after.values.any()):
+        return {"elcc": elcc, "efc": Estimate(size * helps)}
+    efc = _root(weakened, -size, "firm capacity", context).scaled(-1)
+    if trials.passes and not after.values.any():  # the sample shows only that it takes at least this much
+        efc = Estimate.bounded(efc.value, efc.value, max(efc.value, size))
+    return {"elcc": elcc, "efc": efc}
 
 
 def peak_at_target(trials: Trials, limits: dict[Metric, float]) -> Estimate:
-    peak = float(trials.scenarios.record.load_mw.max())
+    if not (peak := float(trials.scenarios.record.load_mw.max())):
+        raise InputError("a load that is always zero has no peak to scale")
 
     def highest(metric: Metric, limit: float) -> Estimate:
         def above(added_mw: float) -> Estimate:
             return trials.risk(metric, scale=max(1 + added_mw / peak, 0.0)).minus(limit)
 
+        if above(peak * (_FLAT - 1)).value > 0:
+            return Estimate(0.0, None, 0.0, peak * _FLAT)
         return _root(above, peak / 20, "peak load", trials.context).scaled(1, peak)
 
     return min((highest(*item) for item in limits.items()), key=lambda estimate: estimate.value)
@@ -142,17 +169,15 @@ def _root(rising: Callable[[float], Estimate], guess: float, label: str, context
         for doublings in range(_MOST_DOUBLINGS):
             if is_past(at(x := start + step * (2**doublings - 1))):
                 return float(x)
-        raise InputError(f"the risk hardly moves with the load, so no {label} was found; simulate more years")
+        raise InputError(
+            f"no {label} was found: where the megawatts are added, no amount brings the risk to that level"
+        )
 
     span, tolerance = abs(guess), _PRECISION * abs(guess)
     low = outwards(min(guess, 0.0), -span, lambda found: found.value <= 0)
-    high = outwards(max(guess, 0.0), span, lambda found: found.value >= 0)
-    if at(guess).value == 0 != at(0.0).value and not at(guess).std_error:
-        root = guess
-    else:
-        high = outwards(high, span, lambda found: found.value > 0)
-        # Where the function rests at 0, the search must go on to the end of that stretch.
-        root = brentq(lambda x: at(x).value or -tolerance * 1e-9, low, high, xtol=tolerance)
+    high = outwards(max(guess, 0.0), span, lambda found: found.value > 0)
+    # Where the function rests at 0, the search must go on to the end of that stretch.
+    root = brentq(lambda x: at(x).value or -tolerance * 1e-9, low, high, xtol=tolerance)
     centre = at(root)
     if centre.lower is None or centre.upper is None:
         return Estimate(root)

@@ -48,6 +48,8 @@ class Equipment(NamedTuple):
     steps_per_hour: float
     day: Ints
     year: Ints
+    added_load_mw: float = 0.0
+    """Constant load that has been taken off `unit_mw`, and that a policy must still see as load."""
 
 
 class Conditions(NamedTuple):

@@ -90,7 +90,7 @@ def _walk(
                     totals[CONTROLS + 2 * index + 1] -= unit_surplus + offset
             if len(energy) or not shared:
                 renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[0, step]
-                renewable -= committed * conditions.load_mw[step]
+                renewable -= committed * conditions.load_mw[step] + equipment.commitment * equipment.added_load_mw
                 if following and surplus >= 0 and (full if renewable > 0 else drained):
                     continue
                 for store in range(len(energy)):

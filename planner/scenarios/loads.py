@@ -28,7 +28,14 @@ def read_load(load: Load, key: KeyPath = _KEY) -> Series:
             else np.array(load.values_mw, float)
         )
         step = load.step_minutes or 60
-        series = Series("the load", "load", POWER, Timeline.nominal(len(values), step).times, values, step)
+        series = Series(
+            f"the load of '{key[2]}'" if key[2:] else "the load",
+            "load",
+            POWER,
+            Timeline.nominal(len(values), step).times,
+            values,
+            step,
+        )
     values = _to_peak(series.values, series.values.max(), load, key)
     if load.repeat > 1:
         values = np.outer((1 + load.growth) ** np.arange(load.repeat), values).ravel()
@@ -55,8 +62,11 @@ def read_loads(system: System) -> tuple[Source, Floats]:
     loads, notes = np.zeros((len(system.areas), len(first.series.values))), list[str]()
     for row, source in sources.items():
         notes += source.series.notes
-        if not source.series.dated and len(source.series.values) != loads.shape[1]:
-            message = f"has {len(source.series.values)} steps, and that of '{first.key[2]}' has {loads.shape[1]}"
+        hours, wanted = (len(one.series.values) * one.series.step_minutes / 60 for one in (source, first))
+        if hours != wanted:
+            message = (
+                f"covers {hours:g} h, and that of '{first.key[2]}' {wanted:g} h; for files, set first_day and last_day"
+            )
             raise InputError(message, *source.key)
         aligned = align(first, [source], every_year=False)
         loads[row] = take(source.series.values, aligned.positions[0])

@@ -76,6 +76,8 @@ class AdequacyStudy(StudyConfig):
         if self.capacity_credit:
             with under("capacity_credit"):
                 for name in self.capacity_credit.resources:
+                    if name == "system" and self.capacity_credit.each:
+                        raise InputError("'system' is what results call them all together; rename it", "resources")
                     _ratings(self.system, [name], self.capacity_credit.area)
         if self.objectives.reliability:
             require_limits(self.objectives.reliability)
@@ -163,9 +165,11 @@ def solve(study: AdequacyStudy, inputs: Inputs, context: Context) -> Outcome:
         alone = {name: (name,) for name in credit.resources if credit.each}
         for scope, names in (alone | {"system": credit.resources}).items():
             rated = _ratings(study.system, names, credit.area)
-            outcome.report(capacity_credit(trials, names, rated, credit.metric), scope)
+            with under("capacity_credit"):
+                outcome.report(capacity_credit(trials, names, rated, credit.metric), scope)
     if target := study.objectives.reliability:
-        outcome.report({"peak_load_at_target": peak_at_target(trials, target.limits)})
+        with under("objectives", "reliability"):
+            outcome.report({"peak_load_at_target": peak_at_target(trials, target.limits)})
     return outcome
 
 

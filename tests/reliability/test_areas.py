@@ -122,6 +122,13 @@ def test_help_is_shared_by_need_within_interfaces_and_own_storage_comes_first():
     assert [certain(stored, scope=name) for name in "AB"] == pytest.approx([10, 0])
 
 
+def test_areas_may_differ_in_step_but_not_in_span():
+    halves = {"name": "A", "load": {"values_mw": [0] * 4, "step_minutes": 30}}
+    assert certain({"areas": [halves, area("B", 10, 40)]}) == 50
+    with pytest.raises(planner.InputError, match="covers 4 h"):
+        certain({"areas": [halves, area("B", 10, 10, 40, 40)]})
+
+
 def test_capacities_and_ties_follow_their_profiles():
     gas = unit("gas", "A", 100) | {"profile": {"values": [1, 1, 0.3]}}
     line = tie("B", "A", 80, profile={"values": [0, 0, 0]}, reverse_profile={"values": [1, 0.25, 1]})

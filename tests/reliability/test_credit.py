@@ -37,7 +37,7 @@ def test_the_exact_credits_give_equal_risks():
 
 
 def test_the_intervals_hold_the_exact_credit():
-    system = {"base": "rts79", "units": [GAS]}
+    system = {"base": "rts79", "units": [GAS], "load": {"values_mw": list(range(2500, 3100, 10))}}
     truth, runs = credit(system, method="analytical"), [credit(system, seed, years=1000) for seed in range(20)]
     for name in ("elcc", "efc"):
         assert sum(run[name].lower <= truth[name].value <= run[name].upper for run in runs) >= 16
@@ -53,3 +53,26 @@ def test_the_peak_load_at_a_target():
     below, above = (exact({"base": "rts79", "load": {"peak_mw": truth + step}})["lole"] for step in (-0.01, 0.01))
     assert below <= 2.4 < above
     assert abs(sampled.value - truth) < 4 * sampled.std_error < 20
+
+
+SETS = {"name": "sets", "count": 3, "capacity_mw": 10, "mttf_h": 90, "mttr_h": 10}
+
+
+@pytest.mark.parametrize(
+    ("new", "elcc", "efc"), [({"profile": {"values": [0, 0]}}, 0, 0), ({}, 2, 0), ({"count": 10}, 20, 15)]
+)
+def test_slack_where_the_risk_is_flat_is_not_credited(new, elcc, efc):
+    system = {"load": {"values_mw": [15, 15]}, "units": [SETS, {"name": "new", "capacity_mw": 2} | new]}
+    found = credit(system, metric="lole", method="analytical")
+    assert (found["elcc"].value, found["efc"].value) == pytest.approx((elcc, efc), abs=1e-3)
+
+
+def test_added_load_draws_on_a_battery_that_follows_the_load():
+    system = {
+        "load": {"values_mw": [10, 10, 30]},
+        "units": [{"name": "firm", "capacity_mw": 10}],
+        "wind": [{"name": "wind", "capacity_mw": 10, "profile": {"values": [1, 1, 0]}}],
+        "storage": [{"name": "new", "power_mw": 10, "energy_mwh": 10}],
+        "operation": {"policy": "load-following"},
+    }
+    assert credit(system, years=2)["elcc"].value == pytest.approx(10 / 3, abs=1e-3)

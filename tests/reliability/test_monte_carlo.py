@@ -155,7 +155,7 @@ def test_no_shortfall_seen_gives_an_upper_bound_and_ends():
     }
     results = adequacy(system, target_error=0.01)
     lole = figures(results)["lole"]
-    assert results.info["status"] == "limit" and "no shortfall" in results.info["warnings"][0]
+    assert results.info["status"] == "limit" and "no shortfall" in results.info["warnings"][1]
     assert lole.value == 0 < exact(system)["lole"] <= lole.upper < 1e-4
 
 

@@ -73,6 +73,16 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
     systems = [
         System(**design(*sizes)) for sizes in itertools.product(range(13), range(2, 7), range(0, 22, 2), (0, 0.5, 1))
     ]
+
+    def cyclic(system):
+        def at(share):
+            return system.model_copy(update={"storage": (system.storage[0].model_copy(update={"initial_soc": share}),)})
+
+        return at(
+            follow_rule(at(0), horizon, Economics(), None).energy_mwh[0, -1] / (system.storage[0].energy_mwh or 1)
+        )
+
+    systems = [cyclic(system) for system in systems]
     costs = [settle(one, follow_rule(one, horizon, Economics(), None), Economics()).total for one in systems]
 
     def passes(system):
@@ -122,6 +132,19 @@ def test_stricter_targets_cost_more_and_are_drawn(tmp_path):
     assert strict["annual_cost"].value > loose["annual_cost"].value
     assert strict["eens_bound"].value <= 0.2 < loose["eens_bound"].value <= 5
     assert (tmp_path / "figures" / "cost_against_reliability.svg").is_file()
+
+
+def test_the_first_charge_of_a_battery_is_no_source_of_energy():
+    firm = {"capacity_mw": 5, "capital_per_kw": 3000, "cost_per_mwh": 150}
+    results = planner.run(study(system={"load": {"values_mw": [5] * 4}}, candidates={"diesel": firm, "battery": STORE}))
+    assert figures(results, "reliable")["diesel_capacity"].value == 5
+
+
+def test_lost_load_in_a_short_series_is_priced_for_a_whole_year():
+    firm, target = {"capacity_mw": 1, "capital_per_kw": 3000, "cost_per_mwh": 150}, {"reliability": {"lole_h": 80}}
+    changes = {"candidates": {"diesel": firm}, "objectives": target, "economics": {"lost_load_per_mwh": 200}}
+    ours = figures(planner.run(study(**changes)), "reliable")
+    assert ours["lost_load_cost"].value == pytest.approx(200 * ours["unserved_energy"].value) != 0
 
 
 def test_a_target_needs_whole_sets():

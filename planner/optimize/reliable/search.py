@@ -59,7 +59,7 @@ class Search:
     def rank(self, point: Point) -> Rank:
         self._simulate([point])
         risk, floor = self.risks[point], self.floor(point)
-        lost = risk["eens"] * (self.space.problem.economics.lost_load_per_mwh or 0.0)
+        lost = risk["eens"] * self.space.eens_price
         return Rank(
             floor.breach, sum(excess(risk[name], most) for name, most in self.limits.items()), floor.cost + lost
         )

@@ -31,6 +31,14 @@ class Costed(NamedTuple):
     """How far the limits other than the target are broken."""
 
 
+def _beginning_at(system: System, energy_mwh: list[float]) -> System:
+    storage = tuple(
+        store.model_copy(update={"initial_soc": min(max(round(held / (store.energy_mwh or 1), 4), store.min_soc), 1.0)})
+        for store, held in zip(system.storage, energy_mwh, strict=True)
+    )
+    return system.model_copy(update={"storage": storage})
+
+
 @dataclass(frozen=True, eq=False)
 class Space:
     problem: Sizing
@@ -64,6 +72,11 @@ class Space:
             diesel,
         )
 
+    @property
+    def eens_price(self) -> float:
+        """Yearly cost of a MWh of EENS, which for a load shorter than a year is that of one pass."""
+        return (self.problem.economics.lost_load_per_mwh or 0.0) / min(self.problem.horizon.years, 1.0)
+
     def snap(self, values: Floats) -> Point:
         """The nearest design that is allowed."""
         point = np.clip(np.round(np.round(values / self.grain) * self.grain, 12), self.least, self.most)
@@ -76,7 +89,13 @@ class Space:
     def system(self, point: Point) -> System:
         system = self.problem.system(np.array(point[:-1]))
         rule = {"policy": "load-following", "storage_reserve": point[-1]}
-        return system.model_copy(update={"operation": system.operation.model_copy(update=rule)})
+        system = system.model_copy(update={"operation": system.operation.model_copy(update=rule)})
+        if system.operation.storage_end == "free" or not system.storage:
+            return system
+        # A store that began full would bring free energy. It begins as a pass from empty leaves it.
+        empty = _beginning_at(system, [0.0] * len(system.storage))
+        left = follow_rule(empty, self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
+        return _beginning_at(system, left.tolist())
 
     def run(self, point: Point) -> tuple[Schedule, Accounts]:
         """Over the weather record, with nothing on outage."""

@@ -52,8 +52,8 @@ class _Judge:
     def outcome(self, point: Point) -> Outcome:
         problem, simulated = self.space.problem, self.simulate(point, "verdict")
         accounts, sizes = self.space.run(point)[1], np.array(point[:-1])
-        indices, price = simulated.indices, problem.economics.lost_load_per_mwh
-        if price is not None:
+        indices, price = simulated.indices, self.space.eens_price
+        if price:
             accounts.costs["lost load"] = {"lost_load": price * indices["eens"].value}
         figures = tables.cost_figures(accounts, problem.economics, problem.horizon.years)
         if price:
@@ -180,6 +180,8 @@ def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
     system = space.system(space.snap(space.usual))
     firm = [part.name for _, part in system.components() if not part.outage_states]
     notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] * bool(firm)
+    if scenarios.record.timeline.is_short:
+        notes.append("LOLE, EENS and their target are for one pass of the load, and are not scaled up to a year")
     if system.plants and not scenarios.is_random and scenarios.record.timeline.years < 5:
         notes.append("every simulated year has the weather of the record; `weather.model: bootstrap` varies it")
     return notes

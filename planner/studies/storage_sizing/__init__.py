@@ -186,7 +186,10 @@ class _Writer:
         def above(dearer: tuple[float, float], cheaper: tuple[float, float]) -> Estimate:
             difference = max(dearer[0] - cheaper[0], 0.0)
             return Estimate(
-                difference, None, max(dearer[1] - cheaper[0], 0.0), max(dearer[0] - cheaper[1], difference)
+                difference,
+                None,
+                min(max(dearer[1] - cheaper[0], 0.0), difference),
+                max(dearer[0] - cheaper[1], difference),
             ).scaled(self._years)
 
         if len(alone) > 1:
