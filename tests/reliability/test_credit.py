@@ -37,7 +37,7 @@ def test_the_exact_credits_give_equal_risks():
 
 
 def test_the_intervals_hold_the_exact_credit():
-    system = {"base": "rts79", "units": [GAS], "load": {"values_mw": list(range(2500, 3100, 10))}}
+    system = {"base": "rts79", "units": [GAS]}
     truth, runs = credit(system, method="analytical"), [credit(system, seed, years=1000) for seed in range(20)]
     for name in ("elcc", "efc"):
         assert sum(run[name].lower <= truth[name].value <= run[name].upper for run in runs) >= 16
