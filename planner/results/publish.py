@@ -1,5 +1,6 @@
 """Turns a store of finished cases into a folder's result."""
 
+import logging
 import os
 import shutil
 from pathlib import Path
@@ -32,6 +33,8 @@ def publish(folder: ResultFolder, store: CaseStore, info: dict[str, Any], with_r
 
 
 def _draw(folder: Path) -> list[str]:
+    # Without a home folder, importing matplotlib says at length that it will use a temporary one.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     from planner.results.report import write_report
 
     return write_report(folder)

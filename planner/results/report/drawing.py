@@ -1,18 +1,14 @@
 """What all plots share: their style, their registry, and how they become files."""
 
 import io
-import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-# Without a home folder matplotlib says at length that it will use a temporary one.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
+import matplotlib as mpl
+from matplotlib.figure import Figure
 
-import matplotlib as mpl  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
-
-from planner.results.report.view import View  # noqa: E402
+from planner.results.report.view import View
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY = COLOURS = (
