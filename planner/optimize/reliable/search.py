@@ -21,6 +21,9 @@ _REFINING_GENERATIONS = 12
 _SETTLED = 5e-4
 _VAST = 50
 
+Task = tuple[Point, bool]
+"""A design, and whether a rough look will do."""
+
 
 class Rank(NamedTuple):
     """Lower is better, in this order (Deb 2000)."""
@@ -38,7 +41,7 @@ class Search:
     def __init__(
         self,
         space: Space,
-        risk_of: Callable[[Point], dict[str, float]],
+        risk_of: Callable[[Task], dict[str, float]],
         limits: dict[str, float],
         seed: int,
         context: Context,
@@ -46,8 +49,10 @@ class Search:
         self.space, self.limits = space, limits
         self._risk_of, self._seed, self._context = risk_of, seed, context
         self._checkpoint = context.checkpoint("designs")
-        self._remembered: dict[Point, dict[str, float]] = self._checkpoint.restore() or {}
+        self._remembered: dict[Task, dict[str, float]] = self._checkpoint.restore() or {}
         self.risks: dict[Point, dict[str, float]] = {}
+        self._is_rough: dict[Point, bool] = {}
+        self._to_beat = math.inf
         self._costs: dict[Point, Costed] = {}
 
     def floor(self, point: Point) -> Rank:
@@ -57,7 +62,8 @@ class Search:
         return Rank(self._costs[point].breach, 0.0, self._costs[point].cost)
 
     def rank(self, point: Point) -> Rank:
-        self._simulate([point])
+        if point not in self.risks:
+            self._simulate([point])
         risk, floor = self.risks[point], self.floor(point)
         lost = risk["eens"] * self.space.eens_price
         return Rank(
@@ -65,16 +71,24 @@ class Search:
         )
 
     def _simulate(self, points: Iterable[Point]) -> None:
-        new = [point for point in dict.fromkeys(points) if point not in self.risks]
-        if unknown := [point for point in new if point not in self._remembered]:
+        """A design that is dearer than the best so far only guides the search, and gets a rough look."""
+        self._assess([(p, self.floor(p).cost > self._to_beat) for p in dict.fromkeys(points) if p not in self.risks])
+
+    def _assess(self, tasks: list[Task]) -> None:
+        if unknown := [task for task in tasks if task not in self._remembered]:
             found = self._context.map(self._risk_of, unknown) if len(unknown) > 1 else [self._risk_of(unknown[0])]
             self._remembered |= dict(zip(unknown, found, strict=True))
             self._checkpoint.save_now_and_then(self._remembered)
-        self.risks |= {point: self._remembered[point] for point in new}
+        for point, is_rough in tasks:
+            self.risks[point], self._is_rough[point] = self._remembered[point, is_rough], is_rough
+            if not is_rough and (rank := self.rank(point)).passes:
+                self._to_beat = min(self._to_beat, rank.cost)
 
     @property
     def best(self) -> Point:
-        return min(self.risks, key=self.rank)
+        while self._is_rough[point := min(self.risks, key=self.rank)]:
+            self._assess([(point, False)])
+        return point
 
     def explore(self, start: Point) -> Point:
         """From the fewest sets with which the start would pass, downwards while that pays."""
@@ -96,6 +110,7 @@ class Search:
     def refine(self) -> Point:
         """After a change of the limits, go on from the best designs so far."""
         best = self.best
+        self._to_beat = self.rank(best).cost if self.rank(best).passes else math.inf
         alike = sorted((p for p in self.risks if self._with(p, self._sets(best)) == p), key=self.rank)
         members = alike[: self._size // 2] + self._scatter(best, 0.1, "refine", len(self.risks))
         self._evolve(members[: self._size], self.rank, _REFINING_GENERATIONS)

@@ -120,11 +120,12 @@ class Space:
         )
         return Costed(accounts.total - accounts.part("lost_load"), sum(b for b in breaches if b > 1e-9))
 
-    def risk(self, pool: Pool, example: Scenario, target: Reliability, point: Point) -> dict[str, float]:
-        """LOLE and EENS. A design that is clearly far off the target is not simulated to the end."""
+    def risk(self, pool: Pool, example: Scenario, target: Reliability, task: tuple[Point, bool]) -> dict[str, float]:
+        """LOLE and EENS. A first look must do for a rough task, and for a design that clearly misses the target."""
+        point, is_rough = task
         equipment = lay_out_equipment(self.system(point), example, pool.seed)
         samples = pool.part(_FIRST_LOOK).simulate(equipment)
         least = samples.mean(axis=0) - 3 * samples.std(axis=0) / math.sqrt(len(samples))
-        if not any(least[TARGETS.index(metric)] > 1.3 * limit for metric, limit in target.limits.items()):
+        if not is_rough and not any(least[TARGETS.index(metric)] > limit for metric, limit in target.limits.items()):
             samples = pool.simulate(equipment)
         return {metric: float(samples[:, TARGETS.index(metric)].mean()) for metric in ("lole", "eens")}

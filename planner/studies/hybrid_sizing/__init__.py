@@ -28,7 +28,7 @@ KIND = Kind(
         "monthly_energy": "What each plant could give and each unit gave, over the whole series.",
         "modes": "Hours in which wind or PV (W), storage (B) and units or the grid (D) supply, over the whole series.",
         "sensitivity": "One row for each case: its scales of load and wind, its cost and its turbines.",
-        "designs_tried": "With a reliability target: each simulated design, with its risk on the search's own sample.",
+        "designs_tried": "With a target: each simulated design, with its risk on all or part of the search's sample.",
         "risk_by_month_hour": "With a reliability target: LOLE and EENS by month and hour, from the fresh samples.",
     },
     {
