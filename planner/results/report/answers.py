@@ -127,7 +127,7 @@ ANSWERS: dict[str, tuple[Callable[[View], str], tuple[str, ...]]] = {
     "weather": (_weather, ()),
     "penetration": (_penetration, ("penetration", "social_cost", "utility_cost", "renewable_cost")),
     "wind-siting": (_siting, ("annual_cost", "lole", "eens", "gap")),
-    "hybrid-sizing": (_hybrid, ("annual_cost", "lole", "eens", "wind_capacity", "storage_energy", "gap")),
+    "hybrid-sizing": (_hybrid, ("annual_cost", "lole", "eens", "wind_capacity", "diesel_capacity", "storage_energy")),
     "storage-sizing": (_storage, ("total_cost", "storage_power", "storage_energy", "gap")),
     "microgrid": (_microgrid, ("annual_cost", "co2", "cost_of_energy", "saidi")),
     "distribution": (_distribution, ("saifi", "saidi", "eens", "ecost")),
