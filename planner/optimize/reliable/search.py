@@ -111,7 +111,7 @@ class Search:
         """After a change of the limits, go on from the best designs so far."""
         best = self.best
         self._to_beat = self.rank(best).cost if self.rank(best).passes else math.inf
-        alike = sorted((p for p in self.risks if self._with(p, self._sets(best)) == p), key=self.rank)
+        alike = sorted((p for p in self.risks if self._sets(p) == self._sets(best)), key=self.rank)
         members = alike[: self._size // 2] + self._scatter(best, 0.1, "refine", len(self.risks))
         self._evolve(members[: self._size], self.rank, _REFINING_GENERATIONS)
         return self.best

@@ -96,7 +96,7 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     spare = _with_spare(space, start)
     points = {"least-cost": start} | ({"n-plus-1": spare} if spare else {})
     for point in points.values():
-        search.rank(space.snap(np.array(point)))
+        search.rank(tuple(np.minimum(point, space.most).tolist()))
     points["reliable"] = chosen = _select(search, judge, search.explore(space.snap(np.array(start))))
 
     cases = {name: judge.outcome(point) for name, point in points.items()}
