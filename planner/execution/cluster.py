@@ -24,13 +24,6 @@ class NoWorkers(OSError):
     """The cluster has lost or never had its workers. The run can be resumed."""
 
 
-def _call(function: Callable[[Task], Answer], task: Task) -> Answer:
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1):
-        return function(task)
-
-
 def _unpack(version: str, pickled: bytes) -> Any:
     if (own := metadata.version("grid-planner")) != version:
         raise InputError(f"a worker has planner {own}, and this is {version}; install the same on all")
@@ -77,7 +70,11 @@ class DaskWorkers:
 
 def _call_packed(function: Callable[[Any], Answer], task: bytes) -> Answer:
     """Dask would look for its own keys and futures inside a task that it could see into."""
-    return _call(function, pickle.loads(task))
+    from threadpoolctl import threadpool_limits
+
+    unpacked = pickle.loads(task)
+    with threadpool_limits(1):
+        return function(unpacked)
 
 
 def job_options(execution: Execution) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from planner.operation.schedule import Horizon, Schedule
 from planner.operation.storage import Stores, around_reserve, build_stores, charge, deliverable, discharge, leak
 from planner.system.system import System
 
+BEYOND_RULES = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h")
+"""Keys of a unit that tie one step to the next, which no rule follows."""
 _NOTHING_MW = 1e-10
 _RENEWABLE, _GRID, _UNSERVED, _DUMPED = range(4)
 
@@ -43,7 +45,7 @@ class _Series(NamedTuple):
 
 def check_rules_apply(system: System) -> None:
     for unit in system.units:
-        for key in ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h"):
+        for key in BEYOND_RULES:
             if getattr(unit, key):
                 raise InputError("only `solver.method: optimal` follows it", "system", "units", unit.name, key)
     if system.operation.reserve_mw or system.operation.reserve_share:

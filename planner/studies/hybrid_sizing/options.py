@@ -8,6 +8,7 @@ from planner.config.model import Whole
 from planner.config.study import StudyConfig
 from planner.economics import Economics
 from planner.errors import InputError, KeyPath
+from planner.operation.rules import BEYOND_RULES
 from planner.optimize.candidates import Candidates, DesignLimits, check_candidates, sizes_of
 from planner.optimize.milp.sizing import SizingSolver
 from planner.optimize.targets import Target, require_limits
@@ -97,7 +98,7 @@ class HybridSizingStudy(StudyConfig):
         for place, part in parts:
             if part and not all(state.duration_h for state in part.outage_states):
                 raise InputError("a simulation must know how long outages last; give mttr_h", *place)
-            for key in ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h"):
+            for key in BEYOND_RULES:
                 if getattr(part, key, None):
                     raise InputError(unfollowed, *place, key)
         return self
