@@ -4,7 +4,7 @@ import sys
 from threadpoolctl import threadpool_limits
 
 from benchmarks import adequacy, microgrid, searches, sizing
-from planner.execution.context import available_cores
+from planner.core.context import available_cores
 
 PROBLEMS = {
     "1": adequacy.years_per_second,

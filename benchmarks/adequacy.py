@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.harness import Row, medians, peer, planner_process, prepared, process, require_close, timed
-from planner.execution.context import Context
+from planner.core.context import Context
 from planner.reliability.monte_carlo import Sampling, Simulated, simulate
 
 BATTERY = {"name": "battery", "power_mw": 200, "energy_mwh": 800, "charge_efficiency": 0.85}

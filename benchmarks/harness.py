@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from planner import studies
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
+from planner.studies import registry
 
 Answer = TypeVar("Answer")
 
@@ -33,7 +33,7 @@ def prepared(study: Any, overrides: dict[str, Any] | None = None) -> tuple[Any, 
     """The config of a study's first case, and its inputs."""
     opened = open_study(study, overrides)
     config = opened.case(next(iter(opened.overrides))).config
-    return config, studies.kind(opened.kind).prepare(config)
+    return config, registry.kind(opened.kind).prepare(config)
 
 
 def timed(work: Callable[[], Answer], clock: Callable[[], float] = time.process_time) -> tuple[float, Answer]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from benchmarks.harness import Row, medians, peer, prepared, require_close, timed
-from planner.execution.context import Context
+from planner.core.context import Context
 from planner.operation.accounts import Accounts
 from planner.studies import distribution
 from planner.studies.microgrid.running import Configuration, run_year
@@ -55,7 +55,7 @@ def _feeder_seconds(laterals: int) -> float:
         "study": "distribution",
         "system": {"network": {"sections": sections, "load_points": points, "supplies": ["SP"], "ties": ties}},
     }
-    return timed(lambda: distribution.solve(*prepared(study), Context()))[0]
+    return timed(lambda: distribution.KIND.solve(*prepared(study), Context()))[0]
 
 
 def feeder_growth() -> Iterator[Row]:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.harness import Row, prepared, require_close, timed
-from planner.execution.context import Context
+from planner.core.context import Context
 from planner.optimize.evolutionary.nsga2 import nsga2
 from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.siting.exact import cutting_planes
 from planner.optimize.siting.genes import SitingGenes
-from planner.studies.penetration import StageOne, evaluator
+from planner.studies.penetration.method import StageOne, evaluator
 from planner.studies.wind_siting.inputs import build_problem
 
 _FULL_YEAR = {

@@ -7,11 +7,10 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from planner import studies
-from planner.config.model import Model, Shape, shapes
-from planner.config.schema import blocks
-from planner.config.study import StudyConfig
-from planner.results.metrics import METRICS
+from planner.core.model import Model, Shape, shapes
+from planner.studies import registry
+from planner.study_files.schema import blocks
+from planner.study_files.study import StudyConfig
 
 NOTICE = "<!-- Written by `make docs` from the code. -->"
 
@@ -55,7 +54,7 @@ def _section(block: type[Model]) -> list[str]:
 
 
 def keys_page() -> str:
-    roots = {name: studies.kind(name).config for name in studies.KINDS}
+    roots = registry.CONFIGS
     listed = list(dict.fromkeys([*roots.values(), *(block for root in roots.values() for block in blocks(root))]))
     for block in listed:
         listed += [parent for parent in _parents(block) if parent not in listed]
@@ -71,20 +70,18 @@ def keys_page() -> str:
 
 
 def tables_page() -> str:
-    lines = [
-        NOTICE,
-        "# Metrics and tables",
-        "",
-        "## Metrics of summary.csv",
-        "",
-        "| Metric | Unit | Meaning |",
-        "|---|---|---|",
-    ]
-    lines += [f"| `{name}` | {unit} | {meaning} |" for name, (unit, meaning) in METRICS.items()]
-    for name in studies.KINDS:
+    kinds = {name: registry.kind(name) for name in registry.MODULES}
+    studies_of: dict[tuple[str, str, str], list[str]] = {}
+    for name, kind in kinds.items():
+        for key, metric in kind.metrics.items():
+            studies_of.setdefault((f"`{key}`", metric.unit, metric.meaning), []).append(name)
+    lines = [NOTICE, "# Metrics and tables", "", "## Metrics of summary.csv", ""]
+    lines += ["| Metric | Unit | Meaning | Studies |", "|---|---|---|---|"]
+    lines += [f"| {' | '.join(cells)} | {', '.join(names)} |" for cells, names in studies_of.items()]
+    for name, kind in kinds.items():
         lines += ["", f"## Tables of `study: {name}`", "", "| File | Content |", "|---|---|"]
-        lines += [f"| `{table}.csv` | {text} |" for table, text in studies.kind(name).tables.items()]
-        lines += [f"| `{file}` | {text} |" for file, text in studies.kind(name).files.items()]
+        lines += [f"| `{table}.csv` | {text} |" for table, text in kind.tables.items()]
+        lines += [f"| `{file}` | {text} |" for file, text in kind.files.items()]
     return "\n".join([*lines, ""])
 
 

@@ -4,6 +4,6 @@ The names in `__all__` are the public interface. Everything in the submodules ma
 """
 
 from planner.api import Results, load, run
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 __all__ = ["InputError", "Results", "load", "run"]

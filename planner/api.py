@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,8 +36,8 @@ def run(
     `overrides` maps key paths to values, as `--set` does.
     Bad input raises `InputError`. A run that stops short returns what it has; see `info["status"]`.
     """
-    from planner.config.cases import open_study
-    from planner.runner import Options, run_study
+    from planner.batch.checking import open_study
+    from planner.batch.runner import Options, run_study
 
     if workers is not None and workers < 1:
         raise InputError(f"workers: expected at least 1, found {workers}")

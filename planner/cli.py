@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from planner import shipped
-from planner.errors import InputError
-from planner.execution.signals import Terminated, interruptible
+from planner.core.errors import InputError
+from planner.core.signals import Terminated, interruptible
+from planner.study_files import shipped
 
 EXIT_STATUS = {"done": 0, "infeasible": 3, "limit": 4, "failed": 4}
 
@@ -97,8 +97,10 @@ def run(
     scheduler: str | None,
 ) -> None:
     """Run STUDY, a file or a shipped name."""
-    from planner import runner, terminal
-    from planner.config.cases import open_study, parse_settings
+    from planner import terminal
+    from planner.batch import runner
+    from planner.batch.checking import open_study
+    from planner.study_files.cases import parse_settings
 
     opened = open_study(study, parse_settings(list(settings)))
     out = out or Path("results", opened.name, "shard-{}-of-{}".format(*shard) if shard else "")
@@ -125,7 +127,7 @@ def _finish(info: dict[str, Any], out: Path, quiet: bool) -> None:
 @_no_report
 def merge(folders: tuple[Path, ...], out: Path | None, quiet: bool, no_report: bool) -> None:
     """Join the shards of a study into one result."""
-    from planner.results.merge import merge_shards
+    from planner.batch.merge import merge_shards
 
     if out is None and len(folders) > 1:
         raise click.UsageError("several folders need --out")
@@ -136,7 +138,7 @@ def merge(folders: tuple[Path, ...], out: Path | None, quiet: bool, no_report: b
 @click.argument("folder", metavar="DIR", type=_FOLDER)
 def report(folder: Path) -> None:
     """Draw the report and its figures again from the results in DIR."""
-    from planner.results.publish import REPORT, redraw
+    from planner.batch.publish import REPORT, redraw
 
     redraw(folder)
     click.echo(f"Wrote {folder / REPORT}")
@@ -147,11 +149,12 @@ def report(folder: Path) -> None:
 @_settings
 def check(study: str, settings: tuple[str, ...]) -> None:
     """Validate STUDY and its files without computing."""
-    from planner import runner
-    from planner.config.cases import open_study, parse_settings
+    from planner.batch import checking
+    from planner.batch.checking import open_study
+    from planner.study_files.cases import parse_settings
 
     opened = open_study(study, parse_settings(list(settings)))
-    _say("warning", runner.check(opened).notes)
+    _say("warning", checking.check(opened).notes)
     click.echo(f"{study} is a valid {opened.kind} study with {len(opened.overrides)} case(s)")
 
 
@@ -207,8 +210,9 @@ def reproduce(
     names: tuple[str, ...], out: Path, workers: int | None, quiet: bool, resume: bool, no_report: bool
 ) -> None:
     """Compare shipped studies with published figures."""
-    from planner import reproduction, terminal
-    from planner.runner import Options
+    from planner import terminal
+    from planner.batch import reproduction
+    from planner.batch.runner import Options
 
     with terminal.progress_display(quiet) as progress:
         rows = reproduction.reproduce(list(names), out, Options(workers, progress, not no_report, resume))
@@ -220,6 +224,7 @@ def reproduce(
 @main.command()
 def schema() -> None:
     """Print the JSON Schema of study files, for editors."""
-    from planner.config.schema import study_schema
+    from planner.studies import registry
+    from planner.study_files.schema import study_schema
 
-    click.echo(json.dumps(study_schema(), indent=2))
+    click.echo(json.dumps(study_schema(registry.CONFIGS), indent=2))

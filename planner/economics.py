@@ -5,8 +5,8 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Model, NonNegative
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import Model, NonNegative
 from planner.system.plants import WindPlant
 from planner.system.prices import Priced
 from planner.system.storage import Storage

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from planner.execution.context import Progress, silent
+from planner.core.context import Progress, silent
 from planner.results.rounding import rounded
 
 _LOG_EVERY_S = 10

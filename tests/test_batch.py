@@ -13,8 +13,8 @@ import pytest
 import yaml
 
 import planner
-from planner.execution.context import available_cores
-from planner.execution.queue import Execution
+from planner.core.context import available_cores
+from planner.study_files.queue import Execution
 from tests.support import BATTERY, cli
 
 LONG = {"study": "adequacy", "system": {"base": "rts79", "storage": [BATTERY]}, "solver": {"years": 200_000}}
@@ -86,7 +86,7 @@ def test_a_killed_run_resumes_to_the_same_numbers(write, study, how, status, fil
 
 
 def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monkeypatch):
-    from planner import runner
+    from planner.batch import runner
 
     write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
     write("study.yaml", yaml.safe_dump(SWEEP | {"system": {"load": {"shape": "rts79"}, "units": "units.csv"}}))
@@ -103,7 +103,7 @@ def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monke
 
 
 def test_a_full_disk_keeps_the_earlier_result_and_can_be_resumed(write, monkeypatch):
-    from planner.results.store import CaseStore
+    from planner.batch.store import CaseStore
 
     write("study.yaml", yaml.safe_dump(QUICK))
     words = "run", "study.yaml", "--no-report", "--workers", 1, "--out"
@@ -123,7 +123,7 @@ def test_a_full_disk_keeps_the_earlier_result_and_can_be_resumed(write, monkeypa
 
 
 def test_a_failed_case_is_recorded_and_the_others_go_on(write, monkeypatch):
-    from planner.studies import adequacy
+    from planner.studies.adequacy import method as adequacy
 
     simulate = adequacy.simulate
     monkeypatch.setattr(
@@ -192,7 +192,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(write, tmp_pa
 def test_the_job_script_asks_for_what_the_study_says_and_takes_only_plain_words():
     from dask_jobqueue.slurm import SLURMJob
 
-    from planner.execution.cluster import job_options
+    from planner.batch.cluster import job_options
 
     options = job_options(Execution(cluster="slurm", cores=4, memory_gb=8, walltime_h=1.5, queue="long", account="a1"))
     del options["scheduler_options"]

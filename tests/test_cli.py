@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from planner import shipped
+from planner.study_files import shipped
 from tests.support import ROOT, cli
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats
 from planner.operation.schedule import Schedule
 from planner.system.storage import Storage
 from planner.system.system import System

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.execution.compiled import kernel
+from planner.core.arrays import Floats
+from planner.core.compiled import kernel
 
 _CELLS = 2048
 

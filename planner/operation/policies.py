@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from planner.execution.compiled import inlined
+from planner.core.compiled import inlined
 from planner.system.storage import Policy
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.compiled import inlined, kernel
+from planner.core.errors import InputError
 from planner.economics import Economics
-from planner.errors import InputError
-from planner.execution.compiled import inlined, kernel
-from planner.operation.schedule import Horizon, Schedule
+from planner.operation.schedule import Schedule
 from planner.operation.storage import Stores, around_reserve, build_stores, charge, deliverable, discharge, leak
+from planner.scenarios.horizons import Horizon
 from planner.system.system import System
 
 BEYOND_RULES = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats
-from planner.execution.compiled import inlined
+from planner.core.arrays import Flags, Floats
+from planner.core.compiled import inlined
 from planner.system.storage import Storage
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from planner.arrays import Floats
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Share, Table, Whole
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
+from planner.core.model import Count, Megawatts, Model, Name, NonNegative, Share, Table, Whole
 from planner.economics import Economics, asset_of, yearly_cost
-from planner.errors import InputError
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Storage
 from planner.system.system import System

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from planner.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats
 from planner.optimize.evolutionary.search import Archive, Plan
 
 _REFERENCE = 1.1

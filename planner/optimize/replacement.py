@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
+from planner.core.estimate import Estimate
 from planner.economics import Economics, asset_of, yearly_cost
-from planner.estimate import Estimate
 from planner.operation.merit_order import expected_cost
 from planner.operation.policies import POLICIES
 from planner.operation.storage import build_stores
@@ -18,7 +18,7 @@ from planner.reliability.fleet import Fleet, Member, build_fleet, can_fail, subs
 from planner.reliability.layout import Equipment, commitment, lay_out_equipment, plant_members, unit_members
 from planner.reliability.pool import Pool, mean_of
 from planner.reliability.sampler import TARGETS
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.scenario import Scenario
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Policy, Storage
 from planner.system.system import System

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from planner.config.model import Model, NonNegative
-from planner.errors import InputError
-from planner.estimate import Estimate
+from planner.core.errors import InputError
+from planner.core.estimate import Estimate
+from planner.core.model import Model, NonNegative
 from planner.reliability.statistics import GROUPS
 
 

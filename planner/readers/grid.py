@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
-from planner.errors import InputError, suggest
+from planner.core.errors import InputError, suggest
 from planner.readers.text import MAX_FILE_MB, decode, read_bytes
 
 _DELIMITERS = ("\t", ";", ",", "|")

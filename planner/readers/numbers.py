@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 Decimal = Literal["point", "comma"]
 

@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError, suggest
-from planner.readers.series.regular import MAX_STEPS, Series
-from planner.readers.series.units import POWER, SHARE
-from planner.results.hdf5 import library
-from planner.system.series import SeriesFile
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
+from planner.core.pytables import library
+from planner.readers.text import MAX_STEPS
 
 MAX_VALUES = 250_000_000
 _MINUTES = {"sec": 1 / 60, "min": 1, "h": 60, "d": 1440}
@@ -94,7 +92,7 @@ def _values(file: PrasFile, group: str, dataset: str) -> Floats:
         if tuple(node.shape) != shape:
             raise InputError(f"{file.path}: {group}/{dataset} should have {shape[0]} steps by {shape[1]} entities")
         values = np.array(node.read().T, float, order="C")
-    lowest, highest = (-1 if "interest" in dataset else 0), (1 if _is_share(dataset) else np.inf)
+    lowest, highest = (-1 if "interest" in dataset else 0), (1 if is_share(dataset) else np.inf)
     if (wrong := ~((values >= lowest) & (values <= highest) & np.isfinite(values))).any():
         entity, step = np.argwhere(wrong)[0]
         name = file.rows[group][entity].get("name", entity)
@@ -104,28 +102,5 @@ def _values(file: PrasFile, group: str, dataset: str) -> Floats:
     return values * file.power_mw if dataset in ("load", "inflow") or dataset.endswith("capacity") else values
 
 
-def _is_share(dataset: str) -> bool:
+def is_share(dataset: str) -> bool:
     return dataset.endswith(("probability", "efficiency"))
-
-
-def pras_series(source: SeriesFile, quantity: str) -> Series:
-    """The column is named `GROUP/DATASET/ENTITY`."""
-    assert source.file
-    file, (group, dataset, name) = open_pras(source.file[0]), [*(source.column or "").split("/", 2), "", ""][:3]
-    names = [row.get("name", "") for row in file.rows.get(group, ())]
-    if name not in names or len(source.file) > 1:
-        raise InputError(
-            f"{file.path}: expected one file, and a column such as regions/load/NAME; {suggest(name, names)}", "column"
-        )
-    first, offset = np.datetime64(file.start.replace(tzinfo=None), "m"), file.start.utcoffset()
-    return Series(
-        label=f"{file.path.name}, {source.column}",
-        quantity=quantity,
-        unit=SHARE if _is_share(dataset) else POWER,
-        times=first + np.arange(file.steps) * np.timedelta64(file.step_minutes, "m"),
-        values=file.values(group, dataset)[names.index(name)].copy(),
-        step_minutes=file.step_minutes,
-        dated=True,
-        utc_offset_h=None if offset is None else offset.total_seconds() / 3600,
-        path=file.path,
-    )

@@ -7,8 +7,9 @@ import unicodedata
 import zlib
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
+MAX_STEPS = 5_000_000
 MAX_FILE_MB = 100
 
 _MARKS = (

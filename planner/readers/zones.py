@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+−]?)(\d{1,2}(?:\.\d+)?)(?::?([0-5]\d))?)?", re.IGNORECASE)
 

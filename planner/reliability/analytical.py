@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.estimate import Estimate
+from planner.core.arrays import Floats, Ints
+from planner.core.estimate import Estimate
 from planner.reliability import plant_states
 from planner.reliability.outage_table import OutageTable, TooManyStates, bounding_tables, exact_table, machines_of
 from planner.reliability.periods import Periods, split_by_maintenance
 from planner.reliability.plant_states import JointStates
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.scenario import Scenario
 from planner.system.system import System
 
 _MAX_LOOKUPS = 200_000_000

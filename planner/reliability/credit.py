@@ -10,15 +10,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError
-from planner.estimate import Estimate
-from planner.execution.context import Context
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.core.errors import InputError
+from planner.core.estimate import Estimate
 from planner.reliability.analytical import shifted_indices
 from planner.reliability.monte_carlo import Sampling, make_sampler, sample
 from planner.reliability.sampler import TARGETS, Sampler
 from planner.reliability.statistics import group_mean
-from planner.scenarios.timeline import Scenarios
+from planner.scenarios.scenario import Scenarios
 from planner.system.system import System
 
 Metric = Literal["lole", "eens"]

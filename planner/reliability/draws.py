@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats
-from planner.execution import streams
-from planner.execution.compiled import inlined, kernel
+from planner.core import streams
+from planner.core.arrays import Flags, Floats
+from planner.core.compiled import inlined, kernel
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Equipment
 

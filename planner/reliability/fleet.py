@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints, Keys
-from planner.execution import streams
-from planner.execution.compiled import inlined
-from planner.execution.seeds import stream_key
+from planner.core import streams
+from planner.core.arrays import Flags, Floats, Ints, Keys
+from planner.core.compiled import inlined
+from planner.core.seeds import stream_key
 from planner.system.outages import OutageState
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.estimate import Estimate
+from planner.core.arrays import Floats, Ints
+from planner.core.estimate import Estimate
 from planner.reliability.sampler import TARGETS, Sums
 from planner.reliability.statistics import controlled_means, group_mean, jackknife_error
 

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
-from planner.execution.compiled import kernel
-from planner.execution.seeds import stream_key
+from planner.core.arrays import Floats, Ints
+from planner.core.calendar import Timeline
+from planner.core.compiled import kernel
+from planner.core.errors import InputError
+from planner.core.seeds import stream_key
 from planner.operation.policies import POLICIES, SHORTFALL
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
-from planner.scenarios.timeline import Scenario, Timeline
+from planner.scenarios.scenario import Scenario
 from planner.system.outages import OutageState
 from planner.system.system import Part, System
 

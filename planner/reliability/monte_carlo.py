@@ -7,9 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from planner.config.model import Model, Whole
-from planner.estimate import Estimate
-from planner.execution.context import Context
+from planner.core.calendar import Timeline
+from planner.core.context import Context
+from planner.core.estimate import Estimate
+from planner.core.model import Model, Whole
 from planner.operation.policies import LOAD_FOLLOWING, POOLED, SHORTFALL
 from planner.reliability.analytical import convolve
 from planner.reliability.areas.layout import lay_out_areas
@@ -18,7 +19,7 @@ from planner.reliability.layout import lay_out_equipment
 from planner.reliability.periods import split_by_maintenance
 from planner.reliability.sampler import CELLS, Chunk, Sampler, Sums
 from planner.reliability.statistics import GROUPS
-from planner.scenarios.timeline import Scenarios, Timeline
+from planner.scenarios.scenario import Scenarios
 from planner.system.system import System
 
 DEFAULT_YEARS = 100_000

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.execution.compiled import kernel
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import kernel
 from planner.system.outages import OutageState
 from planner.system.units import Unit
 

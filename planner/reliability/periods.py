@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
+from planner.core.calendar import Timeline
 from planner.reliability.outage_table import Machine, OutageTable, bounding_tables, machines_of
-from planner.scenarios.timeline import Timeline
 from planner.system.units import Unit
 
 

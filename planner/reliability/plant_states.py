@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.execution.compiled import kernel
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import kernel
 from planner.reliability.outage_table import Machine, OutageTable, exact_table
 from planner.system.system import AnyPlant
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.estimate import Estimate
-from planner.execution.compiled import kernel
-from planner.execution.context import Context
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
+from planner.core.compiled import kernel
+from planner.core.context import Context
+from planner.core.estimate import Estimate
 from planner.reliability.layout import Equipment, lay_out_conditions
 from planner.reliability.sampler import per_year_indices
 from planner.reliability.sequential import CONTROLS, Tally, simulate_passes
-from planner.scenarios.timeline import Scenarios, Timeline
+from planner.scenarios.scenario import Scenarios
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
 from planner.reliability import sequential
 from planner.reliability.areas.layout import AreaConditions, Areas, lay_out_area_conditions
 from planner.reliability.areas.walk import simulate_areas
 from planner.reliability.layout import Conditions, Equipment, lay_out_conditions
 from planner.reliability.periods import Periods
 from planner.reliability.statistics import GROUPS, BatchMeans, Histogram
-from planner.scenarios.timeline import Scenario, Scenarios, Timeline
+from planner.scenarios.scenario import Scenario, Scenarios
 
 TARGETS = ("lole", "lold", "lolf", "eens", "depths", "eses", "demand")
 """The sampled columns, per year. All but the last are the kernel's."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats
-from planner.execution.compiled import inlined, kernel
+from planner.core.arrays import Flags, Floats
+from planner.core.compiled import inlined, kernel
 from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage
 from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak
 from planner.reliability.draws import Outages, draw_area, draw_flags, draw_level, no_outages

@@ -14,7 +14,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 MANIFEST = "run.json"
 WORK = ".planner"

@@ -1,7 +1,6 @@
 """results.h5: one compound dataset for each table, and two JSON texts. Nothing in it is pickled."""
 
 import json
-import os
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -10,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.pytables import library
 from planner.results.records import Columns
 
 if TYPE_CHECKING:
@@ -18,14 +18,6 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _PIECE_ROWS = 50_000
-
-
-def library() -> Any:
-    # Locking fails on network file systems, and is not needed: one process writes, then renames.
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
-    import tables
-
-    return tables
 
 
 class Writer:

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.arrays import Times
-from planner.estimate import Estimate
-from planner.results.metrics import METRICS
+from planner.core.arrays import Times
+from planner.core.estimate import Estimate
+from planner.results.metrics import Metrics
 
 Table = dict[str, Any]
 """Columns of one length, by name."""
@@ -42,11 +42,11 @@ class Outcome:
         """Mark that no design meets the limits, and say which of them fails."""
         self.status, self.message = "infeasible", message
 
-    def summary(self) -> Table:
+    def summary(self, metrics: Metrics) -> Table:
         return from_rows(
             {"scope": scope, "metric": metric}
             | {key: _number(getattr(figure, key)) for key in ("value", "std_error", "lower", "upper")}
-            | {"unit": METRICS[metric][0]}
+            | {"unit": metrics[metric].unit}
             for (scope, metric), figure in self.figures.items()
         )
 
@@ -95,12 +95,12 @@ _SUFFIXES = {
 }
 
 
-def figure_columns(figures: Mapping[str, Estimate], omit: str = "") -> dict[str, float]:
+def figure_columns(figures: Mapping[str, Estimate], metrics: Metrics, omit: str = "") -> dict[str, float]:
     """Metrics as the columns of a row, each with its unit and, if it was sampled, its standard error."""
     columns = {}
     for metric, figure in figures.items():
         if metric != omit:
-            unit = _SUFFIXES.get(METRICS[metric][0], "")
+            unit = _SUFFIXES.get(metrics[metric].unit, "")
             columns[f"{metric}{unit}"] = float(figure.value)
             if figure.std_error is not None:
                 columns[f"{metric}_std_error{unit}"] = figure.std_error

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints, Times
-from planner.errors import InputError, KeyPath
+from planner.core.arrays import Floats, Ints, Times
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError, KeyPath
 from planner.readers.series.clock import in_year, year_of
-from planner.readers.series.regular import Series
+from planner.readers.series.series import Series
 from planner.readers.zones import offset_name
 from planner.scenarios.sites import SiteWeather
-from planner.scenarios.timeline import Timeline
 
 _DAY = np.timedelta64(1440, "m")
 

@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError, under
-from planner.execution.seeds import generator
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError, under
+from planner.core.seeds import generator
 from planner.readers.series.clock import year_of
 from planner.readers.series.regular import read_series
 from planner.scenarios.alignment import Aligned, Source, align, take
 from planner.scenarios.loads import read_load, read_loads
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.output import profile_source, read_sites, site_source, step_sources
+from planner.scenarios.scenario import Fixed, Scenario, Scenarios
 from planner.scenarios.sites import SiteWeather, Weather
-from planner.scenarios.timeline import Fixed, Scenario, Scenarios, Timeline
 from planner.system.system import AnyPlant, System
 from planner.system.units import Unit
 

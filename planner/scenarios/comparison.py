@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats
+from planner.core.calendar import Timeline
 from planner.scenarios.models.seasons import anomalies, correlation
 from planner.scenarios.pv_power import sunlight
 from planner.scenarios.sites import SiteWeather
-from planner.scenarios.timeline import Timeline
 from planner.scenarios.wind_power import hub_speed, turbine_output
 from planner.system.plants import WindPlant
 

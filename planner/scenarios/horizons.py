@@ -1,13 +1,41 @@
 """Scenarios as the horizons that schedules are made over."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError
-from planner.operation.schedule import Horizon
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.scenarios.reduction import Days
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.scenario import Scenario
 from planner.system.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """The steps that a schedule covers: a whole series, or representative days one after another."""
+
+    step_h: float
+    hours: Floats
+    """The hours of a year that each step stands for."""
+    load_mw: Floats
+    output: Floats
+    """As a share of capacity, by plant and step."""
+    prices: Floats
+    """Of buying and of selling, by step."""
+    period: int
+    """Steps in one unbroken stretch."""
+    years: float = 1.0
+    """The span of the series."""
+    discharge_limit_mw: Floats | None = None
+    """By step: the most that all stores together may deliver."""
+
+    def __len__(self) -> int:
+        return len(self.load_mw)
+
+    @property
+    def firsts(self) -> Ints:
+        return np.arange(0, len(self), self.period)
 
 
 def whole_horizon(scenario: Scenario, prices: Floats) -> Horizon:

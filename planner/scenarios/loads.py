@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError, KeyPath, under
-from planner.readers.series.regular import Series, read_series
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError, KeyPath, under
+from planner.readers.series.regular import read_series
+from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
 from planner.scenarios.alignment import Source, align, on_local_clock, take
 from planner.scenarios.rts_load import rts_shape
-from planner.scenarios.timeline import Timeline
 from planner.system.load import Load
 from planner.system.system import System
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import InputError, KeyPath, under
-from planner.readers.series.regular import Series, read_series
+from planner.core.errors import InputError, KeyPath, under
+from planner.readers.series.regular import read_series
+from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
 from planner.scenarios.alignment import Source
 from planner.scenarios.pv_power import needed_quantities, pv_output, sunlight

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError
-from planner.readers.series.regular import Series
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
+from planner.readers.series.series import Series
 from planner.scenarios.alignment import resample_like
 from planner.scenarios.sites import Site, SiteWeather
 from planner.system.plants import Panel, PvPlant

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
-from planner.execution.seeds import stream_key
-from planner.scenarios.timeline import Timeline
+from planner.core.arrays import Floats, Ints
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError
+from planner.core.seeds import stream_key
 
 # Where the load-duration curve is cut into eight blocks (Jadidoleslam and Ghaseminezhad 2022, Table 4).
 _BLOCK_EDGES = np.array([0, 400, 1400, 2500, 4000, 5500, 7000, 8000, 8760]) / 8760

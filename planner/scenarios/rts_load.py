@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 
 # fmt: off
 _WEEKLY_PEAK = (

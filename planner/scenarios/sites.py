@@ -5,11 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Model, Name, OneOrMore, Share, Table, Whole
-from planner.errors import InputError, suggest, under
-from planner.readers.series.regular import Series, read_series, record_of
+from planner.core.errors import InputError, suggest, under
+from planner.core.model import Model, Name, OneOrMore, Share, Table, Whole
+from planner.readers.series.regular import read_series, record_of
+from planner.readers.series.series import Series
+from planner.readers.sources import FileFacts, SeriesFile
 from planner.system.plants import Height
-from planner.system.series import FileFacts, SeriesFile
 
 
 class WindFile(SeriesFile):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.scenarios.sites import SiteWeather
 from planner.system.plants import WindPlant
 

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import AdequacyOnly, Megawatts, Model, Name
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import AdequacyOnly, Megawatts, Model, Name
 from planner.system.load import Load
 from planner.system.outages import Repairable
 from planner.system.series import Profile

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Megawatts, Name, NonNegative, Positive
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import Megawatts, Name, NonNegative, Positive
 from planner.system.areas import Resource
 from planner.system.series import Profile
 

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Megawatts, NonNegative, OneOrMore
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import Megawatts, NonNegative, OneOrMore
+from planner.readers.sources import SeriesFile
 from planner.system.areas import Resource
-from planner.system.series import SeriesFile
 from planner.system.units import Unit
 
 Price = Annotated[float, Field(ge=-1e9, le=1e9)]

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Megawatts, NonNegative, Whole
-from planner.errors import InputError
-from planner.system.series import SeriesFile
+from planner.core.errors import InputError
+from planner.core.model import Megawatts, NonNegative, Whole
+from planner.readers.sources import SeriesFile
 
 # The normal distribution in seven steps of one standard deviation (Billinton and Allan 1996).
 _STEP_WEIGHTS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)

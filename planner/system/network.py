@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table
-from planner.errors import InputError, suggest
+from planner.core.errors import InputError, suggest
+from planner.core.model import Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table
 
 Device = Literal["breaker", "fuse", "disconnect", ""]
 Hours = Annotated[float, Field(ge=0, le=8760)]

@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Model, NonNegative, Positive, Share
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import Model, NonNegative, Positive, Share
 from planner.system.markov import Rates, in_parallel, in_series
 
 HOURS_PER_YEAR = 8760

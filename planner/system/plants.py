@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, Positive, Table
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import Count, Megawatts, Model, Name, NonNegative, Positive, Table
 from planner.system.areas import Resource
 from planner.system.prices import Priced
 from planner.system.series import Profile

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from planner.config.model import Model, NonNegative
+from planner.core.model import Model, NonNegative
 
 
 class Priced(Model):

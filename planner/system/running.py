@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from planner.config.model import Model, NonNegative, Positive, Share
+from planner.core.model import Model, NonNegative, Positive, Share
 
 
 class Running(Model):

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import AdequacyOnly, Efficiency, Megawatts, Model, Name, NonNegative, Positive, Share
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import AdequacyOnly, Efficiency, Megawatts, Model, Name, NonNegative, Positive, Share
 from planner.system.areas import Resource
 from planner.system.prices import Priced
 from planner.system.series import Inflow

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import AdequacyOnly, Model, Name, OneOrMore, Table
-from planner.errors import InputError, KeyPath, suggest
+from planner.core.errors import InputError, KeyPath, suggest
+from planner.core.model import AdequacyOnly, Model, Name, OneOrMore, Table
 from planner.system.areas import Area, Interface, Tie
 from planner.system.demand import DemandResponse
 from planner.system.grid import GridTie

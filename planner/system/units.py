@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.config.model import AdequacyOnly, Count, Megawatts, Model, Name, OneOrMore, Positive, Share
-from planner.errors import InputError
+from planner.core.errors import InputError
+from planner.core.model import AdequacyOnly, Count, Megawatts, Model, Name, OneOrMore, Positive, Share
 from planner.system.areas import Resource
 from planner.system.outages import OutageState
 from planner.system.prices import Priced

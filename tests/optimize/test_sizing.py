@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import planner
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
 from planner.operation.checker import BrokenSchedule, verify
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.review import review

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import planner
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
 from tests.support import SHARED, adequacy, assert_agrees, exact, figures, needs_shared, simulated
 
 GMLC = str(SHARED / "data" / "rts-gmlc")

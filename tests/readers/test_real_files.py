@@ -9,7 +9,7 @@ import pytest
 
 import planner
 from planner.readers.series.regular import read_series
-from planner.system.series import SeriesFile
+from planner.readers.sources import SeriesFile
 from tests.support import SHARED, cli, needs_shared
 
 SERIES = SHARED / "data" / "series"

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import planner
-from planner.config.cases import open_study
-from planner.execution import streams
-from planner.execution.context import Context
+from planner.batch.checking import open_study
+from planner.core import streams
+from planner.core.context import Context
 from planner.reliability.monte_carlo import Sampling, simulate
 from planner.scenarios.build import build_scenarios
 from tests.reliability.test_analytical import random_system

@@ -5,12 +5,12 @@ import pytest
 from scipy import signal, stats
 
 import planner
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
+from planner.core.calendar import Timeline
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.models.arma import ArmaField
 from planner.scenarios.models.seasons import synthetic_times
-from planner.scenarios.timeline import Timeline
-from planner.studies.weather import prepare
+from planner.studies.weather.method import prepare
 from tests.readers.test_real_files import SERIES, series
 from tests.readers.test_series import hours, table
 from tests.scenarios.test_output_and_alignment import WIND

@@ -6,11 +6,11 @@ import pvlib
 import pytest
 
 from planner import InputError
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
+from planner.core.calendar import Timeline
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.pv_power import fill_factor_output
 from planner.scenarios.reduction import load_blocks, representative_days
-from planner.scenarios.timeline import Timeline
 from planner.scenarios.wind_power import turbine_output
 from planner.system.plants import Panel, WindPlant
 from tests.readers.test_series import hours, table

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import planner
-from planner.config.cases import open_study
-from planner.studies.microgrid import prepare
+from planner.batch.checking import open_study
+from planner.studies.microgrid.method import prepare
 from tests.support import figures
 
 SETS = {"name": "sets", "count": 2, "capacity_mw": 2, "min_load": 0.5, "cost_per_mwh": 100}

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 import planner
-from planner.config.cases import open_study
-from planner.execution.context import Context
+from planner.batch.checking import open_study
+from planner.core.context import Context
 from planner.operation.merit_order import expected_cost
 from planner.optimize import pareto
 from planner.optimize.evolutionary.nsga2 import Nsga2, nsga2
-from planner.studies.penetration import StageOne, evaluator, prepare
+from planner.studies.penetration.method import StageOne, evaluator, prepare
 from tests.support import assert_agrees, cli, exact, figures
 
 WIND = {"hub_height_m": 80, "capital_per_kw": 1267, "failures_per_year": 1.51, "repairs_per_year": 125.14}

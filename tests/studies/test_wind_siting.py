@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import planner
-from planner.config.cases import open_study
+from planner.batch.checking import open_study
 from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.siting.exact import cutting_planes

@@ -6,8 +6,8 @@ import numpy as np
 from deap import base, tools
 from pydantic import Field
 
-from planner.config.model import Model, NonNegative, Whole
-from planner.execution.context import Context
+from planner.core.context import Context
+from planner.core.model import Model, NonNegative, Whole
 from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, rng, seeded
 
 _CROSSOVER = 0.9

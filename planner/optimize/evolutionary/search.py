@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Protocol
 
 from deap import base, tools
 
-from planner.execution.context import Context
-from planner.execution.seeds import stream_key
+from planner.core.context import Context
+from planner.core.seeds import stream_key
 
 Plan = tuple[int, ...]
 

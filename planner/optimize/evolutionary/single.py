@@ -10,8 +10,8 @@ from typing import Annotated, Literal, NamedTuple
 from deap import base, tools
 from pydantic import Field
 
-from planner.config.model import Model, Whole
-from planner.execution.context import Context
+from planner.core.context import Context
+from planner.core.model import Model, Whole
 from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, Score, rng, seeded
 
 Heuristic = Literal["sfla", "pso", "ga"]

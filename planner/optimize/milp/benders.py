@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.programme import Programme

@@ -9,8 +9,8 @@ from typing import Any
 
 from pyomo import core as pyo
 
-from planner.arrays import Floats
-from planner.operation.schedule import Horizon
+from planner.core.arrays import Floats
+from planner.scenarios.horizons import Horizon
 from planner.system.grid import GridTie
 from planner.system.storage import Storage
 from planner.system.units import Unit

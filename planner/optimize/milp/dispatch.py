@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.economics import Economics
-from planner.operation.schedule import Horizon, Schedule
+from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
 from planner.optimize.milp.limits import Deadline, Limits, relative_gap
@@ -18,6 +18,7 @@ from planner.optimize.milp.recourse import Cut, Recourse
 from planner.optimize.milp.review import modelled_cost, review
 from planner.optimize.milp.scheduling import improve_by_windows, penalised_cost, rounded_up, settle_flows
 from planner.optimize.milp.whole import highs_engine, solve_whole
+from planner.scenarios.horizons import Horizon
 from planner.system.system import System
 
 SMALL = 1500

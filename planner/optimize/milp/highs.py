@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from planner.arrays import Flags, Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints
 from planner.optimize.milp.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from planner.config.model import Model, Positive
+from planner.core.model import Model, Positive
 
 
 class Limits(Model):

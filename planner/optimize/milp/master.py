@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.optimize.milp.highs import Program, Solution
 from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Programme

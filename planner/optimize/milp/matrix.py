@@ -10,7 +10,7 @@ from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from planner.arrays import Flags, Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

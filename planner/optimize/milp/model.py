@@ -7,12 +7,12 @@ import numpy as np
 from pyomo import core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.economics import Economics, asset_of, yearly_cost
-from planner.operation.schedule import Horizon
 from planner.optimize.candidates import Candidates, DesignLimits, Size, design_system, sizes_of
 from planner.optimize.milp import blocks
 from planner.optimize.milp.blocks import each, series, weighted
+from planner.scenarios.horizons import Horizon
 from planner.system.system import System
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from pyomo import core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from planner.arrays import Flags, Floats, Ints
-from planner.operation.schedule import Horizon, Schedule
+from planner.core.arrays import Flags, Floats, Ints
+from planner.operation.schedule import Schedule
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import Sizing, build_model
+from planner.scenarios.horizons import Horizon
 
 
 class Commitment(NamedTuple):

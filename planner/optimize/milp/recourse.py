@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Programme

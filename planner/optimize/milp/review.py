@@ -2,7 +2,7 @@
 
 import math
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.economics import yearly_cost
 from planner.operation.accounts import Accounts, settle
 from planner.operation.checker import BrokenSchedule, verify

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.matrix import Matrix

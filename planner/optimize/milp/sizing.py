@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty
 from planner.optimize.milp.dispatch import PATIENCE_S, dispatch_designs, is_small
 from planner.optimize.milp.highs import Program

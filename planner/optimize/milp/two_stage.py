@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.execution.context import Context
+from planner.core.arrays import Floats
+from planner.core.context import Context
 from planner.operation.accounts import Accounts
 from planner.operation.schedule import Schedule
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from planner.arrays import Flags, Floats
-from planner.errors import InputError
+from planner.core.arrays import Flags, Floats
+from planner.core.errors import InputError
 from planner.optimize.milp.benders import first_penalty
 from planner.optimize.milp.highs import Program, Solution
 from planner.optimize.milp.limits import Deadline

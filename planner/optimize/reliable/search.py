@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.execution.context import Context
-from planner.execution.seeds import generator
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.core.seeds import generator
 from planner.optimize.reliable.space import Costed, Point, Space
 from planner.optimize.targets import excess
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.operation.accounts import Accounts, settle
 from planner.operation.rules import follow_rule
 from planner.operation.schedule import Schedule
@@ -15,7 +15,7 @@ from planner.optimize.targets import Reliability, excess
 from planner.reliability.layout import lay_out_equipment
 from planner.reliability.pool import Pool
 from planner.reliability.sampler import TARGETS
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.scenario import Scenario
 from planner.system.system import System
 
 Point = tuple[float, ...]

@@ -14,7 +14,7 @@ import numpy as np
 from pyomo import core as pyo
 from scipy import sparse
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.matrix import compile_model

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.core.arrays import Ints
 from planner.optimize.evolutionary.search import Plan, Score, rng
 from planner.optimize.siting.problem import Siting
 

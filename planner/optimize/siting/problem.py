@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.execution.compiled import kernel
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import kernel
 from planner.reliability.outage_table import OutageTable
 from planner.reliability.plant_states import SPLIT, Losses, loss_distribution
 from planner.scenarios.wind_power import turbine_output

@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from planner.arrays import Flags, Ints, Times
-from planner.errors import InputError
+from planner.core.arrays import Flags, Ints, Times
+from planner.core.errors import InputError
 from planner.readers.series.record import Column, Record
+from planner.readers.sources import FileFacts
 from planner.readers.zones import offset_name, parse_zone, standard_offset_h
-from planner.system.series import FileFacts
 
 NOMINAL_YEAR, NOMINAL_LEAP_YEAR = 2001, 2024
 """Series without a year are laid on these, which begin on a Monday."""

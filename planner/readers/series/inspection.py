@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.readers.numbers import Decimal
 from planner.readers.series.clock import as_times, file_zone, hour_ending, set_clock
 from planner.readers.series.headings import INNER_UNITS, quantity_of_unit
 from planner.readers.series.record import Column, Record, read_record
 from planner.readers.series.regular import named_columns, stated_unit
 from planner.readers.series.units import Unit
+from planner.readers.sources import FileFacts
 from planner.readers.zones import offset_name
-from planner.system.series import FileFacts
 
 
 def describe(

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.readers.numbers import Decimal, find_decimal, looks_numeric, parse_number
 from planner.readers.series.formats import Layout, recognise
 from planner.readers.series.headings import SUNLIGHT, Heading, quantity_of_unit, read_heading

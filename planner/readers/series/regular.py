@@ -1,49 +1,25 @@
 """One column of one or more files as a regular series in the inner units, with every repair noted."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints, Times
-from planner.errors import InputError, suggest
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError, suggest
 from planner.readers.series.clock import as_times, in_year, is_leap_day, set_clock, year_of
 from planner.readers.series.headings import INNER_UNITS, SUNLIGHT, words
+from planner.readers.series.pras_column import pras_series
 from planner.readers.series.record import Column, Record, read_record
+from planner.readers.series.series import Series
 from planner.readers.series.units import Unit, find_unit, unit_names
-from planner.system.series import FileFacts, SeriesFile
+from planner.readers.sources import FileFacts, SeriesFile
+from planner.readers.text import MAX_STEPS
 
-MAX_STEPS = 5_000_000
 _PLAUSIBLE = {
     "wind_speed": (0.0, 100.0),
     "temperature": (-95.0, 65.0),
     "load": (0.0, 1e8),
 } | dict.fromkeys(SUNLIGHT, (-50.0, 2000.0))
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    label: str
-    quantity: str
-    unit: str
-    times: Times
-    """Start of each step, without daylight saving. Only 29 February may be left out."""
-    values: Floats
-    step_minutes: int
-    centre_minutes: float = 30
-    """When, after the start of its step, a value was seen."""
-    dated: bool = False
-    utc_offset_h: float | None = None
-    local_offset_h: float | None = None
-    """Standard time at the site, if the file states it."""
-    clock: str = "local"
-    """Without an offset: `local` by its nature, `unstated` in a user's own file, or `lost` from a download."""
-    latitude: float | None = None
-    longitude: float | None = None
-    height_m: float | None = None
-    rated_mw: float | None = None
-    notes: tuple[str, ...] = ()
-    path: Path | None = None
 
 
 def record_of(facts: FileFacts, index: int = 0) -> Record:
@@ -94,8 +70,6 @@ def read_series(source: SeriesFile, quantity: str, height_m: float | None = None
     """The series of that quantity, or an error that asks for the fact which the files leave out."""
     assert source.file
     if source.file[0].suffix.lower() == ".pras":
-        from planner.readers.pras import pras_series
-
         return _within_dates(pras_series(source, quantity), source)
     parts = [_read_one(record_of(source, i), source, quantity, height_m) for i in range(len(source.file))]
     series = parts[0] if len(parts) == 1 else _join(parts)

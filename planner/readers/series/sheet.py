@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.readers.grid import Grid, is_workbook, parse_grid
 from planner.readers.numbers import looks_numeric
 from planner.readers.series.stamps import looks_like_stamp

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.errors import InputError
+from planner.core.arrays import Ints
+from planner.core.errors import InputError
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _ZONES = {

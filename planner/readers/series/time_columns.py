@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.errors import InputError
+from planner.core.arrays import Ints
+from planner.core.errors import InputError
 from planner.readers.numbers import looks_numeric, parse_number
 from planner.readers.series import stamps
 from planner.readers.series.headings import words

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 
 
 class Unit(NamedTuple):

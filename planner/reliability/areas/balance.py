@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
-from planner.execution.compiled import called, inlined, kernel
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.compiled import called, inlined, kernel
 from planner.operation.storage import Stores, deliverable, next_in_line
 from planner.reliability.areas.flow import ROOT, UNSEEN, Flow, Graph, no_flow, push, search, share
 from planner.reliability.areas.layout import AreaConditions, Areas

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.execution.compiled import called, inlined, kernel
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import called, inlined, kernel
 from planner.reliability.outage_table import TOLERANCE_MW
 
 UNSEEN, ROOT = -2, -1

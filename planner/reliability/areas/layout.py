@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints
-from planner.execution.compiled import kernel
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.calendar import Timeline
+from planner.core.compiled import kernel
 from planner.reliability.areas.flow import Graph, build_graph
 from planner.reliability.fleet import Fleet, build_fleet
 from planner.reliability.layout import BLOCK, Equipment, capacity_by_row, member_maker, unit_members
-from planner.scenarios.timeline import Scenario, Timeline
+from planner.scenarios.scenario import Scenario
 from planner.system.areas import Interface
 from planner.system.system import Part, System
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.execution.compiled import called, inlined, kernel
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import called, inlined, kernel
 from planner.operation.storage import at_hand, leak
 from planner.reliability.areas.balance import State, begin_step, count_binding, new_state, pay_back, refill, serve
 from planner.reliability.areas.layout import AreaConditions, Areas

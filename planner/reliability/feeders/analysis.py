@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import under
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import under
 from planner.reliability.feeders.damage import Damage, damage_of
 from planner.reliability.feeders.islands import Locality, covered_share, find_islands
 from planner.reliability.feeders.topology import Topology, trace

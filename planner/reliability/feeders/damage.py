@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError, suggest
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError, suggest
 from planner.system.network import Network
 
 # Dollars of 1987 for each kW (Billinton et al. 1989, Table XV). The rows for large users, farms and offices

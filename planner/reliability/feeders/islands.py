@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError, suggest
-from planner.execution import streams
-from planner.execution.compiled import kernel
+from planner.core import streams
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import kernel
+from planner.core.errors import InputError, suggest
 from planner.operation.storage import Stores, build_stores, charge, deliverable, discharge
 from planner.reliability.feeders.topology import Topology
 from planner.reliability.outage_table import TOLERANCE_MW, Machine, exact_table

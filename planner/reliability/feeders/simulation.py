@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.execution.context import Context
-from planner.execution.seeds import generator, stream_key
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.core.seeds import generator, stream_key
 from planner.reliability.feeders.analysis import Feeders
 from planner.reliability.feeders.islands import Island, Locality, find_islands, simulate_island
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError, suggest
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError, suggest
 from planner.system.network import Network, Section
 
 

@@ -1,32 +1,32 @@
 """Plots that set the cases of a study side by side."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from planner.results.report.answers import ANSWERS
-from planner.results.report.drawing import GREY, Plot, legend, money, plot, short
+from planner.results.report.drawing import legend, money, plot, short
 from planner.results.report.view import View
 
-PLOTS: list[Plot] = []
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_CASES, _MOST_CURVES = 24, 8
-_NAMES = {"lole": "LOLE", "eens": "EENS", "saifi": "SAIFI", "saidi": "SAIDI", "co2": "CO₂"}
 
 
 def _panels(view: View) -> list[tuple[pd.DataFrame, str]]:
     """The first two leading metrics, by case, scaled for an axis."""
     system, panels = view.summary[view.summary["scope"] == "system"], []
-    for metric in ANSWERS[view.kind][1]:
+    for metric in view.compared:
         if len(rows := system[system["metric"] == metric].set_index("case")) > 1:
             size, unit = 1.0, rows["unit"].iloc[0]
             if unit.startswith("currency") or unit == "kg/yr":
                 size, word = money(rows["value"].max())
                 unit = unit.replace("currency", word) if unit != "kg/yr" else unit if size == 1 else f"{word} of kg/yr"
             spans = rows[["value", "lower", "upper"]].T.fillna(rows["value"]).T / size
-            panels.append((spans, f"{_NAMES.get(metric, metric.replace('_', ' ').capitalize())} ({unit})"))
+            label = view.metrics[metric].label or metric.replace("_", " ").capitalize()
+            panels.append((spans, f"{label} ({unit})"))
     return panels[:2]
 
 
@@ -55,31 +55,8 @@ def _swept(view: View) -> tuple[str, pd.DataFrame] | None:
     return key, pd.DataFrame({"x": np.array(values, float), "curve": curves}, view.cases["case"])
 
 
-@plot(PLOTS)
-def cost_against_reliability(figure: Figure, view: View) -> str | None:
-    own = view.summary[view.summary["scope"] == "system"].set_index(["metric", "case"])
-    if "target_met" not in own.index:
-        return None
-    metric = "lole" if "lole_target" in own.index else "eens"
-    axes, risks, (size, word) = figure.subplots(), own.loc[metric], money(own.loc["annual_cost", "value"].max())
-    for variant, style in (("least-cost", "s"), ("n-plus-1", "^"), ("reliable", "o-")):
-        rows = risks[[name.rpartition(", ")[2] == variant for name in risks.index]].sort_values("value")
-        if len(rows):
-            reach = [rows["value"] - rows["lower"], rows["upper"] - rows["value"]]
-            costs = own.loc["annual_cost", "value"][rows.index] / size
-            axes.errorbar(rows["value"], costs, xerr=reach, fmt=style, fillstyle="none", label=variant)
-    for number, limit in enumerate(own.loc[f"{metric}_target", "value"].unique()):
-        axes.axvline(limit, color=GREY, linestyle=":", label=None if number else "target")
-    axes.set(xlabel=f"{_NAMES[metric]} ({risks['unit'].iloc[0]})", ylabel=f"Cost a year ({word})")
-    axes.set_xscale("log" if risks["value"].min() > 0 else "linear")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.tick_params(axis="x", which="minor", labelbottom=False)
-    legend(figure, axes)
-    return "What reliability costs: each design on fresh samples, with 95 % intervals."
-
-
-@plot(PLOTS)
-def sweep(figure: Figure, view: View) -> str | None:
+@plot()
+def sweep(figure: "Figure", view: View) -> str | None:
     swept, panels = _swept(view), _panels(view)
     if not swept or not panels:
         return None
@@ -100,8 +77,8 @@ def sweep(figure: Figure, view: View) -> str | None:
     )
 
 
-@plot(PLOTS)
-def cases(figure: Figure, view: View) -> str | None:
+@plot()
+def cases(figure: "Figure", view: View) -> str | None:
     if _swept(view) or not (panels := _panels(view)):
         return None
     names = list(dict.fromkeys(name for spans, _ in panels for name in spans.index))[:_MOST_CASES]

@@ -1,14 +1,15 @@
-"""What all plots share: their style, their registry, and how they become files."""
+"""What all plots share: their style, and how they become files."""
 
 import io
+import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
-
-import matplotlib as mpl
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from planner.results.report.view import View
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY = COLOURS = (
@@ -35,7 +36,7 @@ _STYLE: Any = {
 }
 _WIDTH_IN = 7.0
 
-Draw = Callable[[Figure, View], str | None]
+Draw = Callable[["Figure", View], str | None]
 """Draws a plot and returns its caption, or None if it has nothing to show."""
 
 
@@ -53,14 +54,9 @@ class Drawn(NamedTuple):
     """By suffix."""
 
 
-def plot(plots: list[Plot], *needs: str, height_in: float = 3.0) -> Callable[[Draw], Draw]:
-    """Register a plot that needs these tables."""
-
-    def register(draw: Draw) -> Draw:
-        plots.append(Plot(draw.__name__, needs, height_in, draw))
-        return draw
-
-    return register
+def plot(*needs: str, height_in: float = 3.0) -> Callable[[Draw], Plot]:
+    """Make a drawing function a plot, which is drawn only if the case has these tables."""
+    return lambda draw: Plot(draw.__name__, needs, height_in, draw)
 
 
 def short(name: object, most: int = 28) -> str:
@@ -76,7 +72,7 @@ def money(largest: float) -> tuple[float, str]:
     )
 
 
-def legend(figure: Figure, axes: Any) -> None:
+def legend(figure: "Figure", axes: Any) -> None:
     """Above the axes, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
@@ -89,6 +85,11 @@ def legend(figure: Figure, axes: Any) -> None:
 
 
 def draw_all(plots: Iterable[Plot], view: View) -> Iterator[Drawn]:
+    # Without a home folder, importing matplotlib says at length that it will use a temporary one.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for name, needs, height, draw in plots:

@@ -3,28 +3,31 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from planner.results import hdf5
+from planner.results.metrics import Metrics
 from planner.results.rounding import rounded
 
-_ANSWERS = ("two-stage", "reliable")
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
 class View:
     info: dict[str, Any]
-    summary: pd.DataFrame
-    cases: pd.DataFrame
+    summary: "pd.DataFrame"
+    cases: "pd.DataFrame"
     case: str
     """The case that is shown in detail."""
-    tables: dict[str, pd.DataFrame]
+    tables: dict[str, "pd.DataFrame"]
     """Of that case."""
+    metrics: Metrics
+    compared: tuple[str, ...]
+    """The metrics by which cases are compared."""
 
     @classmethod
-    def open(cls, path: Path) -> "View":
+    def open(cls, path: Path, metrics: Metrics, compared: tuple[str, ...], main_case: str | None) -> "View":
         overview, info = hdf5.read(path, only=("summary", "cases"))
         cases = overview["cases"]
         solved = (
@@ -33,10 +36,10 @@ class View:
             else list(overview["summary"]["case"].unique())
         )
         case = next(
-            (name for name in solved if name.rpartition(", ")[2] in _ANSWERS), next(iter(solved), cases["case"][0])
+            (name for name in solved if name.rpartition(", ")[2] == main_case), next(iter(solved), cases["case"][0])
         )
         tables = {name: table for name, table in hdf5.read(path, case=case)[0].items() if len(table)}
-        return cls(info, overview["summary"], cases, case, tables)
+        return cls(info, overview["summary"], cases, case, tables, metrics, compared)
 
     @property
     def kind(self) -> str:

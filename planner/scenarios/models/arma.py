@@ -15,9 +15,9 @@ import numpy as np
 from numpy.polynomial import hermite_e, polynomial
 from scipy import optimize, signal, special
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
 from planner.scenarios.models.seasons import NOMINAL_YEAR, YEAR_H, by_month_and_hour, mixing_matrix, spread_over
-from planner.scenarios.timeline import Timeline
 
 LAGS = 48
 _CLOSE_ENOUGH = 0.02

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special, stats
 
-from planner.arrays import Floats
-from planner.execution.seeds import generator
-from planner.readers.series.regular import Series
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
+from planner.core.seeds import generator
+from planner.readers.series.series import Series
 from planner.readers.series.units import SPEED
 from planner.scenarios.alignment import Source
 from planner.scenarios.models.arma import ArmaField
@@ -25,7 +26,6 @@ from planner.scenarios.models.seasons import (
 from planner.scenarios.models.solar import SolarField, daily_anomalies
 from planner.scenarios.models.weibull import WeibullField, fit_months
 from planner.scenarios.sites import Site, SiteWeather, Weather
-from planner.scenarios.timeline import Timeline
 
 _TEMPERATURE_ORDER = 2
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.errors import InputError
+from planner.core.arrays import Ints
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError
 from planner.readers.series.clock import is_leap_day
 from planner.scenarios.sites import Weather
-from planner.scenarios.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats, Times
-from planner.errors import InputError
+from planner.core.arrays import Floats, Times
+from planner.core.calendar import NOMINAL_START, Timeline
+from planner.core.errors import InputError
 from planner.readers.series.clock import is_leap_day
-from planner.readers.series.regular import Series
+from planner.readers.series.series import Series
 from planner.scenarios.alignment import Source, align, clock_lead_minutes, local_offset_h, take
-from planner.scenarios.timeline import NOMINAL_START, Timeline
 
 YEAR_H = 8760
 NOMINAL_YEAR = Timeline.nominal(YEAR_H)

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal, special
 
-from planner.arrays import Flags, Floats, Ints
-from planner.execution.compiled import kernel
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.calendar import Timeline
+from planner.core.compiled import kernel
 from planner.scenarios.models.seasons import NOMINAL_YEAR, anomalies, correlation, mixing_matrix
-from planner.scenarios.timeline import Timeline
 
 _CLUSTERS = 4
 _LONGEST_LAG = 3

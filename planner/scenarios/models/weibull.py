@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
 from planner.scenarios.models.seasons import NOMINAL_YEAR, YEAR_H
-from planner.scenarios.timeline import Timeline
 
 
 def fit_months(speed_m_s: Floats, timeline: Timeline) -> Floats:

@@ -1,25 +1,20 @@
 """`study: hybrid-sizing`: wind, PV, diesel and a battery for the least cost."""
 
-from planner.execution.context import Context
-from planner.results.outcome import Outcome
-from planner.studies import Kind
-from planner.studies.hybrid_sizing.least_cost import Prepared, least_cost, prepare
+from planner.results.report.contents import Contents
+from planner.studies.common import risk_plots, schedule_plots
+from planner.studies.hybrid_sizing import plots, words
+from planner.studies.hybrid_sizing.least_cost import prepare
+from planner.studies.hybrid_sizing.method import solve
+from planner.studies.hybrid_sizing.metrics import METRICS
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
-
-
-def solve(study: HybridSizingStudy, prepared: Prepared, context: Context) -> Outcome:
-    if study.objectives.reliability:
-        from planner.studies.hybrid_sizing.reliable import reliable_designs
-
-        return reliable_designs(study, prepared, context)
-    return least_cost(study, prepared, context)[0]
-
+from planner.studies.kind import Kind
 
 KIND = Kind(
-    HybridSizingStudy,
-    prepare,
-    solve,
-    {
+    config=HybridSizingStudy,
+    prepare=prepare,
+    solve=solve,
+    metrics=METRICS,
+    tables={
         "sizes": "What is built.",
         "turbines": "The chosen types, with their shares of the wind capacity.",
         "costs": "Yearly cost by component.",
@@ -31,9 +26,20 @@ KIND = Kind(
         "designs_tried": "With a target: each simulated design, with its risk on all or part of the search's sample.",
         "risk_by_month_hour": "With a reliability target: LOLE and EENS by month and hour, from the fresh samples.",
     },
-    {
+    files={
         "system.yaml": "With a reliability target: the chosen design, as a system file.",
         "model.lp": "With `solver.write_model`: the single model.",
         "model.mps": "The same in MPS format.",
     },
+    report=Contents(
+        answer=words.answer,
+        compared=("annual_cost", "lole", "eens", "wind_capacity", "diesel_capacity", "storage_energy"),
+        plots=(
+            plots.cost_against_reliability,
+            schedule_plots.week_of_dispatch,
+            schedule_plots.costs,
+            risk_plots.risk_by_month_and_hour,
+        ),
+        main_case="reliable",
+    ),
 )

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError, under
-from planner.estimate import Estimate
-from planner.execution.context import Context
-from planner.operation import tables
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.core.errors import InputError, under
+from planner.core.estimate import Estimate
 from planner.optimize.candidates import design_system, sizes_of
 from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.dispatch import dispatch
@@ -24,7 +23,9 @@ from planner.results.outcome import Outcome, Table, figure_columns, from_rows, t
 from planner.scenarios.build import build_scenarios, read_prices
 from planner.scenarios.horizons import reduced_horizon, schedule_notes, whole_horizon
 from planner.scenarios.reduction import representative_days
-from planner.scenarios.timeline import Scenario, Scenarios
+from planner.scenarios.scenario import Scenario, Scenarios
+from planner.studies.common import schedule_tables
+from planner.studies.hybrid_sizing.metrics import METRICS
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 
 
@@ -106,14 +107,14 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
     assert design.x is not None
     system, schedule, accounts = review(design.programme, design.x)
     gap = relative_gap(accounts.total, design.bound)
-    figures = tables.cost_figures(accounts, study.economics, problem.horizon.years, design.bound)
+    figures = schedule_tables.cost_figures(accounts, study.economics, problem.horizon.years, design.bound)
     outcome.report(size_figures(problem, design.sizes) | {"gap": Estimate(gap)} | figures)
     if relative_gap(design.value, design.bound) > solver.gap + 1e-6:
         outcome.stop_short(f"the gap is {gap:.2%}, above solver.gap; accept it, or give solver.time_limit_s more time")
     outcome.tables = size_tables(problem, design.sizes) | {
-        "costs": tables.cost_table(accounts),
-        "dispatch": tables.dispatch_table(system, schedule, times),
-        "unit_dispatch": tables.unit_table(system, schedule, times),
+        "costs": schedule_tables.cost_table(accounts),
+        "dispatch": schedule_tables.dispatch_table(system, schedule, times),
+        "unit_dispatch": schedule_tables.unit_table(system, schedule, times),
     }
     if single and single.x is not None and single.bound < math.inf:
         _compare(outcome, single, design)
@@ -135,8 +136,8 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
         named = describe_breaches(replay, found.x, lambda step: str(timeline.times[step]).replace("T", " "))
         outcome.warnings += [f"over the whole series, {line}" for line in named]
     outcome.tables |= {
-        "monthly_energy": tables.monthly_energy(system, schedule, timeline.month),
-        "modes": tables.operating_modes(schedule),
+        "monthly_energy": schedule_tables.monthly_energy(system, schedule, timeline.month),
+        "modes": schedule_tables.operating_modes(schedule),
     }
     outcome.tables["sensitivity"] = _sensitivity_row(study, outcome)
     return outcome, design.sizes
@@ -207,7 +208,7 @@ def _sensitivity_row(study: HybridSizingStudy, outcome: Outcome) -> Table:
         "wind_scale": max((site.wind_scale for site in study.weather.sites), default=1.0),
     }
     row |= figure_columns(
-        {name: outcome.figures["system", name] for name in names if ("system", name) in outcome.figures}
+        {name: outcome.figures["system", name] for name in names if ("system", name) in outcome.figures}, METRICS
     )
     mix = "; ".join(
         f"{count} × {name}" for name, count in zip(turbines.get("turbine", ()), turbines.get("count", ()), strict=True)

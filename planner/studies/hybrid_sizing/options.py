@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Whole
-from planner.config.study import StudyConfig
+from planner.core.errors import InputError, KeyPath
+from planner.core.model import Whole
 from planner.economics import Economics
-from planner.errors import InputError, KeyPath
 from planner.operation.rules import BEYOND_RULES
 from planner.optimize.candidates import Candidates, DesignLimits, check_candidates, sizes_of
 from planner.optimize.milp.sizing import SizingSolver
 from planner.optimize.targets import Target, require_limits
 from planner.scenarios.sites import Weather
+from planner.study_files.study import StudyConfig
 from planner.system.outages import Repairable
 from planner.system.system import System
 

@@ -6,23 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.estimate import Estimate
-from planner.execution.context import Context
-from planner.execution.seeds import stream_key
-from planner.operation import tables
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.core.estimate import Estimate
+from planner.core.seeds import stream_key
 from planner.optimize.milp.model import Sizing
 from planner.optimize.reliable.search import Search
 from planner.optimize.reliable.space import Point, Space
 from planner.optimize.targets import Target, upper_bound
 from planner.reliability.monte_carlo import Sampling, Simulated, simulate
 from planner.reliability.pool import Pool
-from planner.reliability.tables import simulated_tables
 from planner.results.outcome import Outcome, from_rows, time_column
-from planner.scenarios.timeline import Scenarios, SomePlants
+from planner.scenarios.scenario import Scenarios, SomePlants
+from planner.studies.common import schedule_tables
+from planner.studies.common.risk_tables import simulated_tables
 from planner.studies.hybrid_sizing.least_cost import Prepared, least_cost, size_figures, size_tables
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
-from planner.system.files import system_file
+from planner.study_files.system_file import system_file
 
 _MOST_TYPES = 3
 _ROUNDS = 6
@@ -55,7 +55,7 @@ class _Judge:
         indices, price = simulated.indices, self.space.eens_price
         if price:
             accounts.costs["lost load"] = {"lost_load": price * indices["eens"].value}
-        figures = tables.cost_figures(accounts, problem.economics, problem.horizon.years)
+        figures = schedule_tables.cost_figures(accounts, problem.economics, problem.horizon.years)
         if price:
             lost, total = indices["eens"].scaled(price), accounts.total
             annual = lost.scaled(1, total - lost.value)
@@ -72,7 +72,7 @@ class _Judge:
         outcome.report({"confidence": self.target.confidence})
         outcome.report({"storage_reserve": point[-1], "simulated_years": simulated.years, **figures})
         outcome.tables = size_tables(problem, sizes) | {
-            "costs": tables.cost_table(accounts),
+            "costs": schedule_tables.cost_table(accounts),
             "risk_by_month_hour": simulated_tables(self.scenarios.record, simulated)["risk_by_month_hour"],
         }
         return outcome
@@ -111,7 +111,7 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
         {"reliability_premium": premium - cases["least-cost"].figures["system", "annual_cost"].value}
     )
     times, system = time_column(prepared.record.timeline.times), space.system(chosen)
-    cases["reliable"].tables["dispatch"] = tables.dispatch_table(system, space.run(chosen)[0], times)
+    cases["reliable"].tables["dispatch"] = schedule_tables.dispatch_table(system, space.run(chosen)[0], times)
     cases["reliable"].files["system.yaml"] = system_file(system, "The design of the case `reliable`")
     return Outcome(cases=cases)
 

@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.config.model import Count, Efficiency, Megawatts, Model, Name, NonNegative, OneOrMore, Share, Table
-from planner.config.study import StudyConfig
+from planner.core.errors import InputError, suggest
+from planner.core.model import Count, Efficiency, Megawatts, Model, Name, NonNegative, OneOrMore, Share, Table
 from planner.economics import Economics, Rate
-from planner.errors import InputError, suggest
 from planner.operation.rules import check_rules_apply
 from planner.optimize.milp.limits import Limits
-from planner.reliability.feeders.assessment import FeederSolver
 from planner.scenarios.sites import Weather
+from planner.studies.common.feeder_assessment import FeederSolver
+from planner.study_files.study import StudyConfig
 from planner.system.prices import Priced
 from planner.system.storage import Storage
 from planner.system.system import System

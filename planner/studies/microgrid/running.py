@@ -8,7 +8,8 @@ import numpy as np
 from planner.economics import Economics, asset_of
 from planner.operation.accounts import Accounts, settle
 from planner.operation.rules import follow_rule
-from planner.operation.schedule import Horizon, Schedule
+from planner.operation.schedule import Schedule
+from planner.scenarios.horizons import Horizon
 from planner.studies.microgrid.options import Converter, MicrogridSolver
 from planner.system.system import System
 

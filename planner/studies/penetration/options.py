@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share, Table, Whole
-from planner.config.study import StudyConfig
+from planner.core.errors import InputError, suggest, under
+from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share, Table, Whole
 from planner.economics import Economics
-from planner.errors import InputError, suggest, under
 from planner.optimize.evolutionary.nsga2 import Nsga2
 from planner.optimize.targets import Reliability
 from planner.reliability.layout import require_durations
 from planner.reliability.monte_carlo import Start
 from planner.scenarios.sites import Weather
+from planner.study_files.study import StudyConfig
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Storage
 from planner.system.system import System

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.scenarios.build import build_scenarios, read_prices
 from planner.scenarios.horizons import schedule_notes
-from planner.scenarios.timeline import Scenario
+from planner.scenarios.scenario import Scenario
 from planner.studies.storage_sizing.options import StorageSizingStudy
 
 

@@ -4,14 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.config.model import Model, Name, NonNegative, OneOrMore, Table, Whole
-from planner.config.study import StudyConfig
+from planner.core.errors import InputError, under
+from planner.core.model import Model, Name, NonNegative, OneOrMore, Table, Whole
 from planner.economics import Economics
-from planner.errors import InputError, under
 from planner.optimize.candidates import BatteryCandidate, Candidates, check_candidates
 from planner.optimize.milp.sizing import Decomposition
 from planner.reliability.layout import require_durations
 from planner.scenarios.sites import Site, Weather
+from planner.study_files.study import StudyConfig
 from planner.system.system import System
 
 Approach = Literal["no-storage", "each-scenario", "averaged-inputs", "averaged-outputs", "two-stage"]

@@ -12,8 +12,8 @@ from planner.scenarios.alignment import Source, align, take
 from planner.scenarios.loads import read_load
 from planner.scenarios.output import profile_source, read_sites, site_source
 from planner.scenarios.reduction import load_blocks
+from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import SiteWeather
-from planner.scenarios.timeline import Scenario
 from planner.scenarios.wind_power import shear_factor
 from planner.studies.wind_siting.options import WindSitingStudy
 from planner.system.plants import PvPlant, WindPlant

@@ -4,14 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from planner.config.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table, Whole
-from planner.config.study import StudyConfig
-from planner.config.tables import column_key
+from planner.core.errors import InputError, suggest, under
+from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table, Whole
 from planner.economics import Economics
-from planner.errors import InputError, suggest, under
 from planner.optimize.evolutionary.single import Heuristic, Population
 from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather
+from planner.study_files.study import StudyConfig
+from planner.study_files.tables import column_key
 from planner.system.plants import WindPlant
 from planner.system.system import System
 

@@ -1,0 +1,127 @@
+"""Workers beyond this machine, through Dask. Tasks carry their data, so no file system need be shared."""
+
+import logging
+import pickle
+import shutil
+import socket
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import metadata
+from typing import Any
+
+from planner.core.context import Answer, Task
+from planner.core.errors import InputError
+from planner.study_files.queue import Execution
+
+_CONNECT_S = 15
+_WAIT_FOR_WORKERS_S = 600
+
+
+class NoWorkers(OSError):
+    """The cluster has lost or never had its workers. The run can be resumed."""
+
+
+def _unpack(version: str, pickled: bytes) -> Any:
+    if (own := metadata.version("grid-planner")) != version:
+        raise InputError(f"a worker has planner {own}, and this is {version}; install the same on all")
+    return pickle.loads(pickled)
+
+
+class DaskWorkers:
+    def __init__(self, client: Any, patience_s: float, expected: int = 1) -> None:
+        self._client, self._patience_s, self._expected = client, patience_s, expected
+        self._sent: tuple[object, Any] = (None, None)
+
+    @property
+    def count(self) -> int:
+        return max(sum(self._client.nthreads().values()), self._expected)
+
+    def run(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
+        import cloudpickle
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As a task's result, the function is sent once, and can be made again if its worker dies.
+            if self._sent[0] is not function:
+                packed = metadata.version("grid-planner"), cloudpickle.dumps(function)
+                self._sent = function, self._client.submit(_unpack, *packed, pure=False)
+        sent, running, most = self._sent[1], deque[Any](), 4 * self.count
+        for task in tasks:
+            running.append(self._client.submit(_call_packed, sent, cloudpickle.dumps(task), pure=False))
+            if len(running) >= most:
+                yield self._result(running.popleft())
+        while running:
+            yield self._result(running.popleft())
+
+    def _result(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while not future.done():
+            try:
+                future.exception(timeout=5)
+            except TimeoutError:
+                last_seen = time.monotonic() if self._client.nthreads() else last_seen
+                if time.monotonic() - last_seen > self._patience_s:
+                    raise NoWorkers(f"the cluster has had no worker for {self._patience_s:.0f} s") from None
+        return future.result()
+
+
+def _call_packed(function: Callable[[Any], Answer], task: bytes) -> Answer:
+    """Dask would look for its own keys and futures inside a task that it could see into."""
+    from threadpoolctl import threadpool_limits
+
+    unpacked = pickle.loads(task)
+    with threadpool_limits(1):
+        return function(unpacked)
+
+
+def job_options(execution: Execution) -> dict[str, Any]:
+    minutes = round(execution.walltime_h * 60)
+    return {
+        "job_name": "planner",
+        "cores": execution.cores,
+        "processes": execution.cores,
+        "memory": f"{round(execution.memory_gb * 1024)}MiB",
+        "walltime": f"{minutes // 60:02}:{minutes % 60:02}:00",
+        "queue": execution.queue,
+        "account": execution.account,
+        "worker_extra_args": ["--no-dashboard"],
+        "scheduler_options": {
+            "host": execution.host or socket.gethostname(),
+            "dashboard": False,
+            "dashboard_address": "127.0.0.1:0",
+        },
+    }
+
+
+@contextmanager
+def connect(address: str | None, execution: Execution | None) -> Iterator[DaskWorkers]:
+    """To a running scheduler, or else to jobs that are submitted now and cancelled at the end."""
+    try:
+        import dask_jobqueue
+        from distributed import Client
+    except ImportError:
+        raise InputError('a cluster needs Dask; install planner with the extra: pip install ".[cluster]"') from None
+    logging.getLogger("distributed").setLevel(logging.ERROR)
+    with ExitStack() as stack:
+        if address:
+            try:
+                client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
+            except (OSError, ValueError) as error:
+                raise InputError(f"--scheduler {address}: no scheduler answers there ({error})") from None
+            yield DaskWorkers(client, _WAIT_FOR_WORKERS_S)
+            return
+        assert execution
+        kind = dask_jobqueue.SLURMCluster if execution.cluster == "slurm" else dask_jobqueue.PBSCluster
+        if not shutil.which(kind.job_cls.submit_command):
+            raise InputError(
+                f"execution.cluster: this machine has no `{kind.job_cls.submit_command}` to submit jobs with"
+            )
+        try:
+            cluster = stack.enter_context(kind(n_workers=execution.jobs * execution.cores, **job_options(execution)))
+        except RuntimeError as error:
+            raise InputError(f"execution: the jobs could not be started: {' '.join(str(error).split())}") from None
+        client = stack.enter_context(Client(cluster, set_as_default=False))
+        yield DaskWorkers(client, 3600 * execution.wait_h, execution.jobs * execution.cores)

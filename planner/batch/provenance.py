@@ -1,0 +1,64 @@
+"""What a result was made from: the inputs' hashes and the programs' versions."""
+
+import hashlib
+import json
+import platform
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from planner.core.origins import origin_of
+from planner.study_files.cases import Case
+from planner.study_files.study import StudyConfig
+
+DISTRIBUTION = "grid-planner"
+
+
+def input_files(case: Case) -> set[Path]:
+    """The files that the case is written in, and those that it names."""
+    return {path.resolve() for root in (case.tree, case.config) for path in _paths(root)}
+
+
+def _paths(node: Any) -> Iterator[Path]:
+    if isinstance(node, Path):
+        yield node
+    elif isinstance(node, BaseModel):
+        yield from _paths([value for _, value in node])
+    elif isinstance(node, dict):
+        yield from {origin.source for key in node if (origin := origin_of(key)) and isinstance(origin.source, Path)}
+        yield from _paths(list(node.values()))
+    elif isinstance(node, list | tuple):
+        for item in node:
+            if not isinstance(item, str | float):
+                yield from _paths(item)
+
+
+def file_hash(path: Path) -> str:
+    status = path.stat()
+    return _hash(path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=1024)
+def _hash(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def meaning(config: StudyConfig) -> str:
+    """All in a config that bears on results, with each file's content in place of its path."""
+    text = config.model_dump_json(exclude={"execution", "published"})
+    for path in sorted(set(_paths(config)), key=lambda path: -len(str(path))):
+        text = text.replace(json.dumps(str(path), ensure_ascii=False), file_hash(path))
+    return text
+
+
+@cache
+def versions() -> dict[str, str]:
+    required = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
+    own = {"planner": metadata.version(DISTRIBUTION), "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in required}

@@ -1,0 +1,1 @@
+"""What every layer builds on: models, the calendar, estimates, errors, random streams and workers."""

@@ -1,1 +1,0 @@
-"""Workers, random streams and progress."""

@@ -1,0 +1,31 @@
+"""A regular series in the inner units, with what is known of its clock and its site."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from planner.core.arrays import Floats, Times
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    label: str
+    quantity: str
+    unit: str
+    times: Times
+    """Start of each step, without daylight saving. Only 29 February may be left out."""
+    values: Floats
+    step_minutes: int
+    centre_minutes: float = 30
+    """When, after the start of its step, a value was seen."""
+    dated: bool = False
+    utc_offset_h: float | None = None
+    local_offset_h: float | None = None
+    """Standard time at the site, if the file states it."""
+    clock: str = "local"
+    """Without an offset: `local` by its nature, `unstated` in a user's own file, or `lost` from a download."""
+    latitude: float | None = None
+    longitude: float | None = None
+    height_m: float | None = None
+    rated_mw: float | None = None
+    notes: tuple[str, ...] = ()
+    path: Path | None = None

@@ -1,0 +1,29 @@
+"""The metrics of summary.csv."""
+
+from planner.results.metrics import Metric
+from planner.studies.common import metrics as common
+
+METRICS = {
+    **common.RISK,
+    **common.EVENTS,
+    **common.SAMPLE,
+    "lole_daily_peak": Metric("d/yr", "Sum over days of the risk in each day's worst step"),
+    "lold": Metric("d/yr", "Days with any shortfall"),
+    "lolf_continuous": Metric("1/yr", "Onsets of shortfall in continuous time, those within a step included"),
+    "neens": Metric("ppm", "Energy not served, in parts per million of the energy demanded"),
+    "event_duration": Metric("h", "Mean length of a run of shortfall steps: `lole` / `lolf`"),
+    "event_duration_continuous": Metric("h", "`lole` / `lolf_continuous`"),
+    "event_depth": Metric("MW", "Mean over runs of the largest shortfall in each"),
+    "event_energy": Metric("MWh", "Mean energy not served in a run: `eens` / `lolf`"),
+    "cvar": Metric("MWh/yr", "Mean energy not served in the worst years, beyond `solver.cvar_level`"),
+    "shortfall_probability": Metric("1", "Share of years with any shortfall"),
+    "eses": Metric("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
+    "binding_hours": Metric(
+        "h/yr", "Hours in which a tie is full while load beyond it goes unserved and supply before it is idle"
+    ),
+    "elcc": Metric("MW", "Constant load that the resources let the system carry in addition, at the same risk"),
+    "efc": Metric("MW", "Capacity that never fails and would lower the risk as much as the resources do"),
+    "peak_load_at_target": Metric(
+        "MW", "The highest peak, with all load scaled alike, that meets `objectives.reliability`"
+    ),
+}

@@ -1,0 +1,1 @@
+"""The metrics, tables, words and plots that several kinds of study share."""

@@ -1,0 +1,100 @@
+"""The figures and tables of a schedule and its accounts, for every study that has them."""
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.core.estimate import Estimate
+from planner.economics import Economics
+from planner.operation.accounts import PARTS, Accounts
+from planner.operation.schedule import Schedule
+from planner.results.outcome import Table, from_rows
+from planner.system.system import System
+
+_MODES = {"W": 1, "B": 2, "D": 4, "WB": 3, "WD": 5, "BD": 6, "WBD": 7, "none": 0}
+
+
+def cost_figures(
+    accounts: Accounts, economics: Economics, years: float, bound: float | None = None
+) -> dict[str, Estimate]:
+    total = accounts.total
+    annual = Estimate(total) if bound is None else Estimate(total, None, min(bound, total), total)
+    figures = {"annual_cost": annual, "npc": annual.scaled(economics.present_worth), "total_cost": annual.scaled(years)}
+    if served := accounts.amounts["served_energy"]:
+        figures["cost_of_energy"] = annual.scaled(1 / served)
+    parts = {
+        "capital_cost": accounts.part("capital"),
+        "replacement_cost": accounts.part("replacement", "salvage"),
+        **{f"{part}_cost": accounts.part(part) for part in PARTS[3:]},
+    }
+    return figures | {name: Estimate(value) for name, value in (parts | accounts.amounts).items()}
+
+
+def cost_table(accounts: Accounts) -> Table:
+    return from_rows(
+        {"component": name}
+        | {f"{part}_per_year": parts.get(part, 0.0) for part in PARTS}
+        | {"total_per_year": sum(parts.values())}
+        for name, parts in accounts.costs.items()
+        if any(parts.values())
+    )
+
+
+def available_mw(system: System, schedule: Schedule) -> Floats:
+    """By plant and step."""
+    return np.asarray(
+        np.array([plant.capacity_mw * plant.count for plant in system.plants])[:, None] * schedule.horizon.output
+    )
+
+
+def dispatch_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
+    plants = available_mw(system, schedule)
+    return {
+        "time": times,
+        "hours_per_year": schedule.horizon.hours,
+        "load_mw": schedule.horizon.load_mw,
+        "wind_mw": plants[: len(system.wind)].sum(axis=0),
+        "pv_mw": plants[len(system.wind) :].sum(axis=0),
+        "curtailed_mw": np.maximum(plants.sum(axis=0) - schedule.renewable_mw, 0.0),
+        "units_mw": schedule.unit_mw.sum(axis=0),
+        "units_running": schedule.running.sum(axis=0),
+        "charge_mw": schedule.charge_mw.sum(axis=0),
+        "discharge_mw": schedule.discharge_mw.sum(axis=0),
+        "stored_mwh": schedule.energy_mwh.sum(axis=0),
+        "grid_mw": schedule.grid_mw,
+        "unserved_mw": schedule.unserved_mw,
+        "dumped_mw": schedule.dumped_mw,
+    }
+
+
+def unit_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
+    """Empty unless there are several rows of units, since the dispatch table then says it all."""
+    if len(system.units) < 2:
+        return {}
+    return {
+        "unit": np.repeat([unit.name for unit in system.units], len(times)),
+        "time": np.tile(times, len(system.units)),
+        "running": schedule.running.ravel(),
+        "output_mw": schedule.unit_mw.ravel(),
+    }
+
+
+def monthly_energy(system: System, schedule: Schedule, month: np.ndarray) -> Table:
+    """`month` counts from 0 for each step."""
+    sources = zip((*system.plants, *system.units), (*available_mw(system, schedule), *schedule.unit_mw), strict=True)
+    return from_rows(
+        {"component": component.name, "month": number, "energy_mwh": energy}
+        for component, power in sources
+        if component.capacity_mw * component.count
+        for number, energy in enumerate(np.bincount(month, power * schedule.horizon.hours, 12), start=1)
+    )
+
+
+def operating_modes(schedule: Schedule) -> Table:
+    """Rakhshani et al. 2020, Table 1. W stands for wind and PV, and D for units and the grid."""
+    sources = (
+        schedule.renewable_mw,
+        schedule.discharge_mw.sum(axis=0),
+        schedule.unit_mw.sum(axis=0) + np.maximum(schedule.grid_mw, 0),
+    )
+    code = np.array([1, 2, 4]) @ (np.array(sources) > 1e-6 * schedule.horizon.load_mw.max())
+    return {"mode": list(_MODES), "hours_per_year": np.bincount(code, schedule.horizon.hours, 8)[list(_MODES.values())]}

@@ -1,0 +1,22 @@
+"""`study: distribution`: how often and how long the customers of a radial network are without supply."""
+
+from planner.results.report.contents import Contents
+from planner.studies.common import feeder_assessment, feeder_plots
+from planner.studies.common.metrics import FEEDERS
+from planner.studies.distribution import words
+from planner.studies.distribution.method import prepare, solve
+from planner.studies.distribution.options import DistributionStudy
+from planner.studies.kind import Kind
+
+KIND = Kind(
+    config=DistributionStudy,
+    prepare=prepare,
+    solve=solve,
+    metrics=FEEDERS,
+    tables=feeder_assessment.TABLES,
+    report=Contents(
+        answer=words.answer,
+        compared=("saifi", "saidi", "eens", "ecost"),
+        plots=feeder_plots.PLOTS,
+    ),
+)

@@ -1,0 +1,23 @@
+"""The metrics of summary.csv."""
+
+from planner.results.metrics import Metric
+from planner.studies.common import metrics as common
+
+METRICS = {
+    **common.RISK,
+    "social_cost": Metric("currency/yr", "Lost load and emissions"),
+    "utility_cost": Metric("currency", "Ownership of the units that stay, and of storage"),
+    "renewable_cost": Metric("currency", "Ownership of wind and PV"),
+    "emission_cost": Metric("currency/yr", "Priced emissions"),
+    "penetration": Metric("1", "Share of wind and PV in the installed capacity"),
+    "renewable_capacity": Metric("MW", "Installed wind and PV"),
+    "battery_share": Metric("h", "Battery energy over the capacity of wind and PV"),
+    "storage_energy": Metric("MWh", "Energy capacity of the storage that was sized"),
+    "eses": Metric("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
+    "policy_order_holds": Metric(
+        "1", "1 if EENS rises from `pooled` to `renewables-first` to `renewables-only`, else 0"
+    ),
+    "period_order_holds": Metric("1", "1 if a longer charging period never lowers EENS nor raises `eses`, else 0"),
+    "evaluations": Metric("1", "Distinct plans that the search evaluated"),
+    "generations": Metric("1", "Generations that the search ran"),
+}

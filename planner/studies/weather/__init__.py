@@ -1,0 +1,24 @@
+"""`study: weather`: fit a model, make years with it, and set them against the record."""
+
+from planner.results.report.contents import Contents
+from planner.studies.kind import Kind
+from planner.studies.weather import plots, words
+from planner.studies.weather.method import prepare, solve
+from planner.studies.weather.metrics import METRICS
+from planner.studies.weather.options import WeatherStudy
+
+KIND = Kind(
+    config=WeatherStudy,
+    prepare=prepare,
+    solve=solve,
+    metrics=METRICS,
+    tables={
+        "comparison": "Each statistic of the record and of the synthetic years. `at` is the month, lag or other site.",
+        "models": "The model that was fitted for each site and quantity.",
+        "synthetic": "Synthetic years by the hour, in standard time at the first site.",
+    },
+    report=Contents(
+        answer=words.answer,
+        plots=(plots.synthetic_against_record,),
+    ),
+)

@@ -1,0 +1,86 @@
+"""Systems and weather that are named, or built on a base, become whole trees."""
+
+from pathlib import Path
+from typing import Any
+
+from planner.core.errors import InputError, suggest
+from planner.core.model import Model, canonical, shapes
+from planner.core.origins import folder_of, origin_of
+from planner.study_files import shipped
+from planner.study_files.document import Tree, read_document
+from planner.study_files.merge import merge, row_name
+from planner.study_files.tables import inline_tables
+
+_SHELVES: dict[str, shipped.Shelf] = {"system": "systems", "weather": "weather"}
+
+
+def resolve_bases(study: Tree, block: type[Model]) -> Tree:
+    resolved = dict(study)
+    for key in _SHELVES.keys() & study.keys() & shapes(block).keys():
+        resolved[key] = _resolve(study[key], key, shapes(block)[key].block, ())
+    return resolved
+
+
+def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, ...]) -> Any:
+    if isinstance(node, str | Path):
+        node = {"base": node}
+    if not isinstance(node, dict):
+        return node
+    own = {name: value for name, value in inline_tables(node, block).items() if name not in ("base", "remove")}
+    if isinstance(base := node.get("base"), str | Path):
+        where = f"{origin_of(base) or 'study'}: {key}"
+        try:
+            path = shipped.find(_SHELVES[key], str(base), folder_of(base)).resolve()
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        if path in chain:
+            raise InputError(f"{where}: {path.name} is built on itself")
+        below = _resolve(_read(path, key), key, block, (*chain, path))
+        own = merge(below, own, block)
+        _check_patches(own, below, block, key)
+    elif base is not None:
+        raise InputError(f"{origin_of(base) or 'study'}: {key}.base: expected a name or a path")
+    return _without(own, node.get("remove") or [], block, key)
+
+
+def _read(path: Path, key: str) -> Tree:
+    if key == "system" and path.is_dir():
+        from planner.study_files.imports.gmlc import read_gmlc
+
+        return read_gmlc(path)
+    if key == "system" and path.suffix.lower() == ".pras":
+        from planner.study_files.imports.pras import read_pras
+
+        return read_pras(path)
+    return read_document(path)
+
+
+def _tables(tree: Tree, block: type[Model] | None) -> dict[str, list[Any]]:
+    return {
+        key: tree[key] for key, shape in shapes(block).items() if shape.is_table and isinstance(tree.get(key), list)
+    }
+
+
+def _check_patches(merged: Tree, below: Tree, block: type[Model] | None, key: str) -> None:
+    """A row with too few keys to stand alone was meant to change a row of the base."""
+    for table, rows in _tables(below, block).items():
+        names, kind = [name for row in rows if (name := row_name(row))], shapes(block)[table].block
+        required = (
+            {info.alias or key for key, info in kind.model_fields.items() if info.is_required()} if kind else set()
+        )
+        for row in _tables(merged, block).get(table, [])[len(rows) :]:
+            if (name := row_name(row)) and name not in names and len(row) <= 2 and required - set(map(canonical, row)):
+                where = f"{origin_of(row) or 'study'}: {key}.{table}"
+                raise InputError(f"{where}: the base has no '{name}' to change; {suggest(name, names)}")
+
+
+def _without(tree: Tree, remove: Any, block: type[Model] | None, key: str) -> Tree:
+    unwanted = remove if isinstance(remove, list) else [remove]
+    tables = _tables(tree, block)
+    names = [name for rows in tables.values() for row in rows if (name := row_name(row))]
+    for name in unwanted:
+        if str(name) not in names:
+            where = f"{origin_of(name) or 'study'}: {key}.remove"
+            raise InputError(f"{where}: there is no '{name}'; {suggest(str(name), names)}")
+    gone = {str(name) for name in unwanted}
+    return tree | {table: [row for row in rows if row_name(row) not in gone] for table, rows in tables.items()}

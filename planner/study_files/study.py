@@ -1,0 +1,62 @@
+"""The keys that every kind of study has."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from planner.core.errors import InputError
+from planner.core.model import AdequacyOnly, Model, Name, NonNegative, Table, Whole, marked_keys
+from planner.study_files.queue import Execution
+
+
+class Published(Model):
+    """A figure from the literature, which `planner reproduce` sets beside ours."""
+
+    source: str
+    """Author, year, and table or equation."""
+    metric: str
+    """The `metric` of summary.csv to compare."""
+    value: float
+    """The published figure, in the unit of that metric."""
+    case: str | None = None
+    """The case to compare; may be left out if there is one."""
+    scope: str = "system"
+    """The `scope` of summary.csv to compare."""
+    tolerance: NonNegative = 0
+    """Largest absolute difference that counts as a match."""
+    versus: str | None = None
+    """Another case. `value` is then the ratio to it, and matches if ours lies on the same side of 1."""
+    reproducible: bool = True
+    """False if the source leaves out inputs that the figure needs."""
+    note: str = ""
+    """The cause of a difference, or a stand-in that the figure rests on."""
+
+
+class StudyConfig(Model):
+    """The top level of a study file."""
+
+    study: str
+    """The kind of study."""
+    extends: str | None = None
+    """A study file or a shipped name that this one is merged onto. Its `published` is not taken over."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    """Fixes every random draw, whatever the number of workers."""
+    cases: dict[Name, dict[str, Any] | None] = Field(default_factory=dict)
+    """Named sets of `key.path: value` overrides. Each is run in place of the study as written."""
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Lists of values by key path. Every combination is run, for every case."""
+    execution: Execution | None = None
+    """Run on a batch queue."""
+    published: Table[Published] = ()
+    """Figures for `planner reproduce`. No computation reads them."""
+
+    @model_validator(mode="after")
+    def _refuse_what_would_be_ignored(self) -> Self:
+        if self.study != "adequacy" and (key := next(marked_keys(self, AdequacyOnly), None)):
+            raise InputError(f"is for `adequacy` studies, and `{self.study}` cannot model it", *key)
+        return self
+
+
+Kinds = Mapping[str, type[StudyConfig]]
+"""The model of each kind of study, by its name."""
