@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import pandas as pd
 import pytest
-from tests.config.test_study_files import SMALL
+from tests.study_files.test_study_files import SMALL
 
 import planner
 from planner.results import folder as folders
