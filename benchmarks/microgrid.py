@@ -6,7 +6,8 @@ from benchmarks.harness import Row, medians, peer, prepared, require_close, time
 from planner.core.context import Context
 from planner.operation.accounts import Accounts
 from planner.studies import distribution
-from planner.studies.microgrid.running import Configuration, run_year
+from planner.studies.microgrid.configuration import Configuration
+from planner.studies.microgrid.running import run_year
 
 
 def load_following() -> Iterator[Row]:

@@ -12,7 +12,8 @@ from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.siting.exact import cutting_planes
 from planner.optimize.siting.genes import SitingGenes
-from planner.studies.penetration.method import StageOne, evaluator
+from planner.studies.penetration.inputs import evaluator
+from planner.studies.penetration.stages import StageOne
 from planner.studies.wind_siting.inputs import build_problem
 
 _FULL_YEAR = {

@@ -6,7 +6,7 @@ weather:
   model: synthetic            # or bootstrap, or historical-years
   wind_model: arma            # or weibull
 
-turbine: {name: turbine, capacity_mw: 3, hub_height_m: 80}    # for capacity factors and calm spells
+turbine: {hub_height_m: 80}   # for capacity factors and calm spells
 
 solver:
   years: 200

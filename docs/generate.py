@@ -7,10 +7,11 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from planner.core.model import Model, Shape, shapes
+from planner.core.model import Model, Shape
 from planner.studies import registry
 from planner.study_files.schema import blocks
 from planner.study_files.study import StudyConfig
+from planner.system.candidate import Candidate
 
 NOTICE = "<!-- Written by `make docs` from the code. -->"
 
@@ -37,7 +38,7 @@ def _meaning(info: FieldInfo, shape: Shape) -> str:
 
 
 def _parents(block: type[Model]) -> list[type[Model]]:
-    return [base for base in block.__bases__ if issubclass(base, Model) and base is not Model]
+    return [base for base in block.__bases__ if issubclass(base, Model) and base not in (Model, Candidate)]
 
 
 def _section(block: type[Model]) -> list[str]:
@@ -46,7 +47,7 @@ def _section(block: type[Model]) -> list[str]:
         links = " and ".join(f"[{parent.__name__}](#{parent.__name__.lower()})" for parent in parents)
         lines += [f"It has the keys of {links} too.", ""]
     rows = [
-        f"| `{info.alias or name}` | {_default(info)} | {_meaning(info, shapes(block)[info.alias or name])} |"
+        f"| `{info.alias or name}` | {_default(info)} | {_meaning(info, Shape(info.annotation, info.metadata))} |"
         for name, info in block.model_fields.items()
         if name in vars(block).get("__annotations__", {}) and (name != "study" or block is StudyConfig)
     ]

@@ -7,10 +7,11 @@ from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
 from planner.core.model import Model, NonNegative
-from planner.system.plants import WindPlant
+from planner.system.plants import WindType
 from planner.system.prices import Priced
-from planner.system.storage import Storage
-from planner.system.units import Unit
+from planner.system.running import Running
+from planner.system.storage import Storage, StorageType
+from planner.system.system import Component
 
 Rate = Annotated[float, Field(gt=-0.5, lt=1)]
 POLLUTANTS = ("co2", "so2", "nox")
@@ -59,7 +60,7 @@ class Economics(Model):
         """Net present cost of paying 1 in each year of the project."""
         return 1 / capital_recovery_factor(self.real_rate, self.project_years)
 
-    def emission_price_per_mwh(self, unit: Unit) -> float:
+    def emission_price_per_mwh(self, unit: Running) -> float:
         return float(sum(getattr(self, f"{gas}_per_kg") * getattr(unit, f"{gas}_kg_per_mwh") for gas in POLLUTANTS))
 
 
@@ -93,12 +94,18 @@ class Yearly(NamedTuple):
 
 def asset_of(item: Priced, power_mw: float, energy_mwh: float = 0.0) -> Asset:
     capital, upkeep = item.capital_per_mw * power_mw, item.om_per_mw_year * power_mw
-    if isinstance(item, Storage):
+    if isinstance(item, StorageType):
         capital, upkeep = capital + item.capital_per_mwh * energy_mwh, upkeep + item.om_per_mwh_year * energy_mwh
-    if isinstance(item, WindPlant) and item.capacity_mw:
+    if isinstance(item, WindType) and item.capacity_mw:
         turbines = power_mw / item.capacity_mw
         capital, upkeep = capital + item.capital_each * turbines, upkeep + item.om_each_year * turbines
     return Asset(capital, upkeep, item.life_years, item.replacement_share)
+
+
+def asset_as_built(component: Component) -> Asset:
+    if isinstance(component, Storage):
+        return asset_of(component, component.rated_mw, component.capacity_mwh)
+    return asset_of(component, component.total_mw)
 
 
 def renewals(asset: Asset, economics: Economics) -> tuple[int, float]:

@@ -32,7 +32,7 @@ QUICK = SWEEP | {"solver": {"years": 200}, "sweep": {"system.load.peak_mw": [180
 
 # The interval between checkpoints is cut, so that a short run has some.
 EAGER = """
-from planner.execution import checkpoints
+from planner.core import checkpoints
 checkpoints._LEAST_INTERVAL_S = 0.01
 from planner.cli import main
 main()

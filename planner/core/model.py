@@ -10,6 +10,7 @@ from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 from planner.core.errors import InputError, KeyPath
 from planner.core.origins import folder_of
@@ -67,6 +68,11 @@ class Model(BaseModel):
             else:
                 converted[name] = _rescale(value, 3 if "_per_kw" in key else -3)
         return converted
+
+    @classmethod
+    def former_keys(cls) -> dict[str, FieldInfo]:
+        """Keys that a release accepted in this block, and that are still accepted though they act on nothing."""
+        return {}
 
 
 def _whole(value: Any) -> Any:
@@ -171,5 +177,5 @@ class Shape:
 @cache
 def shapes(block: type[Model] | None) -> dict[str, Shape]:
     """The keys of a block, as a study file spells them."""
-    fields = block.model_fields if block else {}
+    fields = block.model_fields | block.former_keys() if block else {}
     return {info.alias or name: Shape(info.annotation, info.metadata) for name, info in fields.items()}

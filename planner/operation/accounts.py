@@ -1,12 +1,15 @@
 """What a system costs in a year when it follows a schedule."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.economics import POLLUTANTS, Asset, Economics, asset_of, yearly_cost
+from planner.economics import POLLUTANTS, Asset, Economics, asset_as_built, yearly_cost
+from planner.operation.merit_order import like_rows
 from planner.operation.schedule import Schedule
+from planner.system.grid import GridTie
 from planner.system.system import System
 from planner.system.units import Unit
 
@@ -36,71 +39,96 @@ class Accounts:
     def add(self, name: str, amount: float) -> None:
         self.amounts[name] = self.amounts.get(name, 0.0) + float(amount)
 
-    def own(self, name: str, asset: Asset, economics: Economics, years: float, wears_out: float | None = None) -> None:
-        """`wears_out` is the years after which use, and not age, would end its life."""
-        if wears_out is not None:
-            asset = asset._replace(life_years=min(wears_out, asset.life_years or np.inf))
+    def own(self, name: str, asset: Asset, economics: Economics, years: float, wears_out: float = math.inf) -> None:
+        """`wears_out` is the years after which use would end its life. It counts only if age does not come first."""
+        if wears_out < (asset.life_years or economics.project_years):
+            asset = asset._replace(life_years=wears_out)
         self.assets[name] = asset
         self.costs[name] = yearly_cost(asset, economics, years)._asdict()
 
 
 def settle(system: System, schedule: Schedule, economics: Economics) -> Accounts:
-    horizon, accounts = schedule.horizon, Accounts(amounts=dict.fromkeys(("fuel", *POLLUTANTS, "unit_energy"), 0.0))
-    hours = horizon.hours
-    for index, unit in enumerate(system.units):
-        _settle_unit(accounts, unit, index, schedule, economics)
+    accounts = Accounts(amounts=dict.fromkeys(("fuel", *POLLUTANTS, "unit_energy"), 0.0))
+    horizon = schedule.horizon
+    running_h = (schedule.running @ horizon.hours).tolist()
+    for row, wears_out in enumerate(_unit_lives(system, running_h)):
+        unit = system.units[row]
+        accounts.running_h[unit.name] = running_h[row]
+        accounts.own(unit.name, asset_as_built(unit), economics, horizon.years, wears_out)
+        _settle_running(accounts, unit, row, schedule, economics)
     for plant in system.plants:
-        accounts.own(plant.name, asset_of(plant, plant.capacity_mw * plant.count), economics, horizon.years)
-    for store, charge, discharge in zip(system.storage, schedule.charge_mw, schedule.discharge_mw, strict=True):
-        cycles = accounts.cycles[store.name] = float(hours @ charge + hours @ discharge) / (2 * store.energy_mwh or 1)
-        wears_out = store.life_cycles / max(cycles, 1e-6) if store.life_cycles else None
-        accounts.own(store.name, asset_of(store, store.rated_mw, store.energy_mwh), economics, horizon.years, wears_out)
-    bought_mwh = 0.0
+        accounts.own(plant.name, asset_as_built(plant), economics, horizon.years)
+    for row, store in enumerate(system.storage):
+        moved_mwh = float(horizon.hours @ schedule.charge_mw[row] + horizon.hours @ schedule.discharge_mw[row])
+        cycles = accounts.cycles[store.name] = moved_mwh / (2 * store.capacity_mwh or 1)
+        wears_out = store.life_cycles / cycles if store.life_cycles and cycles else math.inf
+        accounts.own(store.name, asset_as_built(store), economics, horizon.years, wears_out)
     if system.grid:
-        bought = np.maximum(schedule.grid_mw, 0.0)
-        bill = hours @ (horizon.prices[0] * bought + horizon.prices[1] * (schedule.grid_mw - bought))
-        bought_mwh = float(hours @ bought)
-        accounts.add("co2", bought_mwh * system.grid.co2_kg_per_mwh)
-        accounts.costs["grid"] = {
-            "operation": float(bill),
-            "emission": bought_mwh * system.grid.co2_kg_per_mwh * economics.co2_per_kg,
-        }
-    accounts.add("unserved_energy", float(hours @ schedule.unserved_mw))
-    accounts.add("served_energy", float(hours @ horizon.load_mw) - accounts.amounts["unserved_energy"])
+        _settle_grid(accounts, system.grid, schedule, economics)
+    _settle_energy(accounts, schedule)
     if economics.lost_load_per_mwh is not None:
         accounts.costs["lost load"] = {"lost_load": accounts.amounts["unserved_energy"] * economics.lost_load_per_mwh}
-    others = (accounts.amounts["unit_energy"] + bought_mwh) / (accounts.amounts["served_energy"] or np.inf)
-    accounts.add("renewable_share", max(1 - others, 0.0) if accounts.amounts["served_energy"] else 0.0)
     return accounts
 
 
-def _settle_unit(accounts: Accounts, unit: Unit, index: int, schedule: Schedule, economics: Economics) -> None:
-    horizon, output, running = schedule.horizon, schedule.unit_mw[index], schedule.running[index]
-    energy, run_h = float(horizon.hours @ output), float(horizon.hours @ running)
-    litres = unit.no_load_l_per_mw_h * unit.capacity_mw * run_h + unit.fuel_l_per_mwh * energy
+def _unit_lives(system: System, running_h: list[float]) -> list[float]:
+    """By row: the years after which running would wear its units out. Like units share their hours evenly."""
+    shared = {row: rows for rows in like_rows(system.units) for row in rows}
+    lives = []
+    for row, unit in enumerate(system.units):
+        rows = shared.get(row, [row])
+        hours = sum(running_h[one] for one in rows)
+        count = sum(system.units[one].count for one in rows)
+        lives.append(unit.life_running_h * count / hours if unit.life_running_h and hours else math.inf)
+    return lives
+
+
+def _settle_running(accounts: Accounts, unit: Unit, row: int, schedule: Schedule, economics: Economics) -> None:
+    """Fuel is quadratic in output (Adefarati and Bansal 2017, Eq. 3), with the running units loaded alike."""
+    horizon, output_mw, running = schedule.horizon, schedule.unit_mw[row], schedule.running[row]
+    energy_mwh, running_h = float(horizon.hours @ output_mw), accounts.running_h[unit.name]
+    litres = unit.no_load_l_per_mw_h * unit.capacity_mw * running_h + unit.fuel_l_per_mwh * energy_mwh
     if unit.squared_l_per_mw_h:
-        litres += unit.squared_l_per_mw_h * float(
-            horizon.hours @ (output**2 / np.maximum(running * unit.capacity_mw, 1e-12))
-        )
-    operation = unit.cost_per_mwh * energy + unit.cost_per_h * run_h
+        online_mw = np.maximum(running * unit.capacity_mw, 1e-12)
+        litres += unit.squared_l_per_mw_h * float(horizon.hours @ (output_mw**2 / online_mw))
+    operation = unit.cost_per_mwh * energy_mwh + unit.cost_per_h * running_h
     if unit.start_cost or unit.stop_cost:
-        change = np.diff(running, prepend=0.0) * horizon.hours / horizon.step_h
-        change[horizon.firsts] = 0
-        operation += float(unit.start_cost * change[change > 0].sum() - unit.stop_cost * change[change < 0].sum())
-    wears_out = unit.life_running_h * unit.count / max(run_h, 1e-6) if unit.life_running_h and unit.count else None
-    accounts.own(unit.name, asset_of(unit, unit.capacity_mw * unit.count), economics, horizon.years, wears_out)
+        switches = np.diff(running, prepend=0.0) * horizon.hours / horizon.step_h
+        switches[horizon.firsts] = 0
+        starts, stops = switches[switches > 0].sum(), -switches[switches < 0].sum()
+        operation += float(unit.start_cost * starts + unit.stop_cost * stops)
     costs = accounts.costs[unit.name]
-    costs["maintenance"] += unit.om_per_mw_h * unit.capacity_mw * run_h + unit.om_per_mwh * energy
-    costs |= {
-        "fuel": litres * unit.fuel_per_l,
-        "operation": operation,
-        "emission": energy * economics.emission_price_per_mwh(unit),
-    }
-    accounts.running_h[unit.name] = run_h
+    costs["maintenance"] += unit.om_per_mw_h * unit.capacity_mw * running_h + unit.om_per_mwh * energy_mwh
+    costs["fuel"] = litres * unit.fuel_per_l
+    costs["operation"] = operation
+    costs["emission"] = energy_mwh * economics.emission_price_per_mwh(unit)
     accounts.add("fuel", litres)
-    accounts.add("unit_energy", energy)
+    accounts.add("unit_energy", energy_mwh)
     for gas in POLLUTANTS:
-        accounts.add(gas, energy * getattr(unit, f"{gas}_kg_per_mwh"))
+        accounts.add(gas, energy_mwh * getattr(unit, f"{gas}_kg_per_mwh"))
+
+
+def _settle_grid(accounts: Accounts, grid: GridTie, schedule: Schedule, economics: Economics) -> None:
+    hours, (buying, selling) = schedule.horizon.hours, schedule.horizon.prices
+    bought_mw = np.maximum(schedule.grid_mw, 0.0)
+    sold_mw = bought_mw - schedule.grid_mw
+    accounts.add("bought_energy", float(hours @ bought_mw))
+    accounts.add("sold_energy", float(hours @ sold_mw))
+    co2_kg = accounts.amounts["bought_energy"] * grid.co2_kg_per_mwh
+    accounts.add("co2", co2_kg)
+    bill = float(hours @ (buying * bought_mw - selling * sold_mw))
+    accounts.costs["grid"] = {"operation": bill, "emission": co2_kg * economics.co2_per_kg}
+
+
+def _settle_energy(accounts: Accounts, schedule: Schedule) -> None:
+    horizon, amounts = schedule.horizon, accounts.amounts
+    accounts.add("unserved_energy", float(horizon.hours @ schedule.unserved_mw))
+    accounts.add("served_energy", horizon.demand_mwh - amounts["unserved_energy"])
+    accounts.add("dumped_energy", float(horizon.hours @ schedule.dumped_mw))
+    delivered_mwh = amounts["served_energy"] + amounts.get("sold_energy", 0.0)
+    others_mwh = amounts["unit_energy"] - amounts["dumped_energy"] + amounts.get("bought_energy", 0.0)
+    has_delivered = delivered_mwh > 1e-9 * horizon.demand_mwh
+    accounts.add("renewable_share", max(1 - others_mwh / delivered_mwh, 0.0) if has_delivered else 0.0)
 
 
 def mean_accounts(each: Sequence[Accounts], odds: Sequence[float]) -> Accounts:

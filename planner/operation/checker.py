@@ -50,23 +50,33 @@ def _whole(system: System, s: Schedule, slack: float) -> Iterator[Check]:
     yield "wind and PV within what the weather gives", _outside(s.renewable_mw, 0, available, slack)
     limits = (-system.grid.export_mw, system.grid.import_mw) if system.grid else (0.0, 0.0)
     yield "grid within its limits", _outside(s.grid_mw, *limits, slack)
-    if s.horizon.discharge_limit_mw is not None:
-        yield "storage within the converter", s.discharge_mw.sum(axis=0) > s.horizon.discharge_limit_mw + slack
-    headroom = sum(
-        (unit.capacity_mw * n - mw for unit, n, mw in zip(system.units, s.running, s.unit_mw, strict=True)), 0 * load
-    )
-    for store, drawn, given, held in zip(system.storage, s.charge_mw, s.discharge_mw, s.energy_mwh, strict=True):
-        usable = (held - store.min_soc * store.energy_mwh) * store.discharge_efficiency
-        headroom = headroom + np.minimum(store.rated_mw - given + drawn, usable)
+    yield "only the output of units is dumped", _outside(s.dumped_mw, 0, s.unit_mw.sum(axis=0), slack)
+    if converter := s.horizon.converter:
+        yield "discharge within the converter", s.discharge_mw.sum(axis=0) > converter.discharge_limit_mw + slack
+        yield "charge within the converter", s.charge_mw.sum(axis=0) > converter.capacity_mw + slack
     reserve = system.operation.reserve_mw + system.operation.reserve_share * load
-    yield "reserve", (reserve > 0) & (headroom < reserve - 10 * slack)
+    yield "reserve", (reserve > 0) & (_headroom_mw(system, s) < reserve - 10 * slack)
+
+
+def _headroom_mw(system: System, s: Schedule) -> Floats:
+    """What running units could add, and what storage could add for an hour."""
+    of_units, of_stores = np.zeros((2, len(s.horizon)))
+    for unit, running, output in zip(system.units, s.running, s.unit_mw, strict=True):
+        of_units += unit.capacity_mw * running - output
+    for store, drawn, given, held in zip(system.storage, s.charge_mw, s.discharge_mw, s.energy_mwh, strict=True):
+        usable = np.maximum(held - store.min_soc * store.capacity_mwh, 0) * store.discharge_efficiency
+        of_stores += np.minimum(store.rated_mw - given + drawn, usable)
+    if converter := s.horizon.converter:
+        of_stores = np.minimum(of_stores, converter.discharge_limit_mw - (s.discharge_mw - s.charge_mw).sum(axis=0))
+    return np.asarray(of_units + of_stores)
 
 
 def _unit(unit: Unit, output: Floats, running: Floats, step_h: float, slack: float) -> Iterator[Check]:
     least = unit.min_load * unit.capacity_mw
     yield (
         f"{unit.name} runs in whole units",
-        (running != np.round(running)) | _outside(running, unit.count * unit.always_on, unit.count, 0),
+        (running != np.round(running))
+        | _outside(running, unit.count * unit.always_on * unit.is_present, unit.count, 0),
     )
     yield f"{unit.name} within its output limits", _outside(output, least * running, unit.capacity_mw * running, slack)
     rise, switched = np.diff(output), np.diff(running)
@@ -92,17 +102,16 @@ def _unit(unit: Unit, output: Floats, running: Floats, step_h: float, slack: flo
 def _store(
     store: Storage, end: str, step_h: float, slack: float, drawn: Floats, given: Floats, held: Floats
 ) -> Iterator[Check]:
-    most_drawn = store.rated_mw if store.charge_power_mw is None else store.charge_power_mw
     yield (
         f"{store.name} within its power",
-        _outside(drawn, 0, most_drawn, slack) | _outside(given, 0, store.rated_mw, slack),
+        _outside(drawn, 0, store.charge_limit_mw, slack) | _outside(given, 0, store.rated_mw, slack),
     )
     yield f"{store.name} never charges while it discharges", np.minimum(drawn, given) > slack
-    yield f"{store.name} within its energy", _outside(held, 0, store.energy_mwh, slack)
+    yield f"{store.name} within its energy", _outside(held, 0, store.capacity_mwh, slack)
     # Only self-discharge may take it lower.
-    floor = store.min_soc * store.energy_mwh * (1 - store.self_discharge_per_h) ** step_h
+    floor = store.min_soc * store.capacity_mwh * (1 - store.self_discharge_per_h) ** step_h
     yield f"{store.name} above min_soc", (held < floor - slack) & ((given > slack) | (store.self_discharge_per_h == 0))
-    first = held[:, -1:] if end == "cyclic" else np.full((len(held), 1), store.initial_soc * store.energy_mwh)
+    first = held[:, -1:] if end == "cyclic" else np.full((len(held), 1), store.initial_soc * store.capacity_mwh)
     moved = (drawn * store.charge_efficiency - given / store.discharge_efficiency) * step_h
     kept = (1 - store.self_discharge_per_h) ** step_h
     yield f"{store.name} conserves energy", np.abs((np.hstack([first, held[:, :-1]]) + moved) * kept - held) > slack

@@ -1,37 +1,45 @@
-"""What units emit when they are called in merit order and may be on outage."""
+"""The one order in which units and the grid are called on, wherever no optimiser decides it."""
 
-import numpy as np
+from collections.abc import Sequence
 
 from planner.core.arrays import Floats
-from planner.core.compiled import kernel
+from planner.economics import Economics
+from planner.system.grid import GridTie
+from planner.system.units import Unit
 
-_CELLS = 2048
+
+def unit_cost_per_mwh(unit: Unit, economics: Economics) -> float:
+    """At full load, with its no-load fuel, its upkeep and its priced emissions."""
+    by_capacity = unit.running_cost_per_mw_h + unit.cost_per_h / (unit.capacity_mw or 1)
+    curvature = unit.fuel_per_l * unit.squared_l_per_mw_h
+    return unit.output_cost_per_mwh + by_capacity + curvature + economics.emission_price_per_mwh(unit)
 
 
-@kernel
-def expected_cost(units: Floats, net_load_mw: Floats, plant_mw: Floats, output: Floats) -> Floats:
-    """For each draw, the sum over steps of the expected cost an hour of the units' output.
+def grid_cost_per_mwh(grid: GridTie, prices: Floats, economics: Economics) -> Floats:
+    """Its price in each step, with its priced emissions. The grid comes before a unit that costs the same."""
+    emissions = grid.co2_kg_per_mwh * economics.co2_per_kg
+    return prices + emissions if emissions else prices
 
-    `units` has a row for each, in merit order: capacity, availability and cost per MWh. The load is by
-    draw and step, and the plants' expected output is taken from it first.
-    """
-    cell = max(units[:, 0].sum(), 1e-9) / _CELLS
-    # Going up from the last unit: the cost of this unit and all after it, given the load that reaches it.
-    cost = np.zeros(_CELLS + 2)
-    for capacity, availability, price in units[::-1]:
-        whole, part = int(capacity / cell), capacity / cell % 1
-        for i in range(len(cost) - 1, -1, -1):
-            passed_on = (1 - part) * cost[max(i - whole, 0)] + part * cost[max(i - whole - 1, 0)]
-            cost[i] += availability * (price * min(i * cell, capacity) + passed_on - cost[i])
-    totals = np.zeros(len(net_load_mw))
-    for draw in range(len(totals)):
-        net = net_load_mw[draw].copy()
-        for plant, capacity in enumerate(plant_mw):
-            if capacity:
-                for step in range(len(net)):
-                    net[step] -= capacity * output[draw, plant, step]
-        for load in net:
-            position = min(max(load / cell, 0.0), _CELLS)
-            below = int(position)
-            totals[draw] += cost[below] + (position - below) * (cost[below + 1] - cost[below])
-    return totals
+
+def merit_order(units: Sequence[Unit], economics: Economics) -> list[int]:
+    """The rows that are present, cheapest first. Of equal ones the cleaner comes first, and then the larger."""
+    present = [row for row, unit in enumerate(units) if unit.is_present]
+    if len(present) < 2:
+        return present
+
+    def rank(row: int) -> tuple[float | str, ...]:
+        unit = units[row]
+        cleanliness = economics.emission_price_per_mwh(unit), unit.co2_kg_per_mwh
+        # Like rows stay together, and the order of the table decides nothing.
+        return unit_cost_per_mwh(unit, economics), *cleanliness, -unit.capacity_mw, unit.likeness, unit.name
+
+    return sorted(present, key=rank)
+
+
+def like_rows(units: Sequence[Unit]) -> list[list[int]]:
+    """The groups of rows that differ only in name and count. They share output and wear as one row would."""
+    groups: dict[str, list[int]] = {}
+    for row, unit in enumerate(units if len(units) > 1 else ()):
+        if unit.squared_l_per_mw_h or unit.life_running_h:
+            groups.setdefault(unit.likeness, []).append(row)
+    return [rows for rows in groups.values() if len(rows) > 1]

@@ -3,7 +3,7 @@
 from typing import get_args
 
 from planner.core.compiled import inlined
-from planner.system.storage import Policy
+from planner.system.operation import Policy
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
 SHORTFALL, POOLED, RENEWABLES_ONLY, RENEWABLES_FIRST, LOAD_FOLLOWING = range(5)
@@ -21,6 +21,17 @@ def calls_on_storage(policy: int, surplus_mw: float, renewable_surplus_mw: float
         return max(min(renewable_surplus_mw, surplus_mw), 0.0), max(-surplus_mw, 0.0), 0.0
     spare, lacking = max(renewable_surplus_mw, 0.0), max(-renewable_surplus_mw, 0.0)
     units_lacking = max(renewable_surplus_mw - surplus_mw, 0.0)
+    offered = spare if units_lacking < 1e-9 else 0.0  # Eqs. 10 and 11 charge only if neither side is short
     if policy == RENEWABLES_ONLY:
-        return spare, lacking, units_lacking
-    return spare if units_lacking < 1e-9 else 0.0, lacking + units_lacking, 0.0
+        return offered, lacking, units_lacking
+    return offered, lacking + units_lacking, 0.0
+
+
+@inlined
+def calls_when_following(
+    surplus_mw: float, renewable_surplus_mw: float, free_mw: float, refill_mw: float
+) -> tuple[float, float, float]:
+    """The same under load following, for stores that have so much above their reserve or need so much to reach it."""
+    offered = max(renewable_surplus_mw, min(refill_mw, surplus_mw), 0.0)
+    wanted = max(min(free_mw, -renewable_surplus_mw), -surplus_mw, 0.0)
+    return offered, wanted, 0.0

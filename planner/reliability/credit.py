@@ -12,7 +12,6 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.context import Context
-from planner.core.errors import InputError
 from planner.core.estimate import Estimate
 from planner.reliability.analytical import shifted_indices
 from planner.reliability.monte_carlo import Sampling, make_sampler, sample
@@ -25,6 +24,10 @@ Metric = Literal["lole", "eens"]
 _PRECISION = 1e-5
 _FLAT = 1e-3
 _MOST_DOUBLINGS = 20
+
+
+class Undefined(Exception):
+    """No number of megawatts makes the two risks equal. The message says why."""
 
 
 class Risk(NamedTuple):
@@ -107,43 +110,62 @@ class Trials:
         return replace(self, system=self.system.model_copy(update=tables))
 
 
-def capacity_credit(trials: Trials, names: Collection[str], rated_mw: Floats, metric: Metric) -> dict[str, Estimate]:
-    """The added load or capacity is shared among the areas as `rated_mw` is."""
-    reduced, size = trials.without(names), float(rated_mw.sum())
-    before, after, shares = reduced.risk(metric), trials.risk(metric), rated_mw / size
-    if not before.values.any():
-        raise InputError("no shortfall comes up even without the resources; raise the load or solver.years")
+class Credit:
+    """What some resources are worth. The added load or capacity is shared among the areas as `rated_mw` is."""
 
-    @cache
-    def loaded(system: Trials, mw: float) -> Estimate:
-        return system.risk(metric, load_mw=mw * shares).minus(before)
+    def __init__(self, trials: Trials, names: Collection[str], rated_mw: Floats, metric: Metric) -> None:
+        self._with, self._without, self._metric = trials, trials.without(names), metric
+        self._size_mw = float(rated_mw.sum())
+        self._shares = rated_mw / self._size_mw
+        self._risk_without, self._risk_with = self._without.risk(metric), trials.risk(metric)
+        self._loaded, self._weakened = cache(self._under_more_load), cache(self._with_less_firm)
 
-    @cache
-    def weakened(mw: float) -> Estimate:
-        return reduced.risk(metric, firm_mw=-mw * shares).minus(after)
+    @property
+    def has_risk(self) -> bool:
+        """Whether any shortfall comes up without the resources. Without one they cannot be valued."""
+        return bool(self._risk_without.values.any())
 
-    def is_nil(difference: Estimate) -> bool:
-        return not (difference.value or difference.std_error)
+    def _under_more_load(self, trials: Trials, mw: float) -> Estimate:
+        return trials.risk(self._metric, load_mw=mw * self._shares).minus(self._risk_without)
 
-    helps, context = not is_nil(weakened(0.0)), trials.context
-    if helps and is_nil(loaded(trials, size)):
-        elcc = Estimate(size)
-    else:
-        elcc = _root(partial(loaded, trials), size, "ELCC", context)
+    def _with_less_firm(self, mw: float) -> Estimate:
+        """A negative `mw` adds firm capacity, so that the difference rises with it."""
+        return self._without.risk(self._metric, firm_mw=-mw * self._shares).minus(self._risk_with)
+
+    @property
+    def _helps(self) -> bool:
+        return not _is_nil(self._weakened(0.0))
+
+    def elcc(self) -> Estimate:
+        size_mw, context = self._size_mw, self._with.context
+        if self._helps and _is_nil(self._loaded(self._with, size_mw)):
+            return Estimate(size_mw)
+        elcc = _root(partial(self._loaded, self._with), size_mw, "ELCC", context)
         # Where the risk is flat, the system could carry some more load even without the resources.
-        if not loaded(reduced, size * _FLAT).value:
-            elcc = elcc.scaled(1, -_root(partial(loaded, reduced), size, "ELCC", context).value)
-    if not helps or (is_nil(weakened(-size)) and after.values.any()):
-        return {"elcc": elcc, "efc": Estimate(size * helps)}
-    efc = _root(weakened, -size, "firm capacity", context).scaled(-1)
-    if trials.passes and not after.values.any():  # the sample shows only that it takes at least this much
-        efc = Estimate.bounded(efc.value, efc.value, max(efc.value, size))
-    return {"elcc": elcc, "efc": efc}
+        if not self._loaded(self._without, size_mw * _FLAT).value:
+            slack_mw = _root(partial(self._loaded, self._without), size_mw, "ELCC", context).value
+            return elcc.scaled(1, -slack_mw)
+        return elcc
+
+    def efc(self) -> Estimate:
+        size_mw, risk_is_left = self._size_mw, self._risk_with.values.any()
+        if not self._helps:
+            return Estimate(0.0)
+        if _is_nil(self._weakened(-size_mw)) and risk_is_left:
+            return Estimate(size_mw)
+        efc = _root(self._weakened, -size_mw, "firm capacity", self._with.context).scaled(-1)
+        if self._with.passes and not risk_is_left:  # the sample shows only that it takes at least this much
+            return Estimate.bounded(efc.value, efc.value, max(efc.value, size_mw))
+        return efc
+
+
+def _is_nil(difference: Estimate) -> bool:
+    return not (difference.value or difference.std_error)
 
 
 def peak_at_target(trials: Trials, limits: dict[Metric, float]) -> Estimate:
     if not (peak := float(trials.scenarios.record.load_mw.max())):
-        raise InputError("a load that is always zero has no peak to scale")
+        raise Undefined("a load that is always zero has no peak to scale")
 
     def highest(metric: Metric, limit: float) -> Estimate:
         def above(added_mw: float) -> Estimate:
@@ -169,9 +191,7 @@ def _root(rising: Callable[[float], Estimate], guess: float, label: str, context
         for doublings in range(_MOST_DOUBLINGS):
             if is_past(at(x := start + step * (2**doublings - 1))):
                 return float(x)
-        raise InputError(
-            f"no {label} was found: where the megawatts are added, no amount brings the risk to that level"
-        )
+        raise Undefined(f"no {label}, where it is added, brings the risk to that level")
 
     span, tolerance = abs(guess), _PRECISION * abs(guess)
     low = outwards(min(guess, 0.0), -span, lambda found: found.value <= 0)

@@ -1,21 +1,22 @@
 """A system and a scenario laid out as the arrays that the simulation kernel reads."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
-from planner.core.errors import InputError
+from planner.core.errors import InputError, KeyPath
 from planner.core.seeds import stream_key
-from planner.operation.policies import POLICIES, SHORTFALL
+from planner.operation.policies import LOAD_FOLLOWING, POLICIES, SHORTFALL
 from planner.operation.storage import Stores, build_stores
 from planner.reliability.fleet import Fleet, Member, build_fleet
-from planner.scenarios.scenario import Scenario
-from planner.system.outages import OutageState
-from planner.system.system import Part, System
+from planner.scenarios.scenario import Scenarios
+from planner.system.operation import Operation
+from planner.system.outages import OutageState, Repairable
+from planner.system.system import Part, System, key_of
 
 BLOCK_SHIFT = 4
 BLOCK = 1 << BLOCK_SHIFT
@@ -66,11 +67,18 @@ class Conditions(NamedTuple):
     load_mw: Floats
 
 
-def require_durations(components: Iterable[tuple[str, Part]]) -> None:
-    for table, component in components:
-        if not all(state.duration_h for state in component.outage_states):
-            message = "a simulation must know how long outages last; give mttr_h beside the outage rate"
-            raise InputError(message, table, component.name)
+def require_durations(parts: Iterable[tuple[KeyPath, Repairable]]) -> None:
+    """Each part comes with its key in the study file."""
+    for key, part in parts:
+        if not all(state.duration_h for state in part.outage_states):
+            raise InputError("a simulation must know how long outages last; give mttr_h beside the outage rate", *key)
+
+
+def simulated_parts(system: System) -> Iterator[tuple[KeyPath, Repairable]]:
+    """All that a simulation lets fail, each with its key in the study file."""
+    for table, part in system.parts():
+        if getattr(part, "is_present", True):
+            yield ("system", *key_of(table, part)), part
 
 
 def member_maker(system: System) -> Callable[[Part, int, float, int], Member]:
@@ -97,7 +105,12 @@ def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floa
         for unit in system.suppliers
         for copy in range(unit.count)
     ]
-    return members, np.array([~np.isin(timeline.week, weeks) for weeks in plans], float)
+    return members, np.array([in_service(timeline, weeks) for weeks in plans], float)
+
+
+def in_service(timeline: Timeline, weeks_out: tuple[int, ...]) -> Flags:
+    """By step: whether a unit with this maintenance is free of it."""
+    return ~np.isin(timeline.week, weeks_out)
 
 
 def capacity_by_row(members: list[Member], rows: int) -> Floats:
@@ -113,21 +126,22 @@ def plant_members(system: System) -> list[Member]:
     ]
 
 
-def commitment(system: System, plant_mw: Floats, scenario: Scenario) -> float:
-    """The share of the load that the plants must supply under the paper's policies."""
-    if system.operation.policy == "load-following":
+def commitment(operation: Operation, policy: int, plant_mw: Floats, scenarios: Scenarios) -> float:
+    """The share of the load that the plants must supply under the policy. By default, their share of its energy."""
+    if policy in (SHORTFALL, LOAD_FOLLOWING):
         return 1.0
-    if system.operation.renewable_commitment is not None:
-        return system.operation.renewable_commitment
-    return min(float(plant_mw @ scenario.output.sum(axis=1) / (scenario.load_mw.sum() or 1)), 1.0)
+    if operation.renewable_commitment is not None:
+        return operation.renewable_commitment
+    return min(float(plant_mw @ scenarios.energy_shares), 1.0)
 
 
-def lay_out_equipment(system: System, scenario: Scenario, seed: int, all_up: bool = False) -> Equipment:
-    timeline = scenario.timeline
+def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: bool = False) -> Equipment:
+    timeline, operation = scenarios.record.timeline, system.operation
+    policy = SHORTFALL if operation.storage_reserve == 1 else POLICIES.index(operation.policy)
     units, profiles = unit_members(system, timeline)
     plants = plant_members(system)
     member = member_maker(system)
-    storage = [member(store, 0, 1.0, row) for row, store in enumerate(system.storage)]
+    storage = [member(store, 0, float(store.is_present), row) for row, store in enumerate(system.storage)]
     groups = (
         [m for m in units if not m.row and m.clock < 0],
         [m for m in units if m.row or m.clock >= 0],
@@ -146,9 +160,9 @@ def lay_out_equipment(system: System, scenario: Scenario, seed: int, all_up: boo
         unit_profiles=profiles,
         unit_mw=capacity_by_row(units, len(profiles)) @ profiles,
         plant_mw=plant_mw,
-        policy=SHORTFALL if system.operation.storage_reserve == 1 else POLICIES.index(system.operation.policy),
-        reserve=float(system.operation.storage_reserve),
-        commitment=commitment(system, plant_mw, scenario),
+        policy=policy,
+        reserve=float(operation.storage_reserve),
+        commitment=commitment(operation, policy, plant_mw, scenarios),
         multipliers=multipliers,
         level_odds=np.cumsum(weights),
         level_key=np.uint64(stream_key(seed, "load level")),

@@ -126,7 +126,7 @@ def sample(sampler: Sampler, passes: int, context: Context) -> Sums:
 
 def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
     timeline = scenarios.record.timeline
-    equipment = lay_out_equipment(system, scenarios.record, seed, sampling.start == "all-up")
+    equipment = lay_out_equipment(system, scenarios, seed, sampling.start == "all-up")
     # A year of weather costs far more than a year of outages, so long runs use each one several times.
     passes_per_draw = 1
     if scenarios.is_random:

@@ -12,9 +12,8 @@ def parallel_indices(system: System) -> dict[str, float]:
     """A grid tie counts only if it has outage data, as in the paper."""
     sources = [
         component.rates
-        for table, component in system.components()
-        if (getattr(component, "capacity_mw", 0) or getattr(component, "rated_mw", 0))
-        and (table != "grid" or component.unavailability)
+        for table, component in system.present()
+        if table != "grid" or component.unavailability
         for _ in range(getattr(component, "count", 1))
     ]
     if not sources:

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats
 from planner.core.compiled import inlined, kernel
-from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage
+from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage, calls_when_following
 from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak
 from planner.reliability.draws import Outages, draw_area, draw_flags, draw_level, no_outages
 from planner.reliability.layout import BLOCK, Conditions, Equipment
@@ -84,10 +84,7 @@ def _walk(
             surplus = unit_surplus - outages.plant_loss_mw[0, step]
             if shared and full and surplus >= -TOLERANCE_MW:
                 continue
-            for index, offset in enumerate(offsets_mw):
-                if unit_surplus + offset < -TOLERANCE_MW:
-                    totals[CONTROLS + 2 * index] += 1
-                    totals[CONTROLS + 2 * index + 1] -= unit_surplus + offset
+            _tally_controls(offsets_mw, unit_surplus, totals)
             if len(energy) or not shared:
                 renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[0, step]
                 renewable -= committed * conditions.load_mw[step] + equipment.commitment * equipment.added_load_mw
@@ -95,17 +92,7 @@ def _walk(
                     continue
                 for store in range(len(energy)):
                     waiting[store] = not store_out[store, step]
-                if following:
-                    free, refill = around_reserve(stores, energy, waiting, equipment.reserve)
-                    offered, wanted = (
-                        max(renewable, min(refill, surplus), 0.0),
-                        max(min(free, -renewable), -surplus, 0.0),
-                    )
-                    unaided = 0.0
-                else:
-                    offered, wanted, unaided = calls_on_storage(equipment.policy, surplus, renewable)
-                surplus = discharge(stores, energy, waiting, wanted) - wanted - unaided
-                charge(stores, energy, waiting, offered)
+                surplus = _use_storage(equipment, energy, waiting, surplus, renewable)
                 full = leak(stores, energy)
                 drained = following and is_at_reserve(stores, energy, equipment.reserve)
                 before, held = held, at_hand(stores, energy, equipment.steps_per_hour)
@@ -113,6 +100,30 @@ def _walk(
             if surplus < -TOLERANCE_MW:
                 depth = record(equipment, tally, row, step, last_step, -surplus, depth)
                 last_step = step
+
+
+@inlined
+def _tally_controls(offsets_mw: Floats, unit_surplus_mw: float, totals: Floats) -> None:
+    for index, offset in enumerate(offsets_mw):
+        if unit_surplus_mw + offset < -TOLERANCE_MW:
+            totals[CONTROLS + 2 * index] += 1
+            totals[CONTROLS + 2 * index + 1] -= unit_surplus_mw + offset
+
+
+@inlined
+def _use_storage(
+    equipment: Equipment, energy: Floats, waiting: Flags, surplus_mw: float, renewable_surplus_mw: float
+) -> float:
+    """Charge and discharge as the policy asks. Returns the shortfall that is left, as a negative surplus."""
+    stores = equipment.stores
+    if equipment.policy == LOAD_FOLLOWING:
+        free, refill = around_reserve(stores, energy, waiting, equipment.reserve)
+        offered, wanted, unaided = calls_when_following(surplus_mw, renewable_surplus_mw, free, refill)
+    else:
+        offered, wanted, unaided = calls_on_storage(equipment.policy, surplus_mw, renewable_surplus_mw)
+    delivered = discharge(stores, energy, waiting, wanted)
+    charge(stores, energy, waiting, offered)
+    return delivered - wanted - unaided
 
 
 @inlined

@@ -1,5 +1,6 @@
 """From a system and its weather to the scenarios that studies run on."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -23,6 +24,8 @@ from planner.system.units import Unit
 
 if TYPE_CHECKING:
     from planner.scenarios.models.climate import Climate
+
+_DRAWS_FOR_A_MEAN = 50
 
 
 @dataclass(frozen=True)
@@ -136,6 +139,10 @@ class _Resampled:
         steps = self.resampler.years[0]
         return self.history.pick(self.resampler.timeline, steps, steps)
 
+    @property
+    def energy_shares(self) -> Floats:
+        return self.history.energy_shares
+
     def draw(self, seed: int, index: int) -> Scenario:
         steps, whole = self.resampler.draw(generator(seed, "years", index))
         return self.history.pick(self.resampler.timeline, steps if self.load_follows else whole, steps)
@@ -147,11 +154,23 @@ class _Synthetic:
     climate: "Climate"
     aligned: Aligned
     years: int
+    load: Source
+    sites: list[SiteWeather]
+    """As their files have them."""
     is_random: bool = True
 
     @cached_property
     def record(self) -> Scenario:
         return self.draw(0, 0)
+
+    @cached_property
+    def energy_shares(self) -> Floats:
+        """Where parameters stand in for a record, or no year of it covers the load, many draws serve instead."""
+        if not any(site.site.weibull for site in self.sites):
+            with suppress(InputError):
+                sources = self.given.sources(self.climate.weather, self.sites)
+                return self.given.scenario(align(self.load, sources), sources).energy_shares
+        return np.asarray(np.mean([self.draw(0, index).energy_shares for index in range(_DRAWS_FOR_A_MEAN)], axis=0))
 
     def draw(self, seed: int, index: int) -> Scenario:
         drawn = self.climate.draw(seed, index, self.years)
@@ -174,4 +193,4 @@ def _synthetic(
     notes += aligned.notes
     if load.series.dated:
         notes.append("synthetic weather knows nothing of the load's own weather; bootstrap keeps the two together")
-    return _Synthetic(given, climate, aligned, years)
+    return _Synthetic(given, climate, aligned, years, load, list(sites.values()))

@@ -11,7 +11,7 @@ from planner.scenarios.models.seasons import anomalies, correlation
 from planner.scenarios.pv_power import sunlight
 from planner.scenarios.sites import SiteWeather
 from planner.scenarios.wind_power import hub_speed, turbine_output
-from planner.system.plants import WindPlant
+from planner.system.plants import WindCurve
 
 LAGS_H = 24
 CALM_OUTPUT = 0.05
@@ -38,7 +38,7 @@ def _spells(state: Flags, per_year: int) -> tuple[float, float]:
     return float(every.sum() / max(len(every) - 1, 1)), float(np.mean([lengths(year).max() for year in years]))
 
 
-def statistics(sites: list[SiteWeather], turbine: WindPlant) -> dict[Key, float]:
+def statistics(sites: list[SiteWeather], turbine: WindCurve) -> dict[Key, float]:
     """Of hourly series over the same whole days."""
     found: dict[Key, float] = {}
     for quantity in ("wind_speed", "ghi", "poa", "temperature"):
@@ -68,7 +68,7 @@ def _of_series(values: Floats, timeline: Timeline, key: Key) -> Iterator[tuple[K
         yield key._replace(statistic="autocorrelation", at=str(lag), unit="1"), float(share)
 
 
-def _of_output(site: SiteWeather, quantity: str, timeline: Timeline, turbine: WindPlant) -> Iterable[tuple[Key, float]]:
+def _of_output(site: SiteWeather, quantity: str, timeline: Timeline, turbine: WindCurve) -> Iterable[tuple[Key, float]]:
     if quantity == "wind_speed":
         output = turbine_output(turbine, hub_speed(site, turbine.hub_height_m)) * (1 - turbine.losses)
         kind, unit, spells = "calm", "h", _spells(output < CALM_OUTPUT, 8760)

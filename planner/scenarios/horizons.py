@@ -1,6 +1,7 @@
 """Scenarios as the horizons that schedules are made over."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,18 @@ from planner.core.errors import InputError
 from planner.scenarios.reduction import Days
 from planner.scenarios.scenario import Scenario
 from planner.system.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Bottleneck:
+    """What a converter lets through, on the load's side of it."""
+
+    capacity_mw: float
+    """The most that all stores together may draw."""
+    discharge_limit_mw: Floats
+    """By step: the most that they may deliver, which is what PV leaves of the capacity."""
+    unclipped_output: Floats
+    """`Horizon.output` as it would be if the capacity had no limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +40,15 @@ class Horizon:
     """Steps in one unbroken stretch."""
     years: float = 1.0
     """The span of the series."""
-    discharge_limit_mw: Floats | None = None
-    """By step: the most that all stores together may deliver."""
+    converter: "Bottleneck | None" = None
 
     def __len__(self) -> int:
         return len(self.load_mw)
+
+    @cached_property
+    def demand_mwh(self) -> float:
+        """In a year."""
+        return float(self.hours @ self.load_mw)
 
     @property
     def firsts(self) -> Ints:
@@ -55,11 +72,13 @@ def reduced_horizon(whole: Horizon, days: Days) -> Horizon:
 def schedule_notes(system: System, scenario: Scenario) -> list[str]:
     """What a schedule leaves out of a system. Maintenance would change it too much to pass over."""
     for unit in system.units:
-        if any(unit.maintenance_weeks):
+        if unit.is_present and any(unit.maintenance_weeks):
             raise InputError(
                 "schedules do not follow maintenance; leave it out", "system", "units", unit.name, "maintenance_weeks"
             )
-    notes = ["schedules are for the load as given, without its uncertainty"] * bool(system.load.uncertainty)
+    notes = []
+    if system.load.uncertainty:
+        notes.append("schedules are for the load as given, without its uncertainty")
     if scenario.timeline.is_short:
         hours = len(scenario.timeline) * scenario.timeline.step_h
         notes.append(f"the load covers {hours:g} h; yearly costs and amounts are scaled up from that")

@@ -1,10 +1,13 @@
 """The output of plants, from the weather of their sites or from their own profiles."""
 
+import math
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from planner.core.errors import InputError, KeyPath, under
+from planner.core.model import Model
 from planner.readers.series.regular import read_series
 from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
@@ -19,6 +22,9 @@ from planner.system.series import Inflow, Profile
 from planner.system.system import AnyPlant, System
 from planner.system.units import Unit
 
+Resized = TypeVar("Resized", bound=Model)
+
+_LEAST_PEAK_SHARE, _MOST_PEAK_SHARE = 0.5, 1.25
 _RATED_BY: dict[tuple[type, str | int], str] = {
     (Tie, "profile"): "capacity_mw",
     (Tie, "reverse_profile"): "reverse_limit_mw",
@@ -64,8 +70,36 @@ def site_source(plant: WindPlant | PvPlant, weather: SiteWeather) -> Source:
 def profile_source(plant: AnyPlant, load: Series) -> Source:
     assert plant.profile is not None
     kept = 1.0 if isinstance(plant, Unit) else 1 - plant.losses
-    source = _given(plant.profile, plant.capacity_mw * plant.count, (*_key(plant), "profile"), load)
+    # A plant that is absent, and that `with_rating` has not prepared for another size, gives nothing.
+    source = _given(plant.profile, plant.total_mw or math.inf, (*_key(plant), "profile"), load)
     return replace(source, series=replace(source.series, values=source.series.values * kept))
+
+
+def with_rating(plant: Resized, rated_mw: float, notes: list[str]) -> Resized:
+    """A plant whose size will be varied, with the rating of its profile written out so that it does not vary too.
+
+    `rated_mw` is what the plant says of itself, or 0. Errors are placed below the plant's key.
+    """
+    profile: Profile | None = getattr(plant, "profile", None)
+    if profile is None or profile.file is None or profile.rated_mw:
+        return plant
+    with under("profile"):
+        series = read_series(profile, "output")
+        if series.unit != POWER or series.rated_mw:
+            return plant
+        if not rated_mw:
+            rated_mw = _one_megawatt(series, notes)
+    return plant.model_copy(update={"profile": profile.model_copy(update={"rated_mw": rated_mw})})
+
+
+def _one_megawatt(series: Series, notes: list[str]) -> float:
+    """Output is often given for 1 MW. A file that peaks far from that is for a size which only its owner knows."""
+    peak_mw = float(series.values.max())
+    if not _LEAST_PEAK_SHARE <= peak_mw <= _MOST_PEAK_SHARE:
+        message = f"{series.label}: holds power, up to {peak_mw:g} MW; give the capacity that made it"
+        raise InputError(message, "rated_mw")
+    notes.append(f"{series.label}: was taken to be the output of 1 MW; if it is not, set the profile's rated_mw")
+    return 1.0
 
 
 def step_sources(system: System, load: Series) -> list[Source]:
@@ -98,7 +132,7 @@ def _given(given: Profile | Inflow, rated_mw: float | None, key: KeyPath, load: 
             if rated_mw is None:
                 raise InputError(f"{series.label}: holds power, not a probability", "file")
             values = values / (given.rated_mw or series.rated_mw or rated_mw or 1.0)
-        if values.max() > 1.25 or values.min() < -0.05:
+        if values.max() > _MOST_PEAK_SHARE or values.min() < -0.05:
             span = f"{values.min():.3g} to {values.max():.3g}"
             raise InputError(f"{series.label}: runs from {span} times the capacity; check unit and rated_mw")
     return Source(replace(series, values=np.maximum(values, 0.0)), key)

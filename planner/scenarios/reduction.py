@@ -40,7 +40,8 @@ class Hours:
 
     def means(self, values: Floats) -> Floats:
         """By row and group."""
-        return np.array([np.bincount(self.group, row) for row in np.atleast_2d(values)]) / self.sizes
+        sums = np.array([np.bincount(self.group, row) for row in np.atleast_2d(values)])
+        return np.asarray(sums.reshape(-1, len(self.sizes)) / self.sizes)
 
 
 def load_blocks(load_mw: Floats, wind_m_s: Floats, blocks: int, clusters: int, peak_steps: int, seed: int) -> Hours:

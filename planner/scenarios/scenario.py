@@ -25,6 +25,16 @@ class Scenario:
     series: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     """A row for each of `System.step_series`."""
 
+    @property
+    def energy_shares(self) -> Floats:
+        """By plant: the share of the load's energy that 1 MW of it could give."""
+        return np.asarray(self.output.sum(axis=1) / (self.load_mw.sum() or 1))
+
+    @property
+    def peak_day(self) -> Ints:
+        """The steps of the day with the highest load."""
+        return np.flatnonzero(self.timeline.day == self.timeline.day[self.load_mw.argmax()])
+
     def pick(self, timeline: Timeline, load_steps: Ints | slice, weather_steps: Ints | slice) -> "Scenario":
         def columns(rows: Floats, steps: Ints | slice) -> Floats:
             return rows[:, steps] if len(rows) else rows
@@ -50,6 +60,10 @@ class Scenarios(Protocol):
     @property
     def is_random(self) -> bool: ...
 
+    @property
+    def energy_shares(self) -> Floats:
+        """`Scenario.energy_shares` of the whole record that the draws come from."""
+
     def draw(self, seed: int, index: int) -> Scenario: ...
 
 
@@ -59,6 +73,10 @@ class Fixed:
 
     record: Scenario
     is_random: bool = False
+
+    @property
+    def energy_shares(self) -> Floats:
+        return self.record.energy_shares
 
     def draw(self, seed: int, index: int) -> Scenario:
         return self.record
@@ -78,6 +96,10 @@ class Mixture:
     @property
     def is_random(self) -> bool:
         return len(self.scenarios) > 1
+
+    @property
+    def energy_shares(self) -> Floats:
+        return np.asarray(np.dot(self.probabilities, [scenario.energy_shares for scenario in self.scenarios]))
 
     def draw(self, seed: int, index: int) -> Scenario:
         chance = generator(seed, "scenario", index).random()
@@ -99,6 +121,10 @@ class SomePlants:
     def record(self) -> Scenario:
         return replace(self.whole.record, output=self.whole.record.output[self.rows])
 
+    @property
+    def energy_shares(self) -> Floats:
+        return self.whole.energy_shares[self.rows]
+
     def draw(self, seed: int, index: int) -> Scenario:
         drawn = self.whole.draw(seed, index)
         return replace(drawn, output=drawn.output[self.rows])
@@ -118,12 +144,15 @@ class PeakDay:
     def record(self) -> Scenario:
         return self._cut(self.whole.record.lap(0))
 
+    @property
+    def energy_shares(self) -> Floats:
+        return self.whole.energy_shares
+
     def draw(self, seed: int, index: int) -> Scenario:
         return self._cut(self.whole.draw(seed, index).lap(index % self.whole.record.timeline.laps))
 
     @staticmethod
     def _cut(scenario: Scenario) -> Scenario:
-        timeline = scenario.timeline
-        steps = np.flatnonzero(timeline.day == timeline.day[scenario.load_mw.argmax()])
+        timeline, steps = scenario.timeline, scenario.peak_day
         day = Timeline(timeline.times[steps], timeline.step_minutes, timeline.utc_offset_h)
         return scenario.pick(day, steps, steps)

@@ -5,7 +5,7 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.scenarios.sites import SiteWeather
-from planner.system.plants import WindPlant
+from planner.system.plants import WindCurve
 
 
 def hub_speed(weather: SiteWeather, hub_height_m: float | None) -> Floats:
@@ -23,7 +23,7 @@ def shear_factor(weather: SiteWeather, hub_height_m: float | None) -> float:
     return float(site.wind_scale * (hub_height_m / wind.height_m) ** site.shear_exponent)
 
 
-def turbine_output(turbine: WindPlant, speed_m_s: Floats) -> Floats:
+def turbine_output(turbine: WindCurve, speed_m_s: Floats) -> Floats:
     """Output as a share of capacity, before losses."""
     if turbine.power_curve:
         speeds, powers = np.array([(point.speed_m_s, point.power_mw) for point in turbine.power_curve]).T

@@ -14,9 +14,9 @@ def blocks(root: type[Model]) -> list[type[Model]]:
     """A block and all the blocks inside it, each once."""
     found = [root]
     for block in found:
-        found += [
-            inner for inner in dict.fromkeys(s.block for s in shapes(block).values()) if inner and inner not in found
-        ]
+        for key, shape in shapes(block).items():
+            if shape.block and shape.block not in found and key not in block.former_keys():
+                found.append(shape.block)
     return found
 
 
@@ -46,6 +46,10 @@ def _as_written(definition: dict[str, Any], block: type[Model]) -> None:
     definition.pop("required", None)
     properties = definition["properties"]
     for key, shape in shapes(block).items():
+        if key in block.former_keys():
+            retired = {"deprecated": True, "description": "Has no effect here."}
+            properties |= {key: retired, kilo_spelling(key): retired}
+            continue
         entry = properties[key]
         notes = {name: entry.pop(name) for name in ("description", "default", "title") if name in entry}
         options = entry.get("anyOf", [entry])

@@ -7,10 +7,10 @@ from planner.system.system import System
 
 def system_file(system: System, title: str) -> bytes:
     """Without defaults, and without components of no size. The files that it names keep their whole paths."""
-    tree = system.model_dump(mode="json", exclude_defaults=True)
-    for table in ("units", "wind", "pv", "storage"):
-        rows = [
-            row for row in tree.pop(table, ()) if all(row.get(key, 1) for key in ("count", "capacity_mw", "energy_mwh"))
-        ]
-        tree |= {table: rows} if rows else {}
+    tables = ("units", "wind", "pv", "storage")
+    present = {table: tuple(row for row in getattr(system, table) if row.is_present) for table in tables}
+    tree = system.model_copy(update=present).model_dump(mode="json", exclude_defaults=True)
+    for table in tables:
+        if rows := tree.pop(table, None):
+            tree[table] = [{"name": row["name"]} | row for row in rows]
     return f"# {title}\n{yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)}".encode()

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from planner.core.errors import InputError
 from planner.core.model import Count, Megawatts, Model, Name, NonNegative, Positive, Table
 from planner.system.areas import Resource
+from planner.system.outages import Repairable
 from planner.system.prices import Priced
 from planner.system.series import Profile
 
@@ -15,8 +16,30 @@ Speed = Annotated[float, Field(ge=0, le=100)]
 Height = Annotated[float, Field(gt=0, le=1000)]
 
 
-class Plant(Resource, Priced):
-    """What wind and PV plants share."""
+class Lossy(Model):
+    """What the output of wind turbines and of PV have in common."""
+
+    losses: Annotated[float, Field(ge=0, lt=1)] = 0
+    """Share of the output lost to wakes, soiling, wiring and conversion."""
+
+
+class Weathered(Model):
+    """Where a plant's output comes from."""
+
+    site: Name | None = None
+    """The site in `weather.sites`; may be left out if there is one."""
+    profile: Profile | None = None
+    """Known output, in place of a site."""
+
+    @model_validator(mode="after")
+    def _check_supply(self) -> Self:
+        if self.site and self.profile:
+            raise InputError("give a site or a profile, not both", "profile")
+        return self
+
+
+class Plant(Resource, Weathered):
+    """A wind farm or a PV plant that stands in a system."""
 
     name: Name
     """Unique in the system. Random draws are keyed by it."""
@@ -26,18 +49,15 @@ class Plant(Resource, Priced):
     """Rated output of each turbine or block."""
     count: Count = 1
     """Number of turbines or blocks, which fail independently."""
-    site: Name | None = None
-    """The site in `weather.sites`; may be left out if there is one."""
-    profile: Profile | None = None
-    """Known output, in place of a site."""
-    losses: Annotated[float, Field(ge=0, lt=1)] = 0
-    """Share of the output lost to wakes, soiling, wiring and conversion."""
 
-    @model_validator(mode="after")
-    def _check_supply(self) -> Self:
-        if self.site and self.profile:
-            raise InputError("give a site or a profile, not both", "profile")
-        return self
+    @property
+    def total_mw(self) -> float:
+        return self.capacity_mw * self.count
+
+    @property
+    def is_present(self) -> bool:
+        """A row with a count or a capacity of 0 gives nothing and costs nothing."""
+        return self.total_mw > 0
 
 
 class CurvePoint(Model):
@@ -49,9 +69,11 @@ class CurvePoint(Model):
     """Output of one turbine."""
 
 
-class WindPlant(Plant):
-    """A wind farm of like turbines."""
+class WindCurve(Lossy):
+    """How a turbine turns wind into power."""
 
+    capacity_mw: Megawatts
+    """Rated output of one turbine."""
     hub_height_m: Height | None = None
     """Height to which the site's wind is carried. Default: the height at which it was measured."""
     curve: Literal["linear", "quadratic", "power-law"] = "power-law"
@@ -66,10 +88,6 @@ class WindPlant(Plant):
     """Speed above which the turbine stops."""
     power_curve: Table[CurvePoint] = ()
     """A manufacturer's curve, in place of the five keys above. Output is zero outside its speeds."""
-    capital_each: NonNegative = 0
-    """Investment for each turbine, beside or in place of `capital_per_mw`."""
-    om_each_year: NonNegative = 0
-    """Fixed operation and maintenance for each turbine."""
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
@@ -87,6 +105,19 @@ class WindPlant(Plant):
         return self
 
 
+class WindType(WindCurve, Repairable, Priced):
+    """A type of wind turbine, wherever it stands and however many there are."""
+
+    capital_each: NonNegative = 0
+    """Investment for each turbine, beside or in place of `capital_per_mw`."""
+    om_each_year: NonNegative = 0
+    """Fixed operation and maintenance for each turbine."""
+
+
+class WindPlant(Plant, WindType):
+    """A wind farm of like turbines."""
+
+
 class Panel(Model):
     """The module of the fill-factor model. The defaults are those of Mohamad et al. 2019, Eq. 4."""
 
@@ -100,8 +131,8 @@ class Panel(Model):
     """Rise in current for each degree of cell temperature above 25 °C."""
 
 
-class PvPlant(Plant):
-    """A PV plant. Its capacity is its output at 1000 W/m² and a cell temperature of 25 °C."""
+class PvType(Lossy, Repairable, Priced):
+    """A type of PV. Its capacity is its output at 1000 W/m² and a cell temperature of 25 °C."""
 
     model: Literal["tilted", "fill-factor", "linear"] = "tilted"
     """`tilted` follows the sun on a fixed plane. The other two take the irradiance as the file gives it."""
@@ -115,3 +146,7 @@ class PvPlant(Plant):
     """Cell temperature at 800 W/m² in air of 20 °C."""
     panel: Panel = Panel()
     """`fill-factor`: the module."""
+
+
+class PvPlant(Plant, PvType):
+    """A PV plant of like blocks."""

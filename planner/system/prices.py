@@ -8,7 +8,7 @@ from planner.core.model import Model, NonNegative
 
 
 class Priced(Model):
-    """Costs of ownership, in any one currency. Studies that need none pass over them."""
+    """Costs of ownership, in any one currency."""
 
     capital_per_mw: NonNegative = 0
     """Investment."""

@@ -1,21 +1,15 @@
 """How a unit may be run, and what running it costs and emits."""
 
-from pydantic import Field
-
-from planner.core.model import Model, NonNegative, Positive, Share
+from planner.core.model import Model, NonNegative, Share
 
 
 class Running(Model):
-    """Limits and costs of operation. An adequacy study passes over them."""
+    """Limits and costs of operation, for the studies that make schedules."""
 
     min_load: Share = 0
     """Least output of a running unit, as a share of its capacity."""
     always_on: bool = False
     """It runs, and burns its no-load fuel, in every step."""
-    ramp_up_mw_per_h: Positive | None = None
-    """Fastest rise. A unit may always start straight to its least output."""
-    ramp_down_mw_per_h: Positive | None = None
-    """Fastest fall. A unit may always stop from its least output."""
     min_up_h: NonNegative = 0
     """Shortest run."""
     min_down_h: NonNegative = 0
@@ -40,8 +34,6 @@ class Running(Model):
     """Fuel for each MWh generated."""
     squared_l_per_mw_h: NonNegative = 0
     """Fuel for each MW of running capacity and hour, times the square of its load as a share."""
-    life_running_h: Positive | None = Field(default=None, ge=100)
-    """`microgrid`: running hours to replacement, if they come before `life_years`."""
     co2_kg_per_mwh: NonNegative = 0
     """Carbon dioxide emitted."""
     so2_kg_per_mwh: NonNegative = 0
@@ -62,7 +54,3 @@ class Running(Model):
         """Whether it matters in which steps the unit runs, beyond what it generates."""
         matters = self.min_load, self.running_cost_per_mw_h, self.cost_per_h, self.start_cost, self.stop_cost
         return any(matters) and not self.always_on
-
-    @property
-    def has_ramps(self) -> bool:
-        return bool(self.ramp_up_mw_per_h or self.ramp_down_mw_per_h)

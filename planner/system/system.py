@@ -12,9 +12,10 @@ from planner.system.demand import DemandResponse
 from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.network import Network
+from planner.system.operation import Operation
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.series import Inflow, Profile
-from planner.system.storage import Operation, Storage
+from planner.system.storage import Storage
 from planner.system.units import Unit
 
 MAX_COMPONENTS = 100_000
@@ -77,7 +78,7 @@ class System(Model):
             raise InputError("none has a load", "areas")
         names = {area.name for area in self.areas}
         named: list[tuple[str | None, KeyPath]] = [
-            (part.area, (*_key(table, part), "area")) for table, part in self.parts() if not isinstance(part, Tie)
+            (part.area, (*key_of(table, part), "area")) for table, part in self.parts() if not isinstance(part, Tie)
         ]
         for table in ("ties", "interfaces"):
             for index, link in enumerate(getattr(self, table)):
@@ -106,7 +107,7 @@ class System(Model):
     def step_series(self) -> dict[KeyPath, tuple[Part, Profile | Inflow]]:
         """What changes from step to step beside load and `plants`, in the order of `Scenario.series`."""
         return {
-            (*_key(table, part), key): (part, series)
+            (*key_of(table, part), key): (part, series)
             for table, part in self.parts()
             for key in ("failure_probability", "repair_probability", "inflow", "profile", "reverse_profile")
             if (series := getattr(part, key, None)) and (key != "profile" or isinstance(part, Tie | DemandResponse))
@@ -126,6 +127,10 @@ class System(Model):
         if self.grid:
             yield "grid", self.grid.as_unit()
 
+    def present(self) -> Iterator[tuple[str, Component]]:
+        """The components that have a size, each with the key of its table."""
+        return ((table, component) for table, component in self.components() if component.is_present)
+
     @property
     def suppliers(self) -> tuple[Unit, ...]:
         """All that gives its capacity on call: the units without a profile, and the grid."""
@@ -137,5 +142,5 @@ class System(Model):
         return (*self.wind, *self.pv, *(unit for unit in self.units if unit.profile))
 
 
-def _key(table: str, part: Part) -> KeyPath:
+def key_of(table: str, part: Part) -> KeyPath:
     return (table,) if table == "grid" else (table, part.name)

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from planner.core.errors import InputError
 from planner.core.model import AdequacyOnly, Count, Megawatts, Model, Name, OneOrMore, Positive, Share
 from planner.system.areas import Resource
-from planner.system.outages import OutageState
+from planner.system.outages import OutageState, Repairable
 from planner.system.prices import Priced
 from planner.system.running import Running
 from planner.system.series import Profile
@@ -42,25 +42,15 @@ class Derated(Model):
     """Mean length of one stay. Default: the unit's repair time."""
 
 
-class Unit(Resource, Priced, Running):
-    """One or more like units, which fail independently."""
+class UnitType(Repairable, Priced, Running):
+    """What a generating unit is, wherever it stands and however many there are."""
 
-    name: Name
-    """Unique in the system. Random draws are keyed by it."""
-    node: Name | None = None
-    """Its place in `system.network`, where it can carry an island."""
     capacity_mw: Megawatts
     """Capacity of each unit."""
-    count: Count = 1
-    """Number of units."""
     derated: tuple[Derated, ...] = ()
     """States between full capacity and none."""
     maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
-    profile: Annotated[Profile | None, AdequacyOnly] = None
-    """`adequacy`: the share of the capacity that is available in each step."""
-    site: OneOrMore[Name] = ()
-    """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
 
     @model_validator(mode="after")
     def _check_states(self) -> Self:
@@ -69,19 +59,11 @@ class Unit(Resource, Priced, Running):
         for index, state in enumerate(self.derated):
             if state.capacity_mw >= self.capacity_mw:
                 raise InputError("must be below the unit's capacity", "derated", index, "capacity_mw")
-        if len(self.maintenance_weeks) not in (1, self.count):
-            message = f"has {len(self.maintenance_weeks)} lists for {self.count} units"
-            raise InputError(message, "maintenance_weeks")
-        if self.profile and any(self.maintenance_weeks):
-            raise InputError("is not for a unit with a profile; put its maintenance into that", "maintenance_weeks")
-        if self.derated and self.failure_probability:
-            raise InputError("is not for a unit with failure_probability", "derated")
-        if len(self.site) not in (0, 1, self.count):
-            raise InputError(f"has {len(self.site)} sites for {self.count} units", "site")
         return self
 
     def weeks_out(self, copy: int) -> tuple[int, ...]:
-        return self.maintenance_weeks[copy if len(self.maintenance_weeks) > 1 else 0]
+        """The units of a row take the lists of weeks in turn."""
+        return self.maintenance_weeks[copy % len(self.maintenance_weeks)]
 
     @property
     def service_share(self) -> float:
@@ -90,8 +72,61 @@ class Unit(Resource, Priced, Running):
     @property
     def outage_states(self) -> tuple[OutageState, ...]:
         partial = (
-            OutageState(1 - s.capacity_mw / self.capacity_mw, s.probability, s.duration_h or self.repair_h)
+            OutageState(max(1 - s.capacity_mw / self.capacity_mw, 0.0), s.probability, s.duration_h or self.repair_h)
             for s in self.derated
             if s.probability and self.capacity_mw
         )
         return (*super().outage_states, *partial)
+
+
+class Unit(Resource, UnitType):
+    """One or more like units, which fail independently."""
+
+    name: Name
+    """Unique in the system. Random draws are keyed by it."""
+    node: Name | None = None
+    """Its place in `system.network`, where it can carry an island."""
+    count: Count = 1
+    """Number of units."""
+    ramp_up_mw_per_h: Positive | None = None
+    """Fastest rise. A unit may always start straight to its least output."""
+    ramp_down_mw_per_h: Positive | None = None
+    """Fastest fall. A unit may always stop from its least output."""
+    life_running_h: Positive | None = Field(default=None, ge=100)
+    """`microgrid`: running hours to replacement, if they come before `life_years`."""
+    profile: Annotated[Profile | None, AdequacyOnly] = None
+    """`adequacy`: the share of the capacity that is available in each step."""
+    site: OneOrMore[Name] = ()
+    """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
+
+    @model_validator(mode="after")
+    def _check_copies(self) -> Self:
+        # A row that is switched off with `count: 0` may keep its lists.
+        if self.count and len(self.maintenance_weeks) not in (1, self.count):
+            message = f"has {len(self.maintenance_weeks)} lists for {self.count} units"
+            raise InputError(message, "maintenance_weeks")
+        if self.count and len(self.site) not in (0, 1, self.count):
+            raise InputError(f"has {len(self.site)} sites for {self.count} units", "site")
+        if self.profile and any(self.maintenance_weeks):
+            raise InputError("is not for a unit with a profile; put its maintenance into that", "maintenance_weeks")
+        if self.derated and self.failure_probability:
+            raise InputError("is not for a unit with failure_probability", "derated")
+        return self
+
+    @property
+    def total_mw(self) -> float:
+        return self.capacity_mw * self.count
+
+    @property
+    def is_present(self) -> bool:
+        """A row with a count or a capacity of 0 gives nothing and costs nothing."""
+        return self.total_mw > 0
+
+    @property
+    def has_ramps(self) -> bool:
+        return bool(self.ramp_up_mw_per_h or self.ramp_down_mw_per_h)
+
+    @property
+    def likeness(self) -> str:
+        """The same for rows that could have been written as one."""
+        return self.model_dump_json(exclude={"name", "count", "node", "site", "maintenance_weeks"})

@@ -12,7 +12,7 @@ from planner.operation.checker import BrokenSchedule, verify
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.review import review
 from planner.optimize.milp.sizing import size_system
-from planner.studies.hybrid_sizing.least_cost import prepare
+from planner.studies.hybrid_sizing.inputs import prepare
 from tests.support import cli, figures
 
 BATTERY = {

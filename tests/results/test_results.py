@@ -6,11 +6,11 @@ from pathlib import Path
 import h5py
 import pandas as pd
 import pytest
-from tests.study_files.test_study_files import SMALL
 
 import planner
 from planner.results import folder as folders
 from planner.results.hdf5 import FORMAT_VERSION
+from tests.study_files.test_study_files import SMALL
 from tests.support import ROOT, cli, figures
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import planner
 from planner.batch.checking import open_study
-from planner.studies.microgrid.method import prepare
+from planner.studies.microgrid.inputs import prepare
 from tests.support import figures
 
 SETS = {"name": "sets", "count": 2, "capacity_mw": 2, "min_load": 0.5, "cost_per_mwh": 100}

@@ -10,10 +10,11 @@ import pytest
 import planner
 from planner.batch.checking import open_study
 from planner.core.context import Context
-from planner.operation.merit_order import expected_cost
+from planner.operation.expected_output import expected_cost
 from planner.optimize import pareto
 from planner.optimize.evolutionary.nsga2 import Nsga2, nsga2
-from planner.studies.penetration.method import StageOne, evaluator, prepare
+from planner.studies.penetration.inputs import evaluator, prepare
+from planner.studies.penetration.stages import StageOne
 from tests.support import assert_agrees, cli, exact, figures
 
 WIND = {"hub_height_m": 80, "capital_per_kw": 1267, "failures_per_year": 1.51, "repairs_per_year": 125.14}

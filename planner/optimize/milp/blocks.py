@@ -5,11 +5,13 @@ Every block has `supply`, its net output in each step, and `cost`, what running 
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo import core as pyo
 
 from planner.core.arrays import Floats
+from planner.economics import Economics
+from planner.operation.merit_order import grid_cost_per_mwh
 from planner.scenarios.horizons import Horizon
 from planner.system.grid import GridTie
 from planner.system.storage import Storage
@@ -40,16 +42,26 @@ def _limited(block: Any, name: str, steps: int, limit: Any) -> list[Any]:
     return members
 
 
-def unit_block(
-    b: Any, unit: Unit, count: Any, rating_mw: Any, most: float, horizon: Horizon, emission_price: float
-) -> None:
-    """`count` like units. Or, if that is None, one whose `rating_mw` is free. `most` bounds whichever is sized."""
+class Extent(NamedTuple):
+    """How much of a row of units there is. Each part is a number, or a variable of the design."""
+
+    count: Any
+    """For one unit of any size: whether it is built."""
+    most: float
+    """A bound on the count or, for one unit of any size, on its rating."""
+    rating_mw: Any = None
+    """Of that unit. None for sets of a given size."""
+
+
+def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_price: float) -> None:
     steps, hours, least = len(horizon), horizon.hours, unit.min_load
-    total_mw = rating_mw if count is None else unit.capacity_mw * count
+    count, most, rating_mw = extent
+    is_rated = rating_mw is not None
+    total_mw = rating_mw if is_rated else unit.capacity_mw * count
     if unit.is_committed:
-        b.running = series(steps, 1 if count is None else most, whole=True)
+        b.running = series(steps, 1 if is_rated else most, whole=True)
         running = list(b.running.values())
-        if count is None:
+        if is_rated:
             online = _limited(b, "online_mw", steps, rating_mw)
             b.none_online_at_rest = each(lambda t: online[t] <= most * running[t], range(steps))
             b.all_online_when_running = each(lambda t: online[t] + most * (1 - running[t]) >= rating_mw, range(steps))
@@ -61,7 +73,7 @@ def unit_block(
         above = list(b.above_least_mw.values())
         b.output_within_online = each(lambda t: above[t] <= (1 - least) * online[t], range(steps))
     else:
-        running, online = [1 if count is None else count] * steps, [total_mw] * steps
+        running, online = [count] * steps, [total_mw] * steps
         above = _limited(b, "above_least_mw", steps, (1 - least) * total_mw)
     b.supply = output = [mw + least * on for mw, on in zip(above, online, strict=True)] if least else above
     b.online = online
@@ -75,7 +87,7 @@ def unit_block(
             range(steps), shares, rule=lambda _, t, x: b.squared_mw[t] >= 2 * x * output[t] - x * x * online[t]
         )
         b.cost += weighted(hours * curvature, b.squared_mw.values())
-    _switching(b, unit, 1 if count is None else count, running, horizon)
+    _switching(b, unit, count, running, horizon)
 
 
 def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Horizon) -> None:
@@ -111,33 +123,40 @@ def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Hori
         b.within_ramps = each(lambda t: (fall and -fall, output[t] - output[t - 1], rise), later)
 
 
-def storage_block(b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str) -> None:
-    """Its energy is counted from `min_soc` up."""
+def storage_block(
+    b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str, sag_mwh: list[Any] | None = None
+) -> None:
+    """Its energy is counted from `min_soc` up. It charges or discharges, and then leaks, as in the kernels.
+
+    `sag_mwh` is how far self-discharge has taken it below `min_soc`, where nothing could charge it.
+    """
     steps, step_h = len(horizon), horizon.step_h
-    charge = _limited(b, "charge_mw", steps, power_mw if store.charge_power_mw is None else store.charge_power_mw)
+    charge = _limited(b, "charge_mw", steps, power_mw if store.charge_power_mw is None else store.charge_limit_mw)
     discharge = _limited(b, "discharge_mw", steps, power_mw)
     usable = _limited(b, "usable_mwh", steps, (1 - store.min_soc) * energy_mwh)
-    kept = (1 - store.self_discharge_per_h) ** step_h
+    level = [above - below for above, below in zip(usable, sag_mwh, strict=True)] if sag_mwh else usable
+    kept = store.retention(step_h)
     gain, drain = kept * step_h * store.charge_efficiency, kept * step_h / store.discharge_efficiency
-    leak = (1 - kept) * store.min_soc * energy_mwh if kept < 1 else 0
+    floor_leak = (1 - kept) * store.min_soc * energy_mwh if kept < 1 else 0
     # Representative days all begin and end at one level, so that they can follow each other in any order.
-    first = usable[-1] if end == "cyclic" else (store.initial_soc - store.min_soc) * energy_mwh
-    b.energy_conserved = each(
-        lambda t: (
-            usable[t]
-            - kept * (usable[t - 1] if t % horizon.period else first)
-            - gain * charge[t]
-            + drain * discharge[t]
-            + leak
-            == 0
-        ),
-        range(steps),
-    )
+    first = level[-1] if end == "cyclic" else (store.initial_soc - store.min_soc) * energy_mwh
+
+    def conserved(t: int) -> Any:
+        before = level[t - 1] if t % horizon.period else first
+        return level[t] - kept * before - gain * charge[t] + drain * discharge[t] + floor_leak == 0
+
+    b.energy_conserved = each(conserved, range(steps))
+    if sag_mwh:
+        sag_first = sag_mwh[-1] if end == "cyclic" else 0
+        b.sags_only_by_leaking = each(
+            lambda t: sag_mwh[t] - kept * (sag_mwh[t - 1] if t % horizon.period else sag_first) <= floor_leak,
+            range(steps),
+        )
     lasts = (horizon.firsts + horizon.period - 1).tolist()
     if end == "cyclic":
-        b.ends_where_it_began = each(lambda t: usable[t] == first, lasts[:-1])
+        b.ends_where_it_began = each(lambda t: level[t] == first, lasts[:-1])
     elif end == "initial":
-        b.ends_no_lower = each(lambda t: usable[t] >= first, lasts)
+        b.ends_no_lower = each(lambda t: level[t] >= first, lasts)
     b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
 
 
@@ -172,10 +191,10 @@ def renewables_block(b: Any, sized_mw: list[Any], output: Floats) -> None:
     b.supply, b.cost = used, 0
 
 
-def grid_block(b: Any, grid: GridTie, horizon: Horizon, co2_per_kg: float) -> None:
+def grid_block(b: Any, grid: GridTie, horizon: Horizon, economics: Economics) -> None:
     b.bought_mw, b.sold_mw = series(len(horizon), grid.import_mw), series(len(horizon), grid.export_mw)
     b.supply = [bought - sold for bought, sold in zip(b.bought_mw.values(), b.sold_mw.values(), strict=True)]
-    buying, selling = horizon.prices[0] + co2_per_kg * grid.co2_kg_per_mwh, horizon.prices[1]
+    buying, selling = grid_cost_per_mwh(grid, horizon.prices[0], economics), horizon.prices[1]
     b.cost = weighted(horizon.hours * buying, b.bought_mw.values()) + weighted(
         -horizon.hours * selling, b.sold_mw.values()
     )

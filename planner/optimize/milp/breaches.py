@@ -9,7 +9,7 @@ from planner.optimize.milp.programme import Programme
 
 _BY_STEP = {
     "load": "the load cannot be served",
-    "surplus": "units at their least output or their ramp limit make more than load, storage and export can take",
+    "min_soc": "self-discharge takes a store below its min_soc",
     "reserve": "system.operation's reserve cannot be kept",
 }
 _BY_YEAR = {
@@ -29,6 +29,7 @@ def describe_breaches(programme: Programme, x: Floats, name_step: Callable[[int]
         elif len(steps):
             worst = int(amounts.argmax())
             listed = ", ".join(name_step(step) for step in steps[:3].tolist()) + ", ..." * (len(steps) > 3)
-            most = f"by up to {amounts[worst]:.4g} MW at {name_step(worst)}"
-            lines.append(f"{_BY_STEP[name]} in {len(steps)} step(s) ({listed}), {most}")
+            size = "most" if name.startswith("min_soc") else f"by up to {amounts[worst]:.4g} MW"
+            most = f"{size} at {name_step(worst)}"
+            lines.append(f"{_BY_STEP[name.rstrip('_0123456789')]} in {len(steps)} step(s) ({listed}), {most}")
     return lines

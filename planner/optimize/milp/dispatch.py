@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
 from planner.optimize.milp.limits import Deadline, Limits, relative_gap
-from planner.optimize.milp.model import Sizing, split_ramping
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Cut, Recourse
 from planner.optimize.milp.review import modelled_cost, review
 from planner.optimize.milp.scheduling import improve_by_windows, penalised_cost, rounded_up, settle_flows
 from planner.optimize.milp.whole import highs_engine, solve_whole
+from planner.optimize.problem import Sizing, split_ramping
 from planner.scenarios.horizons import Horizon
 from planner.system.system import System
 
@@ -74,19 +75,23 @@ def dispatch_designs(
 
 def dispatch(programme: Programme, design: Floats, gap: float, deadline: Deadline) -> Dispatched:
     """Requirements that the design cannot meet are breached as little as they can be."""
-    padded = np.append(design, np.zeros(len(programme.design) - len(design)))
-    return next(dispatch_designs(Recourse(programme, 10 * first_penalty(programme)), [padded], gap, deadline))
+    recourse = Recourse(programme, 10 * first_penalty(programme))
+    return next(dispatch_designs(recourse, [programme.problem.with_switches(design)], gap, deadline))
 
 
-def optimal_schedule(
-    system: System, horizon: Horizon, economics: Economics, limits: Limits
-) -> tuple[System, Schedule, float, float]:
-    """The schedule with the least running cost, its gap, and the yearly error of the fuel curve's tangents.
+class Optimised(NamedTuple):
+    system: System
+    """As the schedule has it."""
+    schedule: Schedule
+    gap: float
+    curve_error: float
+    """What the true fuel curve costs a year more than the model's tangents."""
 
-    Lives that depend on use are not optimised for.
-    """
+
+def optimal_schedule(system: System, horizon: Horizon, economics: Economics, limits: Limits) -> Optimised:
+    """The schedule with the least running cost. Lives that depend on use are not optimised for."""
     system = split_ramping(system)
     programme = build_programme(Sizing(system, Candidates(), DesignLimits(), economics, horizon), np.zeros(0))[0]
     found = dispatch(programme, np.zeros(0), limits.gap, Deadline(limits.time_limit_s))
     _, schedule, accounts = review(programme, found.x)
-    return system, schedule, found.gap, accounts.total - modelled_cost(programme, found.x, accounts)
+    return Optimised(system, schedule, found.gap, accounts.total - modelled_cost(programme, found.x, accounts))

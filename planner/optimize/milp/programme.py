@@ -11,8 +11,13 @@ from pyomo.common.gc_manager import PauseGC
 from planner.core.arrays import Flags, Floats, Ints
 from planner.operation.schedule import Schedule
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
-from planner.optimize.milp.model import Sizing, build_model
-from planner.scenarios.horizons import Horizon
+from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
+from planner.optimize.problem import Sizing
+from planner.system.operation import Operation
+from planner.system.units import Unit
+
+_NOTHING = 1e-10
+"""A size below this share of the peak load is the solver's rounding."""
 
 
 class Commitment(NamedTuple):
@@ -42,7 +47,7 @@ class Programme:
 
     @property
     def design(self) -> Ints:
-        """The sizes, then the choices of type."""
+        """The sizes, then the binaries of `Sizing.switched`."""
         return np.concatenate([self.columns["size"], self.columns["chosen"]])
 
     @property
@@ -59,7 +64,7 @@ class Programme:
 
     @property
     def commitments(self) -> list[Commitment]:
-        units, step_h = self.problem.system(np.zeros(len(self.columns["size"]))).units, self.problem.horizon.step_h
+        units, step_h = self.problem.unbuilt.units, self.problem.horizon.step_h
         return [
             Commitment(
                 self.columns[name],
@@ -132,36 +137,56 @@ class Programme:
         problem = replace(self.problem, horizon=replace(self.problem.horizon, load_mw=load_mw, output=output))
         return replace(self, problem=problem, matrix=replace(self.matrix, lower=lower, upper=upper))
 
+    def tidied(self, x: Floats) -> Floats:
+        """The solution without costs for what it does not build, which a solver that stops at a gap may leave in."""
+        x, sizes = x.copy(), x[self.columns["size"]]
+        sizes[sizes < _NOTHING * max(float(self.problem.horizon.load_mw.max()), 1e-3)] = 0
+        if self.problem.candidates.battery and not sizes[-2:].all():
+            sizes[-2:] = 0
+        x[self.design] = self.problem.with_switches(sizes)
+        return x
+
     def schedule(self, x: Floats) -> Schedule:
-        horizon: Horizon = self.problem.horizon
-        system, nothing = self.problem.system(x[self.columns["size"]]), np.zeros(len(horizon))
+        horizon = self.problem.horizon
+        system = self.problem.system(x[self.columns["size"]])
 
         def values(name: str) -> Floats:
-            at = self.columns.get(name, np.zeros(0, np.int64))
-            return np.maximum(x[at], 0.0) if len(at) else nothing
+            at = self.columns.get(name, ())
+            return np.maximum(x[at], 0.0) if len(at) else np.zeros(len(horizon))
 
-        def rows(listed: list[Floats]) -> Floats:
-            return np.array(listed, float).reshape(-1, len(horizon))
-
-        running, output = [], []
-        for index, unit in enumerate(system.units):
-            above = values(f"unit[{index}].above_least_mw")
-            count = np.round(values(f"unit[{index}].running")) if unit.is_committed else nothing + unit.count
-            running.append(count)
-            output.append(above + unit.min_load * unit.capacity_mw * count)
-        stores = range(len(system.storage))
+        unit_mw, running = np.zeros((2, len(system.units), len(horizon)))
+        for row, unit in enumerate(system.units):
+            above_mw = values(f"unit[{row}].above_least_mw")
+            decided = values(f"unit[{row}].running")
+            running[row] = np.round(decided) if unit.is_committed else _running(unit, above_mw, system.operation)
+            unit_mw[row] = above_mw + unit.min_load * unit.capacity_mw * running[row]
+        charge_mw, discharge_mw, energy_mwh = np.zeros((3, len(system.storage), len(horizon)))
+        for row, store in enumerate(system.storage):
+            charge_mw[row], discharge_mw[row] = values(f"store[{row}].charge_mw"), values(f"store[{row}].discharge_mw")
+            sag_mwh = values(f"breach.min_soc_{row}") * SAG_UNIT_STEPS * horizon.step_h
+            energy_mwh[row] = values(f"store[{row}].usable_mwh") + store.min_soc * store.capacity_mwh - sag_mwh
         return Schedule(
             horizon,
-            rows(output),
-            rows(running),
-            rows([values(f"store[{i}].charge_mw") for i in stores]),
-            rows([values(f"store[{i}].discharge_mw") for i in stores]),
-            rows([values(f"store[{i}].usable_mwh") + s.min_soc * s.energy_mwh for i, s in enumerate(system.storage)]),
-            values("renewables.used_mw"),
-            values("grid.bought_mw") - values("grid.sold_mw"),
-            values("unserved_mw") + values("breach.load"),
-            values("breach.surplus"),
+            unit_mw=unit_mw,
+            running=running,
+            charge_mw=charge_mw,
+            discharge_mw=discharge_mw,
+            energy_mwh=energy_mwh,
+            renewable_mw=values("renewables.used_mw"),
+            grid_mw=values("grid.bought_mw") - values("grid.sold_mw"),
+            unserved_mw=values("unserved_mw") + values("breach.load"),
+            dumped_mw=values("dumped_mw"),
         )
+
+
+def _running(unit: Unit, output_mw: Floats, operation: Operation) -> Floats | float:
+    """Of units that the model does not commit: as few as the rules would run, unless idle ones serve a purpose."""
+    if not unit.is_present:
+        return 0.0
+    keeps_reserve = operation.reserve_mw or operation.reserve_share
+    if unit.always_on or unit.squared_l_per_mw_h or unit.min_up_h or unit.min_down_h or keeps_reserve:
+        return unit.count
+    return np.asarray(np.clip(np.ceil(output_mw / unit.capacity_mw - 1e-9), 0, unit.count))
 
 
 def build_programme(problem: Sizing, most: Floats) -> tuple[Programme, Any, Compiled]:

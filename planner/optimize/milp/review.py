@@ -24,7 +24,7 @@ def modelled_cost(programme: Programme, x: Floats, accounts: Accounts) -> float:
 
 
 def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]:
-    problem = programme.problem
+    problem, x = programme.problem, programme.tidied(x)
     system, schedule = problem.system(x[programme.columns["size"]]), programme.schedule(x)
     reserve_is_short = "reserve" in programme.breaches and x[programme.breaches["reserve"]].any()
     verify(system, schedule, with_reserve=not reserve_is_short)

@@ -15,6 +15,8 @@ from planner.optimize.milp.recourse import Recourse
 
 _WINDOW_STEPS = 48
 _WINDOW_NODES = 50
+_TRIFLES = {"charge_mw": 1e-4, "bought_mw": 1e-4, "discharge_mw": 2e-5, "dumped_mw": 5e-5}
+"""Dumping is dearer than curtailing, and cheaper than losing the same energy in a store."""
 
 
 def penalised_cost(programme: Programme, x: Floats, penalty: float) -> float:
@@ -48,15 +50,15 @@ def _lengthen(running: Floats, level: int, commitment: Commitment) -> None:
 def settle_flows(recourse: Recourse, x: Floats) -> Floats:
     """The best dispatch with the design and the commitments of `x`.
 
-    A trifling price on stored and bought energy settles ties against pointless round trips. Only a store
-    that still burns energy has its direction fixed, and only in the steps where it does.
+    Trifling prices settle ties against pointless round trips. Only a store that still burns energy has its
+    direction fixed, and only in the steps where it does.
     """
     programme = recourse.programme
     hours = programme.problem.horizon.hours
     trifle = np.zeros(len(x))
     for name, at in programme.columns.items():
-        if name.endswith((".charge_mw", ".bought_mw")):
-            trifle[at] = 1e-4 * hours / hours.min()
+        if price := _TRIFLES.get(name.rpartition(".")[2]):
+            trifle[at] = price * hours / hours.min()
     fixed = np.concatenate([np.zeros(0, np.int64), *(commitment.running for commitment in programme.commitments)])
     values, design = np.round(x[fixed]), x[programme.design]
     for attempt in range(10):

@@ -14,10 +14,10 @@ from planner.optimize.milp.dispatch import PATIENCE_S, dispatch_designs, is_smal
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.limits import Deadline, Limits, relative_gap
 from planner.optimize.milp.master import Master
-from planner.optimize.milp.model import Sizing
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Recourse
 from planner.optimize.milp.whole import Solved, highs_engine, model_file, pyomo_engine, solve_whole
+from planner.optimize.problem import Sizing
 
 _SAMPLE_STEPS = 720
 Report = Callable[[float], None]
@@ -53,7 +53,7 @@ class Design:
     @property
     def sizes(self) -> Floats:
         assert self.x is not None
-        return self.x[self.programme.columns["size"]]
+        return self.programme.tidied(self.x)[self.programme.columns["size"]]
 
     @property
     def value(self) -> float:

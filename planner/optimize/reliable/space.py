@@ -1,27 +1,32 @@
 """The designs that may be tried, with the cost and the risk of each under one dispatch rule."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.core.arrays import Floats
 from planner.operation.accounts import Accounts, settle
-from planner.operation.rules import follow_rule
+from planner.operation.rules import beginning_at, follow_rule
 from planner.operation.schedule import Schedule
-from planner.optimize.milp.model import Sizing
+from planner.optimize.problem import Sizing
 from planner.optimize.targets import Reliability, excess
 from planner.reliability.layout import lay_out_equipment
 from planner.reliability.pool import Pool
 from planner.reliability.sampler import TARGETS
-from planner.scenarios.scenario import Scenario
+from planner.scenarios.scenario import Scenarios
+from planner.system.storage import Storage
 from planner.system.system import System
 
 Point = tuple[float, ...]
 """The sizes, in the order of `sizes_of`, and then the storage reserve."""
 
 _FIRST_LOOK = 0.125
+_USUAL_RENEWABLE_PEAKS = 2
+"""At a capacity factor of a third, twice the peak gives about the energy of the load."""
+_USUAL_STORAGE_H = 6
 
 
 class Costed(NamedTuple):
@@ -31,46 +36,70 @@ class Costed(NamedTuple):
     """How far the limits other than the target are broken."""
 
 
-def _beginning_at(system: System, energy_mwh: list[float]) -> System:
-    storage = tuple(
-        store.model_copy(update={"initial_soc": min(max(round(held / (store.energy_mwh or 1), 4), store.min_soc), 1.0)})
-        for store, held in zip(system.storage, energy_mwh, strict=True)
-    )
-    return system.model_copy(update={"storage": storage})
+@dataclass(frozen=True)
+class Decision:
+    """One size that the search may change."""
+
+    least: float
+    most: float
+    usual: float
+    """Large but not absurd. It scales the first population."""
+    grain: float
+    """Values are multiples of this."""
+
+
+def _decisions(problem: Sizing) -> list[Decision]:
+    """In the order of a `Point`."""
+    candidates = problem.candidates
+    peak_mw = float(problem.horizon.load_mw.max()) or 1.0
+    usual = [_USUAL_RENEWABLE_PEAKS * peak_mw / turbine.capacity_mw for turbine in candidates.turbines]
+    if candidates.pv:
+        usual.append(_USUAL_RENEWABLE_PEAKS * peak_mw)
+    if candidates.diesel:
+        usual.append(peak_mw / candidates.diesel.capacity_mw)
+    if candidates.battery:
+        usual += [peak_mw, _USUAL_STORAGE_H * peak_mw]
+    fine = 10.0 ** math.floor(math.log10(peak_mw / 200))
+    sizes = zip(problem.sizes, usual, strict=True)
+    return [*(Decision(0.0, size.most, large, 1.0 if size.whole else fine) for size, large in sizes), _reserve(problem)]
+
+
+def _reserve(problem: Sizing) -> Decision:
+    """It is free unless the study fixes it, or there is no store to keep it in."""
+    operation = problem.existing.operation
+    has_store = problem.candidates.battery or any(store.is_present for store in problem.existing.storage)
+    least, most = 0.0, 1.0
+    if "storage_reserve" in operation.model_fields_set or not has_store:
+        least = most = operation.storage_reserve
+    elif "policy" in operation.model_fields_set and operation.policy == "shortfall":
+        least = 1.0
+    return Decision(least, most, usual=1.0, grain=0.01)
+
+
+def _as_written(store: Storage) -> Storage:
+    """With a first charge that a system file can hold."""
+    return store.model_copy(update={"initial_soc": min(max(round(store.initial_soc, 4), store.min_soc), 1.0)})
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
+    """The arrays hold the parts of each `Decision`."""
+
     problem: Sizing
-    most: Floats
     least: Floats
+    most: Floats
     usual: Floats
-    """A size that would be large, but not absurd."""
     grain: Floats
-    diesel: int | None
-    """The place of the number of sets."""
 
     @classmethod
     def of(cls, problem: Sizing) -> "Space":
-        candidates, sizes, peak = problem.candidates, problem.sizes, float(problem.horizon.load_mw.max()) or 1.0
-        operation = problem.existing.operation
-        if "storage_reserve" in operation.model_fields_set or not (candidates.battery or problem.existing.storage):
-            reserves = operation.storage_reserve, operation.storage_reserve
-        else:
-            reserves = float(operation.policy == "shortfall" and "policy" in operation.model_fields_set), 1.0
-        usual = [2 * peak / turbine.capacity_mw for turbine in candidates.turbines] + [2 * peak] * bool(candidates.pv)
-        diesel = len(usual) if candidates.diesel else None
-        usual += [peak / candidates.diesel.capacity_mw] if candidates.diesel else []
-        usual += [peak, 6 * peak] * bool(candidates.battery)
-        fine = 10.0 ** math.floor(math.log10(peak / 200))
-        return cls(
-            problem,
-            np.array([*(size.most for size in sizes), reserves[1]]),
-            np.array([0.0] * len(sizes) + [reserves[0]]),
-            np.array([*usual, 1.0]),
-            np.array([*(1.0 if size.whole else fine for size in sizes), 0.01]),
-            diesel,
-        )
+        return cls(problem, *np.array([astuple(decision) for decision in _decisions(problem)], float).T)
+
+    @cached_property
+    def diesel(self) -> int | None:
+        """The place of the number of sets."""
+        diesel = self.problem.candidates.diesel
+        return self.problem.place_of(diesel.name) if diesel else None
 
     @property
     def eens_price(self) -> float:
@@ -93,9 +122,10 @@ class Space:
         if system.operation.storage_end == "free" or not system.storage:
             return system
         # A store that began full would bring free energy. It begins as a pass from empty leaves it.
-        empty = _beginning_at(system, [0.0] * len(system.storage))
-        left = follow_rule(empty, self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
-        return _beginning_at(system, left.tolist())
+        empty = beginning_at(system, np.array([store.min_soc * store.capacity_mwh for store in system.storage]))
+        left_mwh = follow_rule(empty, self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
+        storage = tuple(map(_as_written, beginning_at(system, left_mwh).storage))
+        return system.model_copy(update={"storage": storage})
 
     def run(self, point: Point) -> tuple[Schedule, Accounts]:
         """Over the weather record, with nothing on outage."""
@@ -120,10 +150,10 @@ class Space:
         )
         return Costed(accounts.total - accounts.part("lost_load"), sum(b for b in breaches if b > 1e-9))
 
-    def risk(self, pool: Pool, example: Scenario, target: Reliability, task: tuple[Point, bool]) -> dict[str, float]:
+    def risk(self, pool: Pool, scenarios: Scenarios, target: Reliability, task: tuple[Point, bool]) -> dict[str, float]:
         """LOLE and EENS. A first look must do for a rough task, and for a design that clearly misses the target."""
         point, is_rough = task
-        equipment = lay_out_equipment(self.system(point), example, pool.seed)
+        equipment = lay_out_equipment(self.system(point), scenarios, pool.seed)
         samples = pool.part(_FIRST_LOOK).simulate(equipment)
         least = samples.mean(axis=0) - 3 * samples.std(axis=0) / math.sqrt(len(samples))
         if not is_rough and not any(least[TARGETS.index(metric)] > limit for metric, limit in target.limits.items()):

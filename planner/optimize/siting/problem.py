@@ -1,5 +1,6 @@
 """A siting problem, and the cost of a plan. A plan is the number of turbines by site and type."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -7,24 +8,15 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import kernel
+from planner.optimize.siting.situations import Situations, in_classes
 from planner.reliability.outage_table import OutageTable
 from planner.reliability.plant_states import SPLIT, Losses, loss_distribution
 from planner.scenarios.wind_power import turbine_output
-from planner.system.plants import WindPlant
+from planner.system.plants import WindType
 
 _CELLS = 128
+_MOST_LOADS = 2048
 SLACK = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Situations:
-    """Weighted hours of load and wind."""
-
-    hours: Floats
-    """A year."""
-    load_mw: Floats
-    speed_m_s: Floats
-    """By site and situation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +31,7 @@ class SitingLimits:
 
 @dataclass(frozen=True, eq=False)
 class Siting:
-    turbines: tuple[WindPlant, ...]
+    turbines: tuple[WindType, ...]
     shear: Floats
     """Hub speed over the site's, by site and type."""
     situations: Situations
@@ -61,13 +53,8 @@ class Siting:
     @cached_property
     def output(self) -> Floats:
         """As a share of capacity, by site, type and situation."""
-        return self.output_of(np.argwhere(np.ones_like(self.shear))).reshape(*self.shear.shape, -1)
-
-    def output_of(self, lots: Ints) -> Floats:
-        """For rows of a site and a type."""
-        speeds, turbines = self.situations.speed_m_s, self.turbines
-        rows = [turbine_output(turbines[k], speeds[s] * self.shear[s, k]) * (1 - turbines[k].losses) for s, k in lots]
-        return np.array(rows).reshape(len(lots), speeds.shape[1])
+        every_lot = np.argwhere(np.ones_like(self.shear))
+        return output_of(self.turbines, self.shear, self.situations.speed_m_s, every_lot).reshape(*self.shear.shape, -1)
 
     @cached_property
     def derated_mw(self) -> Floats:
@@ -81,13 +68,16 @@ class Siting:
     def uncorrelated(self) -> "Siting":
         """Every wind meets every load."""
         hours = self.situations.hours
-        odds = np.outer(hours / hours.sum(), self.load_odds).ravel()
+        odds = (hours[:, None] / hours.sum() * self.load_odds).ravel()
         loads, which = np.unique(self.loads_mw.ravel(), return_inverse=True)
-        return replace(self, loads_mw=np.tile(loads, (len(hours), 1)), load_odds=np.bincount(which, odds).astype(float))
+        chance: Floats = np.bincount(which, odds).astype(float)
+        if len(loads) > _MOST_LOADS:
+            loads, chance = in_classes(loads, chance, _MOST_LOADS)
+        return replace(self, loads_mw=np.tile(loads, (len(hours), 1)), load_odds=np.tile(chance, (len(hours), 1)))
 
     def risk_cost(self, wind_mw: Floats) -> tuple[Floats, Floats]:
         """The yearly cost of lost load in each situation, given firm wind, and its slope. It is convex."""
-        risk = self.table.risk(self.loads_mw - wind_mw[..., None])[:2] @ self.load_odds
+        risk = (self.table.risk(self.loads_mw - wind_mw[..., None])[:2] * self.load_odds).sum(axis=-1)
         chance, shortfall = risk * self.situations.hours * self.lost_load_per_mwh
         return shortfall, -chance
 
@@ -128,6 +118,12 @@ class Siting:
         return np.where(breach > SLACK, breach, 0.0)
 
 
+def output_of(turbines: Sequence[WindType], shear: Floats, speed_m_s: Floats, lots: Ints) -> Floats:
+    """As a share of capacity, for each row of a site and a type."""
+    rows = [turbine_output(turbines[k], speed_m_s[s] * shear[s, k]) * (1 - turbines[k].losses) for s, k in lots]
+    return np.array(rows).reshape(len(lots), speed_m_s.shape[1])
+
+
 @lru_cache(maxsize=100_000)
 def _outages(count: int, unavailability: float) -> Floats:
     """The probability of 0, 1, 2... turbines on outage, up to where it is negligible."""
@@ -146,10 +142,12 @@ def _shortfall(
     for situation in range(len(output)):
         lost_mw, chance = loss_distribution(losses, output[situation], _CELLS, SPLIT)
         for level, load in enumerate(net_load_mw[situation]):
+            if not odds[situation, level]:
+                continue
             below, total = np.searchsorted(available_mw, load), 0.0
             for cell in range(len(chance)):
                 while below < len(available_mw) and available_mw[below] < load + lost_mw[cell]:
                     below += 1
                 total += chance[cell] * ((load + lost_mw[cell]) * cumulative[0, below] - cumulative[1, below])
-            expected[situation] += odds[level] * total
+            expected[situation] += odds[situation, level] * total
     return expected

@@ -6,9 +6,10 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import called, inlined, kernel
-from planner.operation.storage import Stores, deliverable, next_in_line
+from planner.operation.storage import Stores, absorb, deliverable, most_in, next_in_line, release, room
 from planner.reliability.areas.flow import ROOT, UNSEEN, Flow, Graph, no_flow, push, search, share
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.draws import clear
 from planner.reliability.outage_table import TOLERANCE_MW
 
 
@@ -70,15 +71,15 @@ def _share_at(series: Floats, row: int, step: int) -> float:
 
 @inlined
 def begin_step(areas: Areas, series: Floats, state: State, step: int) -> None:
-    ties, room = areas.ties, state.flow.room
-    for arc in range(len(room)):
-        room[arc] = ties.arc_base_mw[arc]
+    ties, arc_mw = areas.ties, state.flow.room
+    for arc in range(len(arc_mw)):
+        arc_mw[arc] = ties.arc_base_mw[arc]
     for tie, corridor in enumerate(ties.corridor):
         if not state.tie_out[tie, step]:
             for way in range(2):
-                room[2 * corridor + way] += ties.limit_mw[tie, way] * _share_at(series, ties.row[tie, way], step)
-    for arc in range(len(room)):
-        room[arc] = min(room[arc], ties.arc_limit_mw[arc])
+                arc_mw[2 * corridor + way] += ties.limit_mw[tie, way] * _share_at(series, ties.row[tie, way], step)
+    for arc in range(len(arc_mw)):
+        arc_mw[arc] = min(arc_mw[arc], ties.arc_limit_mw[arc])
     for store, row in enumerate(areas.reservoirs.inflow_row):
         state.inflow[store] = 0.0 if row < 0 or state.store_out[store, step] else series[row, step]
         state.delivered[store] = 0.0
@@ -121,7 +122,8 @@ def serve(
     for area in range(len(state.short)):
         state.need[area], state.idle[area] = state.short[area], 0.0
     push(graph, state.flow, state.spare, state.short)
-    for store, area in enumerate(reservoirs.area):
+    for store in stores.precedence:
+        area = reservoirs.area[store]
         state.waiting[store] = not state.store_out[store, step]
         if state.inflow[store] > 0:
             state.delivered[store] = _offer(graph, state, area, min(state.inflow[store], stores.discharge_mw[store]))
@@ -132,7 +134,7 @@ def serve(
             break
         power = min(stores.discharge_mw[store] - state.delivered[store], reservoirs.release_mw[store])
         used = _offer(graph, state, reservoirs.area[store], min(power, deliverable(stores, state.energy, store)))
-        state.energy[store] -= used * stores.released_per_delivered[store]
+        release(stores, state.energy, store, used)
         state.delivered[store] += used
     load_left = state.scratch[0]
     for area in responses.area:
@@ -183,14 +185,38 @@ def _mark_connected(graph: Graph, flow: Flow, idle: Floats) -> None:
 
 
 @inlined
-def pay_back(areas: Areas, state: State, step: int, is_last: bool) -> bool:
-    """Serve load that was put off. What is overdue, or beyond the limit, joins `short`. Says whether none is owed."""
+def _draw_inflow(areas: Areas, stores: Stores, state: State, area: int, power: float) -> float:
+    """Bring inflow that no shortfall took to one area. Returns what came."""
+    offered = state.scratch[0]
+    clear(offered)
+    state.zeros[area] = power
+    for store in stores.precedence:
+        source = areas.reservoirs.area[store]
+        passable = min(state.inflow[store], stores.discharge_mw[store] - state.delivered[store])
+        if passable > 0:
+            offered[source] = passable
+            push(areas.graph, state.flow, offered, state.zeros)
+            state.inflow[store] -= passable - offered[source]
+            state.delivered[store] += passable - offered[source]
+            offered[source] = 0.0
+    left, state.zeros[area] = state.zeros[area], 0.0
+    return float(power - left)
+
+
+@inlined
+def pay_back(areas: Areas, stores: Stores, state: State, step: int, is_last: bool) -> bool:
+    """Serve load that was put off, from spare generation and then from inflow. Says whether none is owed.
+
+    What is overdue, or beyond the limit, joins `short`.
+    """
     responses, settled = areas.responses, True
     for one, area in enumerate(responses.area):
         if responses.shifts[one] and state.owed[one] > 0:
             owed = state.owed[one]
             if not state.response_out[one, step]:
-                owed -= _draw(areas.graph, state, area, min(owed, responses.payback_mw[one]))
+                due = min(owed, responses.payback_mw[one])
+                paid = _draw(areas.graph, state, area, due)
+                owed -= paid + _draw_inflow(areas, stores, state, area, due - paid)
             if is_last or step - state.since[one] >= responses.payback_steps[one] or owed <= TOLERANCE_MW:
                 state.short[area] += owed
                 owed = 0.0
@@ -205,19 +231,17 @@ def refill(areas: Areas, stores: Stores, state: State, step: int) -> None:
     """Stores take their own inflow, and then spare supply, shortest time to go first."""
     reservoirs, energy, filled = areas.reservoirs, state.energy, state.delivered
     for store, area in enumerate(reservoirs.area):
-        room = (stores.ceiling[store] - energy[store]) * stores.drawn_per_stored[store]
-        taken = min(state.inflow[store], reservoirs.fill_mw[store], room)
-        energy[store] = (
-            stores.ceiling[store] if taken == room else energy[store] + taken * stores.charge_efficiency[store]
-        )
+        space = room(stores, energy, store)
+        taken = min(state.inflow[store], reservoirs.fill_mw[store], space)
+        absorb(stores, energy, store, taken)
         state.spare[area] += min(state.inflow[store] - taken, stores.discharge_mw[store] - state.delivered[store])
-        state.waiting[store], filled[store] = not state.store_out[store, step] and taken < room, taken
+        state.waiting[store] = not state.store_out[store, step] and taken < space
+        filled[store] = taken
     while len(energy):
         store = next_in_line(stores, energy, state.waiting, -1.0)
         if store < 0:
             break
-        room = (stores.ceiling[store] - energy[store]) * stores.drawn_per_stored[store]
-        wanted = min(stores.charge_mw[store], reservoirs.fill_mw[store] - filled[store], room)
+        wanted = min(most_in(stores, energy, store), reservoirs.fill_mw[store] - filled[store])
         taken = _draw(areas.graph, state, reservoirs.area[store], wanted)
-        is_full = room - taken <= TOLERANCE_MW
-        energy[store] = stores.ceiling[store] if is_full else energy[store] + taken * stores.charge_efficiency[store]
+        space = room(stores, energy, store)
+        absorb(stores, energy, store, space if space - taken <= TOLERANCE_MW else taken)

@@ -88,7 +88,7 @@ def _walk(
             day, multiplier = equipment.day[step], equipment.multipliers[level]
             if is_short and serve(areas, stores, conditions, state, step, day, multiplier):
                 count_binding(areas, state, step, parts[4 * count :])
-            at_rest = pay_back(areas, state, step, step == len(margin) - 1)
+            at_rest = pay_back(areas, stores, state, step, step == len(margin) - 1)
             refill(areas, stores, state, step)
             leak(stores, energy)
             at_rest &= _is_at_rest(equipment, areas, energy)

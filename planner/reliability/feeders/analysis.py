@@ -8,7 +8,8 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import under
 from planner.reliability.feeders.damage import Damage, damage_of
-from planner.reliability.feeders.islands import Locality, covered_share, find_islands
+from planner.reliability.feeders.island_analysis import covered_share
+from planner.reliability.feeders.islands import Locality, find_islands
 from planner.reliability.feeders.topology import Topology, trace
 from planner.system.network import Network
 

@@ -9,7 +9,8 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.seeds import generator, stream_key
 from planner.reliability.feeders.analysis import Feeders
-from planner.reliability.feeders.islands import Island, Locality, find_islands, simulate_island
+from planner.reliability.feeders.island_simulation import simulate_island
+from planner.reliability.feeders.islands import Island, Locality, find_islands
 
 GROUPS = 50
 _MOST_FAULTS = 500_000

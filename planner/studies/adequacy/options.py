@@ -11,7 +11,7 @@ from planner.core.errors import InputError, suggest, under
 from planner.core.model import Model, Name, OneOrMore
 from planner.optimize.targets import Reliability, require_limits
 from planner.reliability.credit import Metric
-from planner.reliability.layout import require_durations
+from planner.reliability.layout import require_durations, simulated_parts
 from planner.reliability.monte_carlo import Sampling
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
@@ -78,8 +78,7 @@ class AdequacyStudy(StudyConfig):
     @model_validator(mode="after")
     def _check_method(self) -> Self:
         if self.solver.method == "monte-carlo":
-            with under("system"):
-                require_durations(self.system.parts())
+            require_durations(simulated_parts(self.system))
         elif self.weather.model != "record":
             message = "analytical cannot draw weather; use monte-carlo, or `model: record`, which runs every year once"
             raise InputError(message, "solver", "method")
@@ -89,10 +88,10 @@ class AdequacyStudy(StudyConfig):
             raise InputError("analytical needs a stationary start, and a policy that pools supply", "solver", "method")
         elif flowing := _needs_simulation(self.system):
             raise InputError(f"analytical cannot model {flowing}; use monte-carlo", "solver", "method")
-        elif self.system.storage:
+        elif stores := [store.name for store in self.system.storage if store.is_present]:
             raise InputError(
                 "analytical treats each hour alone, but the charge of storage depends on the hours before; "
-                f"use monte-carlo, or remove '{self.system.storage[0].name}'",
+                f"use monte-carlo, or remove '{stores[0]}'",
                 "solver",
                 "method",
             )
@@ -102,7 +101,7 @@ class AdequacyStudy(StudyConfig):
 def _needs_simulation(system: System) -> str:
     if len(system.areas) > 1 and system.operation.transfers != "unlimited":
         return "several areas, unless system.operation.transfers is unlimited"
-    parts = [*system.demand_response, *(part for _, part in system.components() if part.failure_probability)]
+    parts = [*system.demand_response, *(part for _, part in system.present() if part.failure_probability)]
     return f"'{parts[0].name}'" if parts else ""
 
 
@@ -120,7 +119,7 @@ def ratings(system: System, names: Sequence[str], area: str | None) -> Floats:
                 raise InputError(f"is required for the tie '{name}'", "area")
             place, power = area, max(part.capacity_mw, part.reverse_limit_mw)
         elif isinstance(part, Storage | DemandResponse):
-            place, power = area or part.area or "", part.rated_mw if isinstance(part, Storage) else part.power_mw
+            place, power = area or part.area or "", part.nameplate_mw if isinstance(part, Storage) else part.power_mw
         else:
             place, power = area or part.area or "", part.capacity_mw * part.count
         if not power:

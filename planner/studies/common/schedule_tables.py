@@ -40,10 +40,21 @@ def cost_table(accounts: Accounts) -> Table:
 
 
 def available_mw(system: System, schedule: Schedule) -> Floats:
-    """By plant and step."""
-    return np.asarray(
-        np.array([plant.capacity_mw * plant.count for plant in system.plants])[:, None] * schedule.horizon.output
-    )
+    """By plant and step: what the weather gives, after all losses and before any clipping."""
+    horizon = schedule.horizon
+    output = horizon.converter.unclipped_output if horizon.converter else horizon.output
+    return np.asarray(np.array([plant.total_mw for plant in system.plants])[:, None] * output)
+
+
+def unused_output(system: System, schedule: Schedule) -> dict[str, float]:
+    """The yearly energy of wind and PV that nothing took and, with a converter, the part of it that was clipped."""
+    horizon = schedule.horizon
+    offered_mw = available_mw(system, schedule).sum(axis=0)
+    figures = {"curtailed_energy": float(horizon.hours @ np.maximum(offered_mw - schedule.renewable_mw, 0.0))}
+    if horizon.converter:
+        passed_mw = np.array([plant.total_mw for plant in system.plants]) @ horizon.output
+        figures["clipped_energy"] = float(horizon.hours @ np.maximum(offered_mw - passed_mw, 0.0))
+    return figures
 
 
 def dispatch_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
@@ -84,7 +95,7 @@ def monthly_energy(system: System, schedule: Schedule, month: np.ndarray) -> Tab
     return from_rows(
         {"component": component.name, "month": number, "energy_mwh": energy}
         for component, power in sources
-        if component.capacity_mw * component.count
+        if component.is_present
         for number, energy in enumerate(np.bincount(month, power * schedule.horizon.hours, 12), start=1)
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.core.context import Context
 from planner.reliability.feeders.analysis import Feeders
-from planner.reliability.feeders.islands import Locality, locality_of
+from planner.reliability.feeders.islands import Locality, check_nodes, locality_of
 from planner.results.outcome import Outcome
 from planner.scenarios.build import build_scenarios
 from planner.studies.common.feeder_assessment import assess
@@ -23,26 +23,19 @@ class Prepared:
 def prepare(study: DistributionStudy) -> Prepared:
     system = study.system
     assert system.network
-    feeders, inputs = Feeders.of(system.network), build_scenarios(system, study.weather.for_sizing())
+    feeders = Feeders.of(system.network)
+    check_nodes(system, feeders.topology)
+    inputs = build_scenarios(system, study.weather.for_sizing())
     record = inputs.scenarios.record
-    standby = np.outer(
-        [store.initial_soc * store.energy_mwh for store in system.storage], np.ones(len(record.timeline))
-    )
-    locality = locality_of(system, feeders.topology, record.load_mw, record.output, standby, record.timeline.step_h)
-    idle = [component.name for _, component in system.components() if component.node is None]
-    notes = [f"these have no node, and so carry no island: {', '.join(idle)}"] * bool(idle)
-    return Prepared(feeders, locality, inputs.notes + notes)
+    standby_mwh = [store.initial_soc * store.energy_mwh for store in system.storage]
+    locality = locality_of(system, feeders.topology, record, np.outer(standby_mwh, np.ones(len(record.timeline))))
+    notes = list(inputs.notes)
+    if idle := [component.name for _, component in system.present() if component.node is None]:
+        notes.append(f"these have no node, and so carry no island: {', '.join(idle)}")
+    return Prepared(feeders, locality, notes)
 
 
 def solve(study: DistributionStudy, prepared: Prepared, context: Context) -> Outcome:
-    outcome = Outcome(warnings=list(prepared.notes))
-    assess(
-        outcome,
-        prepared.feeders,
-        prepared.locality,
-        study.solver,
-        study.economics.lost_load_per_mwh,
-        study.seed,
-        context,
-    )
+    outcome, price = Outcome(warnings=list(prepared.notes)), study.economics.lost_load_per_mwh
+    assess(outcome, prepared.feeders, prepared.locality, study.solver, price, study.seed, context)
     return outcome

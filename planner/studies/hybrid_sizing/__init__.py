@@ -3,7 +3,7 @@
 from planner.results.report.contents import Contents
 from planner.studies.common import risk_plots, schedule_plots
 from planner.studies.hybrid_sizing import plots, words
-from planner.studies.hybrid_sizing.least_cost import prepare
+from planner.studies.hybrid_sizing.inputs import prepare
 from planner.studies.hybrid_sizing.method import solve
 from planner.studies.hybrid_sizing.metrics import METRICS
 from planner.studies.hybrid_sizing.options import HybridSizingStudy

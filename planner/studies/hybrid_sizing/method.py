@@ -2,7 +2,8 @@
 
 from planner.core.context import Context
 from planner.results.outcome import Outcome
-from planner.studies.hybrid_sizing.least_cost import Prepared, least_cost
+from planner.studies.hybrid_sizing.inputs import Prepared
+from planner.studies.hybrid_sizing.least_cost import least_cost
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 
 

@@ -6,6 +6,7 @@ from planner.studies.common import metrics as common
 METRICS = {
     **common.SCHEDULE,
     **common.STORE_SIZE,
+    **common.CURTAILMENT,
     **common.GAP,
     **common.RISK,
     **common.EVENTS,

@@ -4,16 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.core.errors import InputError, KeyPath
+from planner.core.errors import InputError
 from planner.core.model import Whole
 from planner.economics import Economics
 from planner.operation.rules import BEYOND_RULES
-from planner.optimize.candidates import Candidates, DesignLimits, check_candidates, sizes_of
+from planner.optimize.candidates import Candidates, DesignLimits
+from planner.optimize.design import check_candidates, sizes_of
 from planner.optimize.milp.sizing import SizingSolver
 from planner.optimize.targets import Target, require_limits
+from planner.reliability.layout import require_durations, simulated_parts
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
-from planner.system.outages import Repairable
 from planner.system.system import System
 
 
@@ -90,14 +91,9 @@ class HybridSizingStudy(StudyConfig):
         unfollowed = "cannot be followed by the dispatch rule of a reliability target; leave it out"
         if operation.reserve_mw or operation.reserve_share:
             raise InputError(f"a reserve {unfollowed}", "system", "operation")
-        parts: list[tuple[KeyPath, Repairable | None]] = [
-            (("system", t, c.name), c) for t, c in self.system.components()
-        ]
-        parts += [(("candidates", "turbines", turbine.name), turbine) for turbine in self.candidates.turbines]
-        parts += [(("candidates", key), getattr(self.candidates, key)) for key in ("pv", "diesel", "battery")]
+        parts = [*simulated_parts(self.system), *((("candidates", *key), one) for key, one in self.candidates.each())]
+        require_durations(parts)
         for place, part in parts:
-            if part and not all(state.duration_h for state in part.outage_states):
-                raise InputError("a simulation must know how long outages last; give mttr_h", *place)
             for key in BEYOND_RULES:
                 if getattr(part, key, None):
                     raise InputError(unfollowed, *place, key)

@@ -10,7 +10,7 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
-from planner.optimize.milp.model import Sizing
+from planner.optimize.problem import Sizing
 from planner.optimize.reliable.search import Search
 from planner.optimize.reliable.space import Point, Space
 from planner.optimize.targets import Target, upper_bound
@@ -20,8 +20,10 @@ from planner.results.outcome import Outcome, from_rows, time_column
 from planner.scenarios.scenario import Scenarios, SomePlants
 from planner.studies.common import schedule_tables
 from planner.studies.common.risk_tables import simulated_tables
-from planner.studies.hybrid_sizing.least_cost import Prepared, least_cost, size_figures, size_tables
+from planner.studies.hybrid_sizing.inputs import Prepared
+from planner.studies.hybrid_sizing.least_cost import least_cost
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
+from planner.studies.hybrid_sizing.sizes import size_figures, size_tables
 from planner.study_files.system_file import system_file
 
 _MOST_TYPES = 3
@@ -51,7 +53,8 @@ class _Judge:
 
     def outcome(self, point: Point) -> Outcome:
         problem, simulated = self.space.problem, self.simulate(point, "verdict")
-        accounts, sizes = self.space.run(point)[1], np.array(point[:-1])
+        schedule, accounts = self.space.run(point)
+        sizes = np.array(point[:-1])
         indices, price = simulated.indices, self.space.eens_price
         if price:
             accounts.costs["lost load"] = {"lost_load": price * indices["eens"].value}
@@ -71,6 +74,7 @@ class _Judge:
         outcome.report({f"{name}_target": most for name, most in self.target.limits.items()})
         outcome.report({"confidence": self.target.confidence})
         outcome.report({"storage_reserve": point[-1], "simulated_years": simulated.years, **figures})
+        outcome.report(schedule_tables.unused_output(problem.system(sizes), schedule))
         outcome.tables = size_tables(problem, sizes) | {
             "costs": schedule_tables.cost_table(accounts),
             "risk_by_month_hour": simulated_tables(self.scenarios.record, simulated)["risk_by_month_hour"],
@@ -89,7 +93,7 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     judge = _Judge(study, target, space, scenarios, study.solver.final_years or 20 * years, context)
     pool = Pool.draw(scenarios, stream_key(study.seed, "search"), years, study.solver.weather_years, context)
     limits = {str(metric): 0.95 * most for metric, most in target.limits.items()}
-    search = Search(space, partial(space.risk, pool, scenarios.record, target), limits, study.seed, context)
+    search = Search(space, partial(space.risk, pool, scenarios, target), limits, study.seed, context)
 
     whole = [size.whole for size in problem.sizes]
     start = (*np.where(whole, sizes.round(), np.maximum(sizes, 0.0)).tolist(), float(space.least[-1]))
@@ -149,7 +153,7 @@ def _with_spare(space: Space, start: Point) -> Point | None:
     problem, place = space.problem, space.diesel
     if place is None or problem.candidates.diesel is None:
         return None
-    size, others = problem.candidates.diesel.capacity_mw, [u for u in problem.existing.suppliers if u.count]
+    size, others = problem.candidates.diesel.capacity_mw, [u for u in problem.existing.suppliers if u.is_present]
     lacking = problem.horizon.load_mw.max() + max([size, *(u.capacity_mw for u in others)])
     lacking -= sum(unit.capacity_mw * unit.count for unit in others)
     return (*start[:place], max(start[place] + 1, math.ceil(lacking / size - 1e-9)), *start[place + 1 :])
@@ -178,8 +182,8 @@ def _select(search: Search, judge: _Judge, point: Point) -> Point:
 
 def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
     system = space.system(space.snap(space.usual))
-    firm = [part.name for _, part in system.components() if not part.outage_states]
-    notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] * bool(firm)
+    firm = [part.name for _, part in system.present() if not part.outage_states]
+    notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] if firm else []
     if scenarios.record.timeline.is_short:
         notes.append("LOLE, EENS and their target are for one pass of the load, and are not scaled up to a year")
     if system.plants and not scenarios.is_random and scenarios.record.timeline.years < 5:
@@ -189,7 +193,8 @@ def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
 
 def _add_plan(outcome: Outcome, planned: Outcome) -> None:
     outcome.files = planned.files
-    outcome.warnings += [f"with nothing on outage, {planned.message}"] * bool(planned.message)
+    if planned.message:
+        outcome.warnings.append(f"with nothing on outage, {planned.message}")
     for name, found in (("foresight_cost", "annual_cost"), ("gap", "gap")):
         if ("system", found) in planned.figures:
             outcome.report({name: planned.figures["system", found]})

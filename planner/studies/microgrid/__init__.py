@@ -4,7 +4,8 @@ from planner.results.report.contents import Contents
 from planner.studies.common import feeder_assessment, feeder_plots, schedule_plots
 from planner.studies.kind import Kind
 from planner.studies.microgrid import plots, words
-from planner.studies.microgrid.method import prepare, solve
+from planner.studies.microgrid.inputs import prepare
+from planner.studies.microgrid.method import solve
 from planner.studies.microgrid.metrics import METRICS
 from planner.studies.microgrid.options import MicrogridStudy
 

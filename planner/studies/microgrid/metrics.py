@@ -5,6 +5,8 @@ from planner.studies.common import metrics as common
 
 METRICS = {
     **common.SCHEDULE,
+    **common.CURTAILMENT,
+    "clipped_energy": Metric("MWh/yr", "Output of PV beyond what the converter can pass"),
     **common.GAP,
     **common.FEEDERS,
     "fuel_curve_error": Metric("currency/yr", "What the true fuel curve costs more than the model's straight pieces"),

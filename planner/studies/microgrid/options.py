@@ -7,27 +7,20 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.core.errors import InputError, suggest
-from planner.core.model import Count, Efficiency, Megawatts, Model, Name, NonNegative, OneOrMore, Share, Table
+from planner.core.model import Count, Model, Name, NonNegative, OneOrMore, Share, Table
 from planner.economics import Economics, Rate
 from planner.operation.rules import check_rules_apply
 from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather
 from planner.studies.common.feeder_assessment import FeederSolver
+from planner.studies.microgrid.configuration import Configuration
 from planner.study_files.study import StudyConfig
-from planner.system.prices import Priced
+from planner.system.converter import Converter
 from planner.system.storage import Storage
 from planner.system.system import System
 
 MAX_DESIGNS = 200_000
-
-
-class Converter(Priced):
-    """The converter that PV and storage share. PV has first call on it."""
-
-    capacity_mw: Megawatts
-    """Most that it passes, in either direction."""
-    efficiency: Efficiency = 1
-    """Each way."""
+USUAL_SETPOINT_SOC = 0.8
 
 
 def _spelled_out(given: Any) -> Any:
@@ -77,7 +70,7 @@ class MicrogridSolver(Limits):
     """The dispatch. `gap` and `time_limit_s` are for `optimal`."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """Stop when the schedule is proven to be within this share of the least cost."""
-    setpoint_soc: Share = 0.8
+    setpoint_soc: Share = USUAL_SETPOINT_SOC
     """`cycle-charging`: units that have started go on until storage is this full."""
     network: FeederSolver = FeederSolver()
     """For `system.network`, if there is one."""
@@ -108,29 +101,34 @@ class MicrogridStudy(StudyConfig):
     def ranges(self) -> dict[tuple[str, str], tuple[float, ...]]:
         return {(row.name, key): values for row in self.search for key, values in row if key != "name" and values}
 
+    @property
+    def largest(self) -> Configuration:
+        """The configuration with all that the search may build."""
+        return Configuration(self.system, self.converter).resized(
+            {key: max(sizes) for key, sizes in self.ranges.items()}
+        )
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
+        self._check_search()
         if self.solver.method != "optimal":
-            check_rules_apply(self.system)
+            check_rules_apply(self.largest.system)
+        prices_outages = self.system.network and self.economics.lost_load_per_mwh is not None
+        if self.objectives.minimise != "npc" and not prices_outages:
+            raise InputError("needs system.network and economics.lost_load_per_mwh", "objectives", "minimise")
+        return self
+
+    def _check_search(self) -> None:
         parts: dict[str, Any] = {item.name: item for table, item in self.system.components() if table != "grid"}
         if self.converter and parts.setdefault("converter", self.converter) is not self.converter:
             raise InputError("another component has the name 'converter'", "converter")
         for name, key in self.ranges:
             if name not in parts:
                 raise InputError(f"there is no '{name}'; {suggest(name, parts)}", "search", name, "name")
-            if getattr(parts[name], key, None) is None or (
-                key == "capacity_mw" and getattr(parts[name], "power_curve", False)
-            ):
-                hint = (
-                    "; its charging_period_h sets its power"
-                    if isinstance(parts[name], Storage) and key == "power_mw"
-                    else ""
-                )
+            has_curve = key == "capacity_mw" and getattr(parts[name], "power_curve", False)
+            if getattr(parts[name], key, None) is None or has_curve:
+                is_tied = isinstance(parts[name], Storage) and key == "power_mw"
+                hint = "; its charging_period_h sets its power" if is_tied else ""
                 raise InputError(f"cannot be varied for '{name}'{hint}", "search", name, key)
         if (count := math.prod(map(len, self.ranges.values()))) > MAX_DESIGNS:
             raise InputError(f"makes {count:,} designs; the limit is {MAX_DESIGNS:,}", "search")
-        if self.objectives.minimise != "npc" and not (
-            self.system.network and self.economics.lost_load_per_mwh is not None
-        ):
-            raise InputError("needs system.network and economics.lost_load_per_mwh", "objectives", "minimise")
-        return self

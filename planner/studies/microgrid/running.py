@@ -1,60 +1,26 @@
 """One configuration of a microgrid, run through the year."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from planner.core.calendar import Timeline
 from planner.economics import Economics, asset_of
 from planner.operation.accounts import Accounts, settle
-from planner.operation.rules import follow_rule
+from planner.operation.checker import BrokenSchedule, verify
+from planner.operation.converter import seen_from_the_load
+from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys
 from planner.operation.schedule import Schedule
+from planner.reliability.feeders.islands import Locality, locality_of
+from planner.reliability.feeders.topology import Topology
 from planner.scenarios.horizons import Horizon
-from planner.studies.microgrid.options import Converter, MicrogridSolver
+from planner.scenarios.scenario import Scenario
+from planner.studies.microgrid.configuration import Configuration
+from planner.studies.microgrid.options import USUAL_SETPOINT_SOC, MicrogridSolver
 from planner.system.system import System
 
-
-@dataclass(frozen=True, eq=False)
-class Configuration:
-    system: System
-    converter: Converter | None
-
-    def resized(self, sizes: dict[tuple[str, str], float]) -> "Configuration":
-        def changed(item: Any, name: str) -> Any:
-            changes = {key: value for (owner, key), value in sizes.items() if owner == name}
-            return item.model_copy(update=changes) if changes else item
-
-        tables = {
-            key: tuple(changed(row, row.name) for row in getattr(self.system, key))
-            for key in ("units", "wind", "pv", "storage")
-        }
-        return Configuration(
-            self.system.model_copy(update=tables), self.converter and changed(self.converter, "converter")
-        )
-
-    def seen_from_the_load(self, horizon: Horizon) -> tuple[System, Horizon]:
-        """With the converter's losses and limit passed on to PV and storage."""
-        system, converter = self.system, self.converter
-        if converter is None:
-            return system, horizon
-        output, first = horizon.output.copy(), len(system.wind)
-        passed = (
-            np.array([plant.capacity_mw * plant.count for plant in system.pv]) @ output[first:] * converter.efficiency
-        )
-        output[first:] *= converter.efficiency * np.minimum(1, converter.capacity_mw / np.maximum(passed, 1e-12))
-        share = min(1.0, converter.capacity_mw / (sum(s.charge_limit_mw for s in system.storage) or 1))
-        storage = tuple(
-            store.model_copy(
-                update={
-                    key: getattr(store, key) * converter.efficiency
-                    for key in ("charge_efficiency", "discharge_efficiency")
-                }
-                | {"charge_power_mw": share * store.charge_limit_mw}
-            )
-            for store in system.storage
-        )
-        limit = np.maximum(converter.capacity_mw - passed, 0.0)
-        return system.model_copy(update={"storage": storage}), replace(horizon, output=output, discharge_limit_mw=limit)
+_PASSES_TO_A_CYCLE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,23 +30,62 @@ class Year:
     """As the schedule has it."""
     schedule: Schedule
     gap: float | None = None
+    """Of the running cost. None under a rule."""
     curve_error: float = 0.0
     """What the true fuel curve costs a year more than the model's tangents."""
 
     def accounts(self, economics: Economics) -> Accounts:
         accounts, converter = settle(self.system, self.schedule, economics), self.configuration.converter
         if converter:
-            accounts.own(
-                "converter", asset_of(converter, converter.capacity_mw), economics, self.schedule.horizon.years
-            )
+            asset = asset_of(converter, converter.capacity_mw)
+            accounts.own("converter", asset, economics, self.schedule.horizon.years)
         return accounts
+
+    def locality(self, topology: Topology, timeline: Timeline) -> Locality:
+        """The sources as a fault in the network finds them."""
+        horizon, converter = self.schedule.horizon, self.schedule.horizon.converter
+        scenario = Scenario(timeline, horizon.load_mw, converter.unclipped_output if converter else horizon.output)
+        converter_mw = converter.capacity_mw if converter else np.inf
+        return locality_of(self.system, topology, scenario, self.schedule.energy_mwh, converter_mw)
 
 
 def run_year(configuration: Configuration, horizon: Horizon, economics: Economics, solver: MicrogridSolver) -> Year:
-    system, horizon = configuration.seen_from_the_load(horizon)
-    if solver.method == "optimal":
-        from planner.optimize.milp.dispatch import optimal_schedule
+    system, horizon = seen_from_the_load(configuration.system, horizon, configuration.converter)
+    if solver.method != "optimal":
+        setpoint = solver.setpoint_soc if solver.method == "cycle-charging" else None
+        return Year(configuration, system, follow_rule(system, horizon, economics, setpoint))
+    from planner.optimize.milp.dispatch import optimal_schedule
 
-        return Year(configuration, *optimal_schedule(system, horizon, economics, solver))
-    setpoint = solver.setpoint_soc if solver.method == "cycle-charging" else None
-    return Year(configuration, system, follow_rule(system, horizon, economics, setpoint))
+    return _no_worse_than_rules(Year(configuration, *optimal_schedule(system, horizon, economics, solver)), economics)
+
+
+def _no_worse_than_rules(year: Year, economics: Economics) -> Year:
+    """The optimiser stops at a gap and does not weigh wear, so the schedule of a rule may cost less in all."""
+    best = year.accounts(economics)
+    for schedule in _schedules_by_rule(year, economics):
+        rival = replace(year, schedule=schedule, curve_error=0.0)
+        accounts = rival.accounts(economics)
+        more_unserved_mwh = accounts.amounts["unserved_energy"] - best.amounts["unserved_energy"]
+        sheds_unpriced = economics.lost_load_per_mwh is None and more_unserved_mwh > 1e-9 * schedule.horizon.demand_mwh
+        if accounts.total < best.total - 1e-9 * abs(best.total) and not sheds_unpriced:
+            year, best = rival, accounts
+    return year
+
+
+def _schedules_by_rule(year: Year, economics: Economics) -> Iterator[Schedule]:
+    """Those that keep every limit of the optimised one, the end of storage included."""
+    system, horizon = year.system, year.schedule.horizon
+    if any(unfollowed_keys(system)):
+        return
+    is_cyclic = system.operation.storage_end == "cyclic"
+    system = system.model_copy(update={"operation": system.operation.model_copy(update={"storage_reserve": 0})})
+    for setpoint in (None, USUAL_SETPOINT_SOC):
+        schedule = year.schedule
+        for _ in range(_PASSES_TO_A_CYCLE if is_cyclic else 1):
+            started = beginning_at(system, schedule.energy_mwh[:, -1]) if is_cyclic else system
+            schedule = follow_rule(started, horizon, economics, setpoint)
+        try:
+            verify(system, schedule)
+        except BrokenSchedule:
+            continue
+        yield schedule

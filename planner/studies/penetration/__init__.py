@@ -3,7 +3,8 @@
 from planner.results.report.contents import Contents
 from planner.studies.kind import Kind
 from planner.studies.penetration import plots, words
-from planner.studies.penetration.method import prepare, solve
+from planner.studies.penetration.inputs import prepare
+from planner.studies.penetration.method import solve
 from planner.studies.penetration.metrics import METRICS
 from planner.studies.penetration.options import PenetrationStudy
 

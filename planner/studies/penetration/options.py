@@ -9,45 +9,59 @@ from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOr
 from planner.economics import Economics
 from planner.optimize.evolutionary.nsga2 import Nsga2
 from planner.optimize.targets import Reliability
-from planner.reliability.layout import require_durations
+from planner.reliability.layout import require_durations, simulated_parts
 from planner.reliability.monte_carlo import Start
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
-from planner.system.plants import PvPlant, WindPlant
-from planner.system.storage import Storage
+from planner.system.candidate import Candidate
+from planner.system.plants import PvPlant, PvType, WindPlant, WindType
+from planner.system.series import Profile
+from planner.system.storage import Storage, StorageType
 from planner.system.system import System
 
 Cost = Literal["social_cost", "utility_cost", "renewable_cost"]
 Years = Annotated[Whole, Field(ge=2, le=1_000_000)]
 
 
-class PvOption(PvPlant):
-    """PV that takes a unit's capacity and site, and fails as one block."""
+class Replacement(Candidate):
+    """A plant that takes the capacity and the site of each unit that it replaces."""
 
-    name: Name = "pv"
-    """Not used."""
+    count: Count = 1
+    """The equal blocks that share each such capacity, and fail independently. 0 stands for 1."""
     capacity_mw: Megawatts = 1
-    """Not used."""
+    """The rating of one block that a `power_curve`, `capital_each` or a `profile` in units of power is for."""
+    profile: Profile | None = None
+    """Known output, in place of the weather at the units' sites."""
+
+    @property
+    def blocks(self) -> int:
+        return max(self.count, 1)
 
 
-class WindOption(WindPlant):
-    """A wind farm that takes a unit's capacity and site, and fails as one block."""
+class PvOption(Replacement, PvType):
+    """PV in place of units."""
 
-    name: Name = "wind"
-    """Not used."""
-    capacity_mw: Megawatts = 1
-    """The rating that `power_curve` is for."""
+    built_as = PvPlant
 
 
-class BatteryOption(Storage):
+class WindOption(Replacement, WindType):
+    """Wind farms in place of units."""
+
+    built_as = WindPlant
+
+
+class BatteryOption(Candidate, StorageType):
     """The battery of stage 2. Every size up to `max_share` is simulated."""
+
+    built_as = Storage
+    refused = ("power_mw",)
 
     name: Name = "sized battery"
     """Keys its outages."""
-    energy_mwh: NonNegative = 0
-    """Not used: it is the decision."""
     charging_period_h: Positive = 4
     """Sets its power."""
+    charge_power_mw: Megawatts | None = None
+    """Most that it draws from the grid, at any size. Default: its power."""
     max_share: Positive = 1
     """Most MWh for each MW of wind and PV."""
     steps: Annotated[Whole, Field(ge=1, le=1000)] = 100
@@ -56,9 +70,7 @@ class BatteryOption(Storage):
     """Charging periods for the sensitivity."""
 
     def sized(self, energy_mwh: float, period_h: float | None = None) -> Storage:
-        return self.model_copy(
-            update={"energy_mwh": energy_mwh, "charging_period_h": period_h or self.charging_period_h}
-        )
+        return self.build(Storage, energy_mwh=energy_mwh, charging_period_h=period_h or self.charging_period_h)
 
 
 class Replacements(Model):
@@ -156,8 +168,15 @@ class PenetrationStudy(StudyConfig):
     """The search."""
 
     @property
-    def technologies(self) -> dict[str, WindPlant | PvPlant]:
+    def technologies(self) -> dict[str, PvOption | WindOption]:
         return {name: plant for name in ("pv", "wind") if (plant := getattr(self.candidates, name))}
+
+    @property
+    def prices_output(self) -> bool:
+        """Whether it matters which units generate, and so what their merit order is."""
+        return self.objectives.emissions == "by-energy" and any(
+            self.economics.emission_price_per_mwh(unit) for unit in self.system.suppliers
+        )
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
@@ -165,15 +184,13 @@ class PenetrationStudy(StudyConfig):
             raise InputError("is required", "economics", "lost_load_per_mwh")
         if not self.technologies:
             raise InputError("needs pv or wind", "candidates")
-        counts = {unit.name: unit.count for unit in self.system.units if unit.site and unit.count}
+        counts = {unit.name: unit.count for unit in self.system.units if unit.site and unit.is_present}
         if not counts:
             raise InputError("no unit has a site, so none can be replaced", "system", "units")
-        with under("system"):
-            require_durations(self.system.components())
-        with under("candidates"):
-            require_durations((name, option) for name, option in self.candidates if option)
+        require_durations(simulated_parts(self.system))
+        require_durations((("candidates", name), option) for name, option in self.candidates if option)
         for unit in self.system.units:
-            for site in unit.site:
+            for site in unit.site if unit.is_present else ():
                 with under("system", "units", unit.name):
                     self.weather.site(site)
         taken = {"system", *(preference.name for preference in self.objectives.preferences)}

@@ -13,10 +13,10 @@ from planner.operation.accounts import mean_accounts
 from planner.optimize.candidates import DesignLimits
 from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.limits import Deadline, relative_gap
-from planner.optimize.milp.model import Sizing, split_ramping
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.sizing import first_guess, most_sizes
 from planner.optimize.milp.two_stage import Alone, TwoStage, size_alone
+from planner.optimize.problem import Sizing, split_ramping
 from planner.optimize.targets import excess
 from planner.reliability.parallel import parallel_indices
 from planner.results.outcome import Outcome, Table, from_rows, stacked, time_column

@@ -4,12 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.core.errors import InputError, under
+from planner.core.errors import InputError
 from planner.core.model import Model, Name, NonNegative, OneOrMore, Table, Whole
 from planner.economics import Economics
-from planner.optimize.candidates import BatteryCandidate, Candidates, check_candidates
+from planner.optimize.candidates import BatteryCandidate, Candidates
+from planner.optimize.design import check_candidates
 from planner.optimize.milp.sizing import Decomposition
-from planner.reliability.layout import require_durations
+from planner.reliability.layout import require_durations, simulated_parts
 from planner.scenarios.sites import Site, Weather
 from planner.study_files.study import StudyConfig
 from planner.system.system import System
@@ -101,10 +102,7 @@ class StorageSizingStudy(StudyConfig):
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         check_candidates(self.system, self.buildable, self.economics)
-        with under("system"):
-            require_durations(self.system.components())
-        with under("candidates"):
-            require_durations([("battery", self.candidates.battery)])
+        require_durations([*simulated_parts(self.system), (("candidates", "battery"), self.candidates.battery)])
         for scenario in self.scenarios.given:
             if scenario.name in self.solver.approaches:
                 raise InputError("is the name of an approach", "scenarios", "given", scenario.name, "name")

@@ -4,10 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from planner.core.model import Model, Whole
+from planner.core.model import Megawatts, Model, Whole
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
-from planner.system.plants import WindPlant
+from planner.system.candidate import Candidate
+from planner.system.plants import WindCurve, WindPlant
 
 
 class WeatherSolver(Model):
@@ -19,13 +20,22 @@ class WeatherSolver(Model):
     """How many of them go into synthetic.csv."""
 
 
+class ReferenceTurbine(Candidate, WindCurve):
+    """A turbine that stands at each site in turn."""
+
+    built_as = WindPlant
+
+    capacity_mw: Megawatts = 1
+    """The rating that `power_curve` is for."""
+
+
 class WeatherStudy(StudyConfig):
     """How well a model's years match the record. `model: record` means `synthetic` here."""
 
     study: Literal["weather"]
     weather: Weather
     """The sites and the model."""
-    turbine: WindPlant = WindPlant(name="turbine", capacity_mw=1)
+    turbine: ReferenceTurbine = ReferenceTurbine()
     """The turbine for capacity factors and calm spells."""
     solver: WeatherSolver = WeatherSolver()
     """The size of the sample."""

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.economics import Yearly, asset_of, yearly_cost
-from planner.optimize.siting.problem import Siting, SitingLimits, Situations
+from planner.optimize.siting.problem import Siting, SitingLimits
+from planner.optimize.siting.situations import Situations, net_loads
+from planner.readers.series.series import Series
 from planner.reliability.outage_table import bounding_tables, machines_of
 from planner.scenarios.alignment import Source, align, take
 from planner.scenarios.loads import read_load
@@ -22,7 +24,7 @@ from planner.system.plants import PvPlant, WindPlant
 @dataclass(frozen=True, eq=False)
 class Prepared:
     steps: Situations
-    """Every step of the series, or every row of the table. Load is net of the system's own plants."""
+    """Every step of the series, or every row of the table."""
     shear: np.ndarray
     notes: list[str]
     record: Scenario | None = None
@@ -30,48 +32,60 @@ class Prepared:
 
 
 def prepare(study: WindSitingStudy) -> Prepared:
-    system, names, turbines = study.system, [site.name for site in study.candidates.sites], study.candidates.turbines
-    load, table = read_load(system.load), study.scenarios.table
+    load = read_load(study.system.load)
     notes = list(load.notes)
-    if any(any(unit.maintenance_weeks) for unit in system.suppliers):
+    if any(unit.is_present and any(unit.maintenance_weeks) for unit in study.system.units):
         notes.append("scenarios have no dates, so only the hourly figures know of maintenance")
-    if table:
-        hours, shares = np.array([(row.hours, row.load_pu) for row in table]).T
-        speeds = (
-            np.array([[row.speed(name) for row in table] for name in names], float) * study.scenarios.speed_base_m_s
-        )
-        if not 8736 <= round(hours.sum()) <= 8784:
-            notes.append(f"the scenarios' hours sum to {hours.sum():g}, and are set against a whole year's investment")
-        return Prepared(
-            Situations(hours, shares * load.values.max(), speeds), np.ones((len(names), len(turbines))), notes
-        )
-    sites = [SiteWeather(site, {"wind_speed": site.read("wind_speed")}) for site in map(study.weather.site, names)]
-    winds = [
-        Source(s.series["wind_speed"], ("weather", "sites", s.site.name), s.coordinate("longitude")) for s in sites
+    return _from_table(study, load, notes) if study.scenarios.table else _from_series(study, load, notes)
+
+
+def _from_table(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepared:
+    table, sites = study.scenarios.table, study.candidates.sites
+    hours, load_shares = np.array([(row.hours, row.load_pu) for row in table]).T
+    speeds = np.array([[row.speed(site.name) for row in table] for site in sites], float)
+    if not 8736 <= round(hours.sum()) <= 8784:
+        notes.append(f"the scenarios' hours sum to {hours.sum():g}, and are set against a whole year's investment")
+    no_output = np.zeros((len(study.system.plants), len(table)))
+    steps = Situations(hours, load_shares * load.values.max(), speeds * study.scenarios.speed_base_m_s, no_output)
+    return Prepared(steps, np.ones((len(sites), len(study.candidates.turbines))), notes)
+
+
+def _from_series(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepared:
+    places = [study.weather.site(site.name) for site in study.candidates.sites]
+    sites = [SiteWeather(place, {"wind_speed": place.read("wind_speed")}) for place in places]
+    sources = [
+        Source(site.series["wind_speed"], ("weather", "sites", site.site.name), site.coordinate("longitude"))
+        for site in sites
     ]
-    own = read_sites(system.plants, study.weather)
-    existing: list[WindPlant | PvPlant] = [*system.wind, *system.pv]
-    plants = [
-        profile_source(p, load) if p.profile else site_source(p, own[study.weather.site(p.site).name]) for p in existing
-    ]
-    aligned = align(Source(load, ("system", "load")), winds + plants)
-    values = np.array(
-        [take(source.series.values, at) for source, at in zip(winds + plants, aligned.positions, strict=True)]
-    )
-    firm_mw = np.array([p.capacity_mw * p.count * (1 - p.unavailability) for p in system.plants]) @ values[len(names) :]
+    sources += _existing_output(study, load)
+    aligned = align(Source(load, ("system", "load")), sources)
+    values = np.array([take(source.series.values, at) for source, at in zip(sources, aligned.positions, strict=True)])
+    speeds, output = np.vsplit(values, [len(sites)])
     timeline = aligned.timeline
-    steps = Situations(
-        np.full(len(timeline), timeline.step_h / timeline.years), aligned.load_mw - firm_mw, values[: len(names)]
-    )
-    shear = np.array([[shear_factor(site, turbine.hub_height_m) for turbine in turbines] for site in sites])
-    notes += [note for source in winds + plants for note in source.series.notes] + aligned.notes
-    return Prepared(steps, shear, list(dict.fromkeys(notes)), Scenario(timeline, aligned.load_mw, values[len(names) :]))
+    steps = Situations(np.full(len(timeline), timeline.step_h / timeline.years), aligned.load_mw, speeds, output)
+    shear = [[shear_factor(site, turbine.hub_height_m) for turbine in study.candidates.turbines] for site in sites]
+    notes += [note for source in sources for note in source.series.notes] + aligned.notes
+    return Prepared(steps, np.array(shear), list(dict.fromkeys(notes)), Scenario(timeline, aligned.load_mw, output))
 
 
-def reduced(steps: Situations, blocks: int, clusters: int, peak_steps: int, seed: int) -> Situations:
-    groups = load_blocks(steps.load_mw, steps.speed_m_s, blocks, clusters, peak_steps, seed)
+def _existing_output(study: WindSitingStudy, load: Series) -> list[Source]:
+    sites = read_sites(study.system.plants, study.weather)
+    plants: list[WindPlant | PvPlant] = [*study.system.wind, *study.system.pv]
+    return [
+        profile_source(plant, load) if plant.profile else site_source(plant, sites[study.weather.site(plant.site).name])
+        for plant in plants
+    ]
+
+
+def reduced(study: WindSitingStudy, steps: Situations, blocks: int, clusters: int, peak_steps: int) -> Situations:
+    """Blocks are cut by the load that the system's own plants leave, since that is what makes an hour risky."""
+    net_load_mw = steps.net_load_mw(study.system.plants)
+    groups = load_blocks(net_load_mw, steps.speed_m_s, blocks, clusters, peak_steps, study.seed)
     return Situations(
-        groups.means(steps.hours)[0] * groups.sizes, groups.means(steps.load_mw)[0], groups.means(steps.speed_m_s)
+        hours=groups.means(steps.hours)[0] * groups.sizes,
+        load_mw=groups.means(steps.load_mw)[0],
+        speed_m_s=groups.means(steps.speed_m_s),
+        existing_output=groups.means(steps.existing_output),
     )
 
 
@@ -83,13 +97,13 @@ def turbine_costs(study: WindSitingStudy) -> list[Yearly]:
 
 def build_problem(study: WindSitingStudy, prepared: Prepared, situations: Situations) -> Siting:
     turbines, sites, objectives = study.candidates.turbines, study.candidates.sites, study.objectives
-    multipliers, odds = np.array(study.system.load.levels).T.copy()
+    loads_mw, odds = net_loads(study.system, situations)
     most = np.array([math.inf if site.max_mw is None else site.max_mw for site in sites])
     return Siting(
         turbines=turbines,
         shear=prepared.shear,
         situations=situations,
-        loads_mw=np.outer(situations.load_mw, multipliers),
+        loads_mw=loads_mw,
         load_odds=odds,
         table=bounding_tables(machines_of(study.system.suppliers))[0],
         capital=np.array([asset_of(turbine, turbine.capacity_mw).capital for turbine in turbines]),

@@ -12,8 +12,18 @@ from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
 from planner.study_files.tables import column_key
-from planner.system.plants import WindPlant
+from planner.system.candidate import Candidate
+from planner.system.plants import WindPlant, WindType
 from planner.system.system import System
+
+
+class SitedTurbine(Candidate, WindType):
+    """A type of turbine, of which the study builds a whole number at each site."""
+
+    built_as = WindPlant
+
+    name: Name
+    """What results call it."""
 
 
 class SiteRange(Model):
@@ -30,8 +40,8 @@ class SiteRange(Model):
 class SitingCandidates(Model):
     """What may be built, and where."""
 
-    turbines: Annotated[Table[WindPlant], Field(min_length=1, max_length=500)]
-    """The types. Their `count`, `site` and `profile` are not used."""
+    turbines: Annotated[Table[SitedTurbine], Field(min_length=1, max_length=500)]
+    """The types."""
     sites: Annotated[Table[SiteRange], Field(min_length=1, max_length=200)]
     """The sites."""
 
@@ -143,11 +153,11 @@ class WindSitingStudy(StudyConfig):
     def _check_parts(self) -> Self:
         if not self.economics.lost_load_per_mwh:
             raise InputError("is required, and above 0", "economics", "lost_load_per_mwh")
-        if self.system.storage:
+        if any(store.is_present for store in self.system.storage):
             raise InputError("scenarios have no order in time, so storage cannot be followed", "system", "storage")
         if self.weather.model != "record":
             raise InputError("wind siting reduces the record itself", "weather", "model")
-        if self.scenarios.table and self.system.plants:
+        if self.scenarios.table and any(plant.is_present for plant in self.system.plants):
             raise InputError("a table has no weather for the system's own plants", "scenarios", "table")
         for turbine in self.candidates.turbines:
             if turbine.capacity_mw < 1e-6:

@@ -1,0 +1,84 @@
+"""A problem of sizing: what exists, what may be built, and the steps that it must serve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.economics import Economics
+from planner.optimize.candidates import Candidates, DesignLimits
+from planner.optimize.design import Size, design_system, sizes_of
+from planner.scenarios.horizons import Horizon
+from planner.system.system import System
+from planner.system.units import Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """A problem. With no candidates it is one of dispatch alone."""
+
+    existing: System
+    candidates: Candidates
+    limits: DesignLimits
+    economics: Economics
+    horizon: Horizon
+    """Its output has a row for each plant of `system(...)`."""
+
+    def system(self, design: Floats) -> System:
+        return design_system(self.existing, self.candidates, design)
+
+    @cached_property
+    def sizes(self) -> list[Size]:
+        return sizes_of(self.candidates, self.economics, self.horizon.years)
+
+    @cached_property
+    def unbuilt(self) -> System:
+        """The system with a row of no size for each candidate."""
+        return self.system(np.zeros(len(self.sizes)))
+
+    def place_of(self, name: str) -> int:
+        """Where the first size of a candidate is in the design."""
+        return [size.component for size in self.sizes].index(name)
+
+    @property
+    def has_type_limits(self) -> bool:
+        limits, types = self.limits, len(self.candidates.turbines)
+        return bool((limits.max_types or types) < types or limits.min_count > 1 or limits.min_type_share)
+
+    @cached_property
+    def switched(self) -> list[int]:
+        """The sizes for which it matters whether anything is built at all. Each gets a binary, in this order."""
+        places = list(range(len(self.candidates.turbines))) if self.has_type_limits else []
+        diesel = self.candidates.diesel
+        if diesel and diesel.always_on and diesel.cost_per_h and not diesel.capacity_mw:
+            places.append(self.place_of(diesel.name))
+        return places
+
+    def with_switches(self, sizes: Floats) -> Floats:
+        """The sizes, and then the binaries that go with them."""
+        return np.append(sizes, sizes[self.switched] > 0)
+
+    @property
+    def may_shed(self) -> bool:
+        return self.economics.lost_load_per_mwh is not None or self.limits.max_unserved_mwh is not None
+
+    def given_mw(self, output: Floats) -> Floats:
+        """What the plants that exist give."""
+        return np.asarray(np.array([plant.total_mw for plant in self.unbuilt.plants]) @ output)
+
+
+def split_ramping(system: System) -> System:
+    """Like units are scheduled as a count, but ramps need each one's own output."""
+    units: list[Unit] = []
+    for unit in system.units:
+        if unit.has_ramps and unit.count > 1:
+            units += [_one_of(unit, copy) for copy in range(unit.count)]
+        else:
+            units.append(unit)
+    return system.model_copy(update={"units": tuple(units)})
+
+
+def _one_of(unit: Unit, copy: int) -> Unit:
+    own = {"name": f"{unit.name} #{copy + 1}", "count": 1, "maintenance_weeks": (unit.weeks_out(copy),), "site": ()}
+    return unit.model_copy(update=own)

@@ -1,0 +1,1 @@
+"""Plans that replace units by wind or PV (Mohamad et al. 2019)."""

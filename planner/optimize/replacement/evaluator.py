@@ -1,0 +1,202 @@
+"""What each plan costs and risks (Mohamad et al. 2019, Eqs. 13 to 19)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.estimate import Estimate
+from planner.economics import Economics, asset_as_built, asset_of, yearly_cost
+from planner.operation.expected_output import expected_cost
+from planner.operation.merit_order import grid_cost_per_mwh, merit_order, unit_cost_per_mwh
+from planner.operation.policies import POLICIES
+from planner.operation.storage import build_stores
+from planner.optimize.evolutionary.search import Plan
+from planner.optimize.replacement.choices import Choices
+from planner.reliability.fleet import Member, build_fleet, can_fail, subset
+from planner.reliability.layout import Equipment, commitment, lay_out_equipment, plant_members, unit_members
+from planner.reliability.pool import Pool, mean_of
+from planner.reliability.sampler import TARGETS
+from planner.scenarios.scenario import Scenarios
+from planner.system.operation import Policy
+from planner.system.prices import Priced
+from planner.system.storage import Storage
+
+
+class Conventions(NamedTuple):
+    all_up: bool
+    """Whether each pass starts with nothing on outage."""
+    by_capacity: bool
+    """Whether emissions are priced for an hour of the installed capacity, as Eq. 15 has it."""
+
+
+class _Present(NamedTuple):
+    """Which of all units, and of all plants' turbines and blocks, a plan has."""
+
+    units: Flags
+    plants: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class _Members:
+    """All that any plan may have of one kind, one by one."""
+
+    size_mw: Floats
+    row: Ints
+    can_fail: Flags
+    cost: Floats
+    """Of owning each."""
+
+    @classmethod
+    def of(cls, members: list[Member], costs: list[float]) -> "_Members":
+        return cls(
+            size_mw=np.array([member.size for member in members], float),
+            row=np.array([member.row for member in members], np.int64),
+            can_fail=np.array([can_fail(member) for member in members], bool),
+            cost=np.array(costs, float),
+        )
+
+    def capacity_by_row(self, present: Flags, rows: int) -> Floats:
+        return np.bincount(self.row, self.size_mw * present, rows).astype(float)
+
+
+class Evaluator:
+    """Simulates plans on one pool. Fleets are built once, with every unit and replacement, and then thinned."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        economics: Economics,
+        pool: Pool,
+        scenarios: Scenarios,
+        grid_prices: Floats,
+        conventions: Conventions,
+    ) -> None:
+        self._choices, self._economics, self._conventions = choices, economics, conventions
+        self._pool, self._scenarios = pool, scenarios
+        self._base = lay_out_equipment(choices.system, scenarios, pool.seed, conventions.all_up)
+        self._list_units(grid_prices)
+        self._list_plants()
+
+    def _list_units(self, grid_prices: Floats) -> None:
+        system, economics = self._choices.system, self._economics
+        members = unit_members(system, self._pool.timeline)[0]
+        owners = [unit for unit in system.suppliers for _ in range(unit.count)]
+        self._units = _Members.of(members, [self._owning(unit, unit.capacity_mw) for unit in owners])
+        self._unit_of_slot = np.flatnonzero([bool(unit.site) and unit.is_present for unit in owners])
+
+        in_service = self._base.unit_profiles.mean(axis=1)[self._units.row]
+        lost_shares = [sum(state.lost_share * state.probability for state in member.states) for member in members]
+        emission_prices = [economics.emission_price_per_mwh(unit) for unit in owners]
+        self._emitters = np.column_stack(
+            [self._units.size_mw, in_service * (1 - np.array(lost_shares)), emission_prices]
+        )
+
+        # The units in merit order, with the grid at each place that its price gives it in some steps.
+        firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
+        order = [i for row in merit_order(system.units, economics) for i in range(firsts[row], firsts[row + 1])]
+        self._orders: list[tuple[Ints, Flags | slice]] = [(np.array(order, np.int64), slice(None))]
+        if system.grid:
+            costs = [unit_cost_per_mwh(owners[i], economics) for i in order]
+            places = np.searchsorted(costs, grid_cost_per_mwh(system.grid, grid_prices, economics))
+            self._orders = [
+                (np.insert(order, place, len(owners) - 1), slice(None) if (places == place).all() else places == place)
+                for place in np.unique(places)
+            ]
+
+    def _list_plants(self) -> None:
+        system, slots = self._choices.system, self._choices.slots
+        members = plant_members(system)
+        self._existing_blocks = len(members)
+        rows = {plant.name: row for row, plant in enumerate(system.plants)}
+        for name, plant in self._choices.technologies.items():
+            for unit, copy, site in slots:
+                size_mw, row = unit.capacity_mw / plant.count, rows[f"{name} at {site}"]
+                members += [
+                    Member(f"{name} for {unit.name}", copy * plant.count + block, size_mw, plant.outage_states, row)
+                    for block in range(plant.count)
+                ]
+        self._plants = _Members.of(members, [self._owning(system.plants[one.row], one.size) for one in members])
+        self._plant_fleet = build_fleet(members, self._pool.seed, self._pool.timeline.step_h, self._conventions.all_up)
+        self._plant_availability = np.array([1 - plant.unavailability for plant in system.plants])
+
+    def _owning(self, item: Priced, power_mw: float) -> float:
+        return yearly_cost(asset_of(item, power_mw), self._economics).total
+
+    def _present(self, plan: Plan) -> _Present:
+        genes = np.array(plan)
+        units = np.ones(len(self._units.row), bool)
+        units[self._unit_of_slot] = genes == 0
+        technologies = enumerate(self._choices.technologies.values(), start=1)
+        built = [np.repeat(genes == gene, plant.count) for gene, plant in technologies]
+        return _Present(units, np.concatenate([np.ones(self._existing_blocks, bool), *built]))
+
+    def renewable_mw(self, plan: Plan) -> float:
+        return float(self._plants.size_mw @ self._present(plan).plants)
+
+    def _equipment(self, present: _Present, stores: tuple[Storage, ...], policy: Policy | None) -> Equipment:
+        base, units, system = self._base, self._units, self._choices.system
+        plant_mw = self._plants.capacity_by_row(present.plants, len(base.plant_mw))
+        number = base.policy if policy is None else POLICIES.index(policy)
+        equipment = base._replace(
+            steady=subset(base.steady, present.units[units.can_fail & (units.row == 0)]),
+            varying=subset(base.varying, present.units[units.can_fail & (units.row > 0)]),
+            plants=subset(self._plant_fleet, present.plants[self._plants.can_fail]),
+            unit_mw=units.capacity_by_row(present.units, len(base.unit_profiles)) @ base.unit_profiles,
+            plant_mw=plant_mw,
+            policy=number,
+            commitment=commitment(system.operation, number, plant_mw, self._scenarios),
+        )
+        if stores == system.storage:
+            return equipment
+        step_h = self._pool.timeline.step_h
+        members = [Member(s.name, 0, float(s.is_present), s.outage_states, row) for row, s in enumerate(stores)]
+        fleet = build_fleet(members, self._pool.seed, step_h, self._conventions.all_up)
+        return equipment._replace(storage=fleet, stores=build_stores(stores, step_h))
+
+    def _emission_cost(self, present: _Present, plant_mw: Floats) -> Floats | float:
+        """A year's, for each draw of weather if there are several."""
+        kept = self._emitters[present.units]
+        for_an_hour = float(kept[:, 0] @ kept[:, 2])
+        if self._conventions.by_capacity or not for_an_hour:
+            return for_an_hour
+        pool, expected_mw = self._pool, plant_mw * self._plant_availability
+        totals = np.zeros(len(pool.load_mw))
+        for order, steps in self._orders:
+            emitters = self._emitters[order[present.units[order]]]
+            totals += expected_cost(emitters, pool.load_mw[:, steps], expected_mw, pool.output[:, :, steps])
+        totals = totals * pool.timeline.step_h / pool.timeline.years
+        return totals if len(totals) > 1 else float(totals[0])
+
+    def samples(
+        self, plan: Plan, battery: Storage | None = None, policy: Policy | None = None
+    ) -> dict[str, Floats | float]:
+        """Each figure of a plan: a number where it is exact, and one for each independent sample where not."""
+        stores = self._choices.system.storage + ((battery,) if battery else ())
+        present = self._present(plan)
+        equipment = self._equipment(present, stores, policy)
+        indices = dict(zip(TARGETS, self._pool.simulate(equipment).T, strict=False))
+        emissions = self._emission_cost(present, equipment.plant_mw)
+        storage_cost = sum(yearly_cost(asset_as_built(store), self._economics).total for store in stores)
+        renewable_mw = float(equipment.plant_mw.sum())
+        return {
+            "social_cost": indices["eens"] * (self._economics.lost_load_per_mwh or 0.0) + emissions,
+            "utility_cost": float(self._units.cost @ present.units) + storage_cost,
+            "renewable_cost": float(self._plants.cost @ present.plants),
+            "emission_cost": emissions,
+            "penetration": renewable_mw / (renewable_mw + float(self._units.size_mw @ present.units) or 1),
+            "renewable_capacity": renewable_mw,
+            **{name: indices[name] for name in ("lole", "eens", "eses")},
+        }
+
+    def estimates(
+        self, plan: Plan, battery: Storage | None = None, policy: Policy | None = None
+    ) -> dict[str, Estimate]:
+        timeline = self._pool.timeline
+        per_year = timeline.step_h / timeline.years
+        worst = {"lole": len(timeline) * per_year, "eens": float(self._scenarios.record.load_mw.sum()) * per_year}
+        return {
+            name: Estimate(values) if isinstance(values, float) else mean_of(values, worst.get(name, 0.0))
+            for name, values in self.samples(plan, battery, policy).items()
+        }

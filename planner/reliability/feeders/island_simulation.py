@@ -1,0 +1,147 @@
+"""An island followed step by step, while its sources fail and its stores run down."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core import streams
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.compiled import inlined, kernel
+from planner.operation.storage import Stores, build_stores, charge, discharge, leak, most_out
+from planner.reliability.feeders.islands import Island, Locality, Source
+from planner.reliability.layout import in_service
+from planner.reliability.outage_table import TOLERANCE_MW
+from planner.system.outages import OutageState
+from planner.system.storage import Storage
+from planner.system.units import Unit
+
+
+class _Machines(NamedTuple):
+    """A row for each unit, turbine and store; the stores come last. The last state of each is full service."""
+
+    available_mw: Floats
+    """By machine and state."""
+    first_odds: Floats
+    """The cumulative probability of each state when the island forms."""
+    next_odds: Floats
+    """The same after a step, by machine and by the state before."""
+    is_converted: Flags
+    row: Ints
+    series: Floats
+    """By row and step: the share of the capacity that weather or maintenance leaves, or a store's energy."""
+
+
+def simulate_island(island: Island, locality: Locality, average_mw: Floats, hours: Floats, key: int) -> Floats:
+    """The hours in which each load point is served, for each of these spells as an island."""
+    step_h = locality.timeline.step_h
+    machines, stores = _lay_out(island.sources, locality)
+    needs_mw = np.cumsum(average_mw[island.points])
+    shape, converter_mw = locality.load_shape, float(locality.converter_mw)
+    return _carry(machines, stores, converter_mw, needs_mw, shape, hours / step_h, np.uint64(key)) * step_h
+
+
+@lru_cache(maxsize=64)
+def _lay_out(sources: tuple[Source, ...], locality: Locality) -> tuple[_Machines, Stores]:
+    timeline = locality.timeline
+    width = 1 + max(len(source.component.outage_states) for source in sources)
+    rows: dict[object, int] = {}
+    series: list[Floats | Flags] = []
+    machines, storage = [], []
+    for source in sorted(sources, key=lambda source: isinstance(source.component, Storage)):
+        component = source.component
+        if isinstance(component, Storage):
+            storage.append(component)
+            size_mw, count, values = component.rated_mw, 1, source.series / timeline.step_h
+        else:
+            size_mw, count, values = component.capacity_mw, component.count, source.series
+        shares, first_odds, next_odds = _chain(component.outage_states, width, timeline.step_h)
+        for copy in range(count):
+            weeks = component.weeks_out(copy) if isinstance(component, Unit) else None
+            row = rows.setdefault(source if weeks is None else weeks, len(rows))
+            if row == len(series):
+                series.append(values if weeks is None else in_service(timeline, weeks))
+            machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, row))
+    columns = [np.array(column) for column in zip(*machines, strict=True)]
+    return _Machines._make([*columns, np.array(series, float)]), build_stores(storage, timeline.step_h)
+
+
+def _chain(states: tuple[OutageState, ...], width: int, step_h: float) -> tuple[Floats, Floats, Floats]:
+    """For each state: the share of capacity, and the cumulative odds at first and a step after each state.
+
+    Every outage state is entered from, and left for, full service. States beyond the machine's own never come up.
+    """
+    from scipy.linalg import expm
+
+    shares, stationary, rates_per_h = np.ones(width), np.zeros(width), np.zeros((width, width))
+    stationary[-1] = max(1 - sum(state.probability for state in states), 0.0)
+    for index, state in enumerate(states):
+        shares[index], stationary[index] = 1 - state.lost_share, state.probability
+        rates_per_h[index, -1] = 1 / (state.duration_h or 1.0)
+        rates_per_h[-1, index] = rates_per_h[index, -1] * state.probability / max(stationary[-1], 1e-9)
+    moves = expm((rates_per_h - np.diag(rates_per_h.sum(axis=1))) * step_h)
+    return shares, np.cumsum(stationary), np.cumsum(moves, axis=1)
+
+
+@inlined
+def _draw_states(machines: _Machines, state: Ints, is_first: bool, stream: np.uint64) -> np.uint64:
+    for machine in range(len(state)):
+        u, stream = streams.uniform(stream)
+        odds = machines.first_odds[machine] if is_first else machines.next_odds[machine, state[machine]]
+        state[machine] = 0
+        while state[machine] < len(odds) - 1 and u >= odds[state[machine]]:
+            state[machine] += 1
+    return stream
+
+
+@inlined
+def _supply(
+    machines: _Machines, stores: Stores, converter_mw: float, state: Ints, energy: Floats, waiting: Flags, step: int
+) -> tuple[float, float]:
+    """What units and plants give in this step, and what storage could add. PV has first call on the converter."""
+    first_store = len(state) - len(energy)
+    direct_mw = pv_mw = stored_mw = 0.0
+    for machine in range(first_store):
+        power_mw = machines.available_mw[machine, state[machine]] * machines.series[machines.row[machine], step]
+        if machines.is_converted[machine]:
+            pv_mw += power_mw
+        else:
+            direct_mw += power_mw
+    for store in range(len(energy)):
+        waiting[store] = machines.available_mw[first_store + store, state[first_store + store]] > 0
+        if waiting[store]:
+            stored_mw += most_out(stores, energy, store)
+    pv_mw = min(pv_mw, converter_mw)
+    return direct_mw + pv_mw, min(stored_mw, converter_mw - pv_mw)
+
+
+@kernel
+def _carry(
+    machines: _Machines,
+    stores: Stores,
+    converter_mw: float,
+    needs_mw: Floats,
+    shape: Floats,
+    spells: Floats,
+    key: np.uint64,
+) -> Floats:
+    """The steps in which each load point is served, by spell. Each spell begins at a random step."""
+    served = np.zeros((len(spells), len(needs_mw)))
+    state = np.zeros(len(machines.row), np.int64)
+    energy, waiting = np.empty(len(stores.initial)), np.empty(len(stores.initial), np.bool_)
+    store_rows = machines.row[len(state) - len(energy) :]
+    for spell, length in enumerate(spells):
+        u, stream = streams.uniform(streams.start(key, spell))
+        start = int(u * len(shape))
+        energy[:] = machines.series[store_rows, start]
+        for elapsed in range(int(np.ceil(length))):
+            step = (start + elapsed) % len(shape)
+            stream = _draw_states(machines, state, elapsed == 0, stream)
+            supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step)
+            carried = np.searchsorted(needs_mw, (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)
+            served[spell, :carried] += min(length - elapsed, 1.0)
+            spare_mw = supply_mw - (needs_mw[carried - 1] * shape[step] if carried else 0.0)
+            discharge(stores, energy, waiting, -spare_mw)
+            charge(stores, energy, waiting, min(spare_mw, converter_mw))
+            leak(stores, energy)
+    return served

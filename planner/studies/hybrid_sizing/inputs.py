@@ -1,0 +1,74 @@
+"""From a hybrid-sizing study to its problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.core.errors import InputError, under
+from planner.optimize.candidates import Candidates
+from planner.optimize.design import design_system, sizes_of
+from planner.optimize.milp.whole import named_solver
+from planner.optimize.problem import Sizing, split_ramping
+from planner.scenarios.build import Inputs, build_scenarios, read_prices
+from planner.scenarios.horizons import schedule_notes, whole_horizon
+from planner.scenarios.output import with_rating
+from planner.scenarios.reduction import representative_days
+from planner.scenarios.scenario import Scenario, Scenarios
+from planner.scenarios.sites import Weather
+from planner.studies.hybrid_sizing.options import HybridSizingStudy
+from planner.system.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    problem: Sizing
+    """Over every step."""
+    record: Scenario
+    notes: list[str]
+    scenarios: Scenarios
+    """For simulation."""
+
+
+def prepare(study: HybridSizingStudy) -> Prepared:
+    if study.solver.name != "highs":
+        named_solver(study.solver.name)
+    notes: list[str] = []
+    existing, candidates = split_ramping(study.system), _with_ratings(study.candidates, notes)
+    everything = design_system(existing, candidates, np.zeros(len(sizes_of(candidates, study.economics, 1))))
+    inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
+    record = inputs.scenarios.record
+    notes += inputs.notes + schedule_notes(existing, record)
+    horizon = whole_horizon(record, read_prices(existing, record.timeline, notes))
+    if study.solver.time != "full":
+        with under("solver", "time"):
+            representative_days(record.timeline, record.load_mw, record.output, None, False, study.seed)
+    if study.objectives.reliability:
+        if candidates.diesel and any(candidates.diesel.maintenance_weeks):
+            notes.append("the maintenance of candidates.diesel is in the simulated risk, and not in the costs")
+        if study.weather.model != "record":
+            inputs = _scenarios(everything, study.weather, candidates)
+            notes = list(dict.fromkeys(notes + inputs.notes))
+    problem = Sizing(existing, candidates, study.objectives, study.economics, horizon)
+    return Prepared(problem, record, notes, inputs.scenarios)
+
+
+def _with_ratings(candidates: Candidates, notes: list[str]) -> Candidates:
+    turbines, pv = [], candidates.pv
+    for turbine in candidates.turbines:
+        with under("candidates", "turbines", turbine.name):
+            turbines.append(with_rating(turbine, turbine.capacity_mw, notes))
+    if pv:
+        with under("candidates", "pv"):
+            pv = with_rating(pv, pv.capacity_mw, notes)
+    return candidates.model_copy(update={"turbines": tuple(turbines), "pv": pv})
+
+
+def _scenarios(everything: System, weather: Weather, candidates: Candidates) -> Inputs:
+    """A fault in a candidate's series is placed under `candidates`, where the user wrote it."""
+    try:
+        return build_scenarios(everything, weather)
+    except InputError as error:
+        for key, candidate in candidates.each():
+            if error.key[:3] in (("system", "wind", candidate.name), ("system", "pv", candidate.name)):
+                error.key = ("candidates", *key, *error.key[3:])
+        raise

@@ -1,0 +1,46 @@
+"""The figures and tables that say what is built."""
+
+import math
+from typing import Any
+
+from planner.core.arrays import Floats
+from planner.core.estimate import Estimate
+from planner.optimize.problem import Sizing
+from planner.results.outcome import Table, from_rows
+from planner.system.storage import Storage
+from planner.system.system import Component
+
+
+def size_figures(problem: Sizing, sizes: Floats) -> dict[str, Estimate]:
+    system, figures = problem.system(sizes), {}
+    for metric, table in (("wind_capacity", "wind"), ("pv_capacity", "pv"), ("diesel_capacity", "units")):
+        if added := getattr(system, table)[len(getattr(problem.existing, table)) :]:
+            figures[metric] = Estimate(sum(row.total_mw for row in added))
+    if problem.candidates.battery:
+        figures["storage_power"] = Estimate(system.storage[-1].rated_mw)
+        figures["storage_energy"] = Estimate(system.storage[-1].capacity_mwh)
+    return figures
+
+
+def size_tables(problem: Sizing, sizes: Floats) -> dict[str, Table]:
+    candidates = {size.component for size in problem.sizes}
+    rows = [_row(table, item) for table, item in problem.system(sizes).present() if item.name in candidates]
+    wind = [row for row in rows if row["kind"] == "wind"]
+    wind_mw = sum(row["power_mw"] for row in wind)
+    turbines = [
+        {
+            "turbine": row["component"],
+            "count": row["count"],
+            "capacity_mw": row["power_mw"],
+            "share": row["power_mw"] / wind_mw,
+        }
+        for row in wind
+    ]
+    return {"sizes": from_rows(rows), "turbines": from_rows(turbines)}
+
+
+def _row(table: str, item: Component) -> dict[str, Any]:
+    row: dict[str, Any] = {"component": item.name, "kind": table}
+    if isinstance(item, Storage):
+        return row | {"count": 1, "power_mw": item.rated_mw, "energy_mwh": item.energy_mwh}
+    return row | {"count": item.count, "power_mw": item.total_mw, "energy_mwh": math.nan}

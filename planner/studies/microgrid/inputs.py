@@ -1,0 +1,49 @@
+"""The series and the network of a microgrid study."""
+
+from dataclasses import dataclass
+
+from planner.core.calendar import Timeline
+from planner.core.errors import InputError, under
+from planner.reliability.feeders.analysis import Feeders
+from planner.reliability.feeders.islands import check_nodes
+from planner.scenarios.build import build_scenarios, read_prices
+from planner.scenarios.horizons import Horizon, schedule_notes, whole_horizon
+from planner.scenarios.output import with_rating
+from planner.studies.microgrid.options import MicrogridStudy
+from planner.system.plants import Plant
+from planner.system.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    timeline: Timeline
+    horizon: Horizon
+    feeders: Feeders | None
+    notes: list[str]
+
+
+def prepare(study: MicrogridStudy) -> Prepared:
+    notes: list[str] = []
+    system = _with_ratings(study, notes)
+    inputs = build_scenarios(system, study.weather.for_sizing())
+    record = inputs.scenarios.record
+    notes += inputs.notes + schedule_notes(study.largest.system, record)
+    horizon = whole_horizon(record, read_prices(system, record.timeline, notes))
+    feeders = Feeders.of(system.network) if system.network else None
+    if feeders:
+        check_nodes(system, feeders.topology)
+        if feeders.damage.unpriced and study.objectives.minimise != "npc":
+            raise InputError(feeders.damage.unpriced, "objectives", "minimise")
+    return Prepared(record.timeline, horizon, feeders, notes)
+
+
+def _with_ratings(study: MicrogridStudy, notes: list[str]) -> System:
+    """A profile in units of power is that of the plant as it is written, or of one turbine if it has none."""
+    searched = {name for name, _ in study.ranges}
+    tables: dict[str, list[Plant]] = {"wind": list(study.system.wind), "pv": list(study.system.pv)}
+    for table, plants in tables.items():
+        for row, plant in enumerate(plants):
+            if plant.name in searched:
+                with under("system", table, plant.name):
+                    plants[row] = with_rating(plant, plant.total_mw or plant.capacity_mw, notes)
+    return study.system.model_copy(update={table: tuple(plants) for table, plants in tables.items()})

@@ -1,0 +1,83 @@
+"""Every combination of the sizes of a search, ranked."""
+
+import itertools
+import math
+from functools import partial
+
+import numpy as np
+
+from planner.core.context import Context
+from planner.core.estimate import Estimate
+from planner.reliability.feeders.analysis import analyse
+from planner.results.metrics import Metric
+from planner.results.outcome import Outcome, figure_columns, from_rows
+from planner.studies.common.feeder_assessment import customer_indices
+from planner.studies.microgrid.configuration import Configuration, Sizes
+from planner.studies.microgrid.inputs import Prepared
+from planner.studies.microgrid.metrics import METRICS
+from planner.studies.microgrid.options import MicrogridStudy
+from planner.studies.microgrid.running import run_year
+
+Design = tuple[float, ...]
+"""A value for each of the study's `ranges`."""
+Figures = dict[str, float]
+
+_BATCH = 200
+_BATCHES_WORTH_PROCESSES = 20
+_METRICS = METRICS | {"objective": Metric("currency/yr", "Adefarati and Bansal 2017, Eq. 15")}
+
+
+def search(study: MicrogridStudy, prepared: Prepared, outcome: Outcome, context: Context) -> Sizes:
+    """The best sizes. The outcome gets the table of all."""
+    designs = list(itertools.product(*study.ranges.values()))
+    figures = _appraise_all(study, prepared, designs, context)
+    excess_mwh = [max(one["unserved_energy"] - study.objectives.max_unserved_mwh - 1e-6, 0.0) for one in figures]
+    order = sorted(range(len(designs)), key=lambda i: (excess_mwh[i], figures[i].get("objective", figures[i]["npc"])))
+    if excess_mwh[order[0]]:
+        message = "every design leaves more than objectives.max_unserved_mwh unserved; the nearest is reported"
+        outcome.infeasible(message)
+    outcome.tables["designs"] = from_rows(
+        {"rank": rank, "sizes": _described(_sizes(study, designs[i])), "meets_limit": int(not excess_mwh[i])}
+        | figure_columns({name: Estimate(value) for name, value in figures[i].items()}, _METRICS)
+        for rank, i in enumerate(order, start=1)
+    )
+    return _sizes(study, designs[order[0]])
+
+
+def _sizes(study: MicrogridStudy, design: Design) -> Sizes:
+    return dict(zip(study.ranges, design, strict=True))
+
+
+def _described(sizes: Sizes) -> str:
+    return "; ".join(f"{name}.{key}={value:g}" for (name, key), value in sizes.items())
+
+
+def _appraise_all(study: MicrogridStudy, prepared: Prepared, designs: list[Design], context: Context) -> list[Figures]:
+    size = 1 if study.solver.method == "optimal" else _BATCH
+    batches = [designs[first : first + size] for first in range(0, len(designs), size)]
+    run = context.spread if size == 1 or len(batches) > _BATCHES_WORTH_PROCESSES else context.map
+    found = run(partial(_appraise_batch, study, prepared), batches)
+    return list(itertools.chain.from_iterable(context.track("batches of designs", found, len(batches))))
+
+
+def _appraise_batch(study: MicrogridStudy, prepared: Prepared, designs: list[Design]) -> list[Figures]:
+    return [_appraise(study, prepared, design) for design in designs]
+
+
+def _appraise(study: MicrogridStudy, prepared: Prepared, design: Design) -> Figures:
+    economics, feeders = study.economics, prepared.feeders
+    configuration = Configuration(study.system, study.converter).resized(_sizes(study, design))
+    year = run_year(configuration, prepared.horizon, economics, study.solver)
+    accounts = year.accounts(economics)
+    figures = {
+        "npc": accounts.total * economics.present_worth,
+        "annual_cost": accounts.total,
+        "cost_of_energy": accounts.total / (accounts.amounts["served_energy"] or math.nan),
+    }
+    if feeders and study.objectives.minimise != "npc":
+        by_point = analyse(feeders, year.locality(feeders.topology, prepared.timeline)).by_point
+        indices = customer_indices(feeders, by_point[None], slice(None), economics.lost_load_per_mwh)
+        cost_per_kwh = float(np.nan_to_num(figures["cost_of_energy"])) / 1000
+        figures["outage_cost"] = indices["outage_cost"].value
+        figures["objective"] = accounts.total + figures["outage_cost"] + cost_per_kwh
+    return figures | {name: accounts.amounts[name] for name in ("unserved_energy", "renewable_share", "fuel", "co2")}
