@@ -22,25 +22,31 @@ def resolve_bases(study: Tree, block: type[Model]) -> Tree:
 
 
 def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, ...]) -> Any:
+    """The node laid over its base, less the rows that it removes. `chain` holds the files that led here."""
     if isinstance(node, str | Path):
         node = {"base": node}
     if not isinstance(node, dict):
         return node
-    own = {name: value for name, value in inline_tables(node, block).items() if name not in ("base", "remove")}
-    if isinstance(base := node.get("base"), str | Path):
-        where = f"{origin_of(base) or 'study'}: {key}"
-        try:
-            path = shipped.find(_SHELVES[key], str(base), folder_of(base)).resolve()
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        if path in chain:
-            raise InputError(f"{where}: {path.name} is built on itself")
+    tree = {name: value for name, value in inline_tables(node, block).items() if name not in ("base", "remove")}
+    if node.get("base") is not None:
+        path = _find_base(node["base"], key, chain)
         below = _resolve(_read(path, key), key, block, (*chain, path))
-        own = merge(below, own, block)
-        _check_patches(own, below, block, key)
-    elif base is not None:
-        raise InputError(f"{origin_of(base) or 'study'}: {key}.base: expected a name or a path")
-    return _without(own, node.get("remove") or [], block, key)
+        tree = merge(below, tree, block)
+        _check_patches(tree, below, block, key)
+    return _without(tree, node.get("remove") or [], block, key)
+
+
+def _find_base(base: Any, key: str, chain: tuple[Path, ...]) -> Path:
+    where = f"{origin_of(base) or 'study'}: {key}"
+    if not isinstance(base, str | Path):
+        raise InputError(f"{where}.base: expected a name or a path")
+    try:
+        path = shipped.find(_SHELVES[key], str(base), folder_of(base)).resolve()
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if path in chain:
+        raise InputError(f"{where}: {path.name} is built on itself")
+    return path
 
 
 def _read(path: Path, key: str) -> Tree:
@@ -61,26 +67,41 @@ def _tables(tree: Tree, block: type[Model] | None) -> dict[str, list[Any]]:
     }
 
 
+def _names(rows: list[Any]) -> list[str]:
+    return [name for name in map(row_name, rows) if name]
+
+
+def _required_keys(block: type[Model] | None) -> set[str]:
+    fields = block.model_fields if block else {}
+    return {info.alias or key for key, info in fields.items() if info.is_required()}
+
+
 def _check_patches(merged: Tree, below: Tree, block: type[Model] | None, key: str) -> None:
     """A row with too few keys to stand alone was meant to change a row of the base."""
-    for table, rows in _tables(below, block).items():
-        names, kind = [name for row in rows if (name := row_name(row))], shapes(block)[table].block
-        required = (
-            {info.alias or key for key, info in kind.model_fields.items() if info.is_required()} if kind else set()
-        )
-        for row in _tables(merged, block).get(table, [])[len(rows) :]:
-            if (name := row_name(row)) and name not in names and len(row) <= 2 and required - set(map(canonical, row)):
+    for table, base_rows in _tables(below, block).items():
+        base_names = _names(base_rows)
+        required = _required_keys(shapes(block)[table].block)
+        added_rows = _tables(merged, block).get(table, [])[len(base_rows) :]
+        for row in added_rows:
+            name = row_name(row)
+            if not name or name in base_names:
+                continue
+            missing = required - set(map(canonical, row))
+            if missing and len(row) <= 2:
                 where = f"{origin_of(row) or 'study'}: {key}.{table}"
-                raise InputError(f"{where}: the base has no '{name}' to change; {suggest(name, names)}")
+                raise InputError(f"{where}: the base has no '{name}' to change; {suggest(name, base_names)}")
 
 
 def _without(tree: Tree, remove: Any, block: type[Model] | None, key: str) -> Tree:
     unwanted = remove if isinstance(remove, list) else [remove]
     tables = _tables(tree, block)
-    names = [name for rows in tables.values() for row in rows if (name := row_name(row))]
+    names = [name for rows in tables.values() for name in _names(rows)]
     for name in unwanted:
         if str(name) not in names:
             where = f"{origin_of(name) or 'study'}: {key}.remove"
             raise InputError(f"{where}: there is no '{name}'; {suggest(str(name), names)}")
     gone = {str(name) for name in unwanted}
-    return tree | {table: [row for row in rows if row_name(row) not in gone] for table, rows in tables.items()}
+    kept = dict(tree)
+    for table, rows in tables.items():
+        kept[table] = [row for row in rows if row_name(row) not in gone]
+    return kept

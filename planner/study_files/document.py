@@ -45,18 +45,25 @@ def parse_yaml(text: str, source: Path | str, first_line: int = 1) -> Any:
             builder.take(event)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        written = "".join(text.split("\n")[line : line + 1])
-        cause = f"{error.problem}"
-        if "\t" in written[: len(written) - len(written.lstrip())]:
-            cause = "this line is indented with a tab, and YAML needs spaces"
-        elif error.context_mark and error.context_mark.line != line:
-            cause += f" ({error.context}, from line {error.context_mark.line + first_line})"
+        cause = _syntax_fault(error, text, line, first_line)
         raise InputError(f"{Origin(source, line + first_line)}: not valid YAML: {cause}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
     if builder.repeats:
         raise InputError("\n".join(builder.repeats))
     return builder.root
+
+
+def _syntax_fault(error: yaml.MarkedYAMLError, text: str, line: int, first_line: int) -> str:
+    """What is wrong on a line of the text, which is counted from 0."""
+    lines = text.split("\n")
+    written = lines[line] if line < len(lines) else ""
+    indent = written.removesuffix(written.lstrip())
+    if "\t" in indent:
+        return "this line is indented with a tab, and YAML needs spaces"
+    if error.context_mark and error.context_mark.line != line:
+        return f"{error.problem} ({error.context}, from line {error.context_mark.line + first_line})"
+    return f"{error.problem}"
 
 
 @dataclass
@@ -67,13 +74,19 @@ class _Open:
     anchor: str | None
     values_before: int
     items: list[Any] = field(default_factory=list)
+    """For a mapping, keys and values in turn."""
+
+    @property
+    def awaits_key(self) -> bool:
+        return self.is_mapping and len(self.items) % 2 == 0
 
 
 class _Builder:
     """Builds the tree from parser events, counting values as aliases would expand them."""
 
     def __init__(self, source: Path | str, first_line: int) -> None:
-        self.source, self.first_line = source, first_line
+        self.source = source
+        self.first_line = first_line
         self.root: Any = None
         self.repeats: list[str] = []
         self._open: list[_Open] = []
@@ -83,25 +96,37 @@ class _Builder:
     def take(self, event: Any) -> None:
         origin = Origin(self.source, event.start_mark.line + self.first_line)
         if isinstance(event, yaml.ScalarEvent):
-            is_key = bool(self._open) and self._open[-1].is_mapping and len(self._open[-1].items) % 2 == 0
-            is_null = not event.style and event.value in _NULLS and not is_key
-            self._values += 1
-            self._add(None if is_null else placed(event.value, origin), event.anchor, 1, origin)
+            self._take_scalar(event, origin)
         elif isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise InputError(f"{origin}: the alias *{event.anchor} has no finished anchor above it")
-            node, size = self._anchors[event.anchor]
-            self._values += size
-            self._add(node, None, size, origin)
+            self._take_alias(event, origin)
         elif isinstance(event, yaml.CollectionStartEvent):
-            if len(self._open) >= MAX_DEPTH:
-                raise InputError(f"{origin}: nested deeper than the limit of {MAX_DEPTH} levels")
-            self._open.append(_Open(isinstance(event, yaml.MappingStartEvent), event.anchor, self._values))
-            self._values += 1
+            self._begin_collection(event, origin)
         elif isinstance(event, yaml.CollectionEndEvent):
-            done = self._open.pop()
-            node = self._mapping(done.items, origin) if done.is_mapping else done.items
-            self._add(node, done.anchor, self._values - done.values_before, origin)
+            self._end_collection(origin)
+
+    def _take_scalar(self, event: yaml.ScalarEvent, origin: Origin) -> None:
+        is_key = bool(self._open) and self._open[-1].awaits_key
+        is_null = not event.style and event.value in _NULLS and not is_key
+        self._values += 1
+        self._add(None if is_null else placed(event.value, origin), event.anchor, 1, origin)
+
+    def _take_alias(self, event: yaml.AliasEvent, origin: Origin) -> None:
+        if event.anchor not in self._anchors:
+            raise InputError(f"{origin}: the alias *{event.anchor} has no finished anchor above it")
+        node, size = self._anchors[event.anchor]
+        self._values += size
+        self._add(node, None, size, origin)
+
+    def _begin_collection(self, event: yaml.CollectionStartEvent, origin: Origin) -> None:
+        if len(self._open) >= MAX_DEPTH:
+            raise InputError(f"{origin}: nested deeper than the limit of {MAX_DEPTH} levels")
+        self._open.append(_Open(isinstance(event, yaml.MappingStartEvent), event.anchor, self._values))
+        self._values += 1
+
+    def _end_collection(self, origin: Origin) -> None:
+        done = self._open.pop()
+        node = self._mapping(done.items, origin) if done.is_mapping else done.items
+        self._add(node, done.anchor, self._values - done.values_before, origin)
 
     def _add(self, node: Any, anchor: str | None, size: int, origin: Origin) -> None:
         if self._values > MAX_VALUES:
@@ -130,5 +155,6 @@ class _Builder:
             elif key in seen:
                 self.repeats.append(f"{key.origin}: {key}: repeated; it is also on line {seen[key].line}")
             else:
-                own[key], seen[key] = value, key.origin
+                own[key] = value
+                seen[key] = key.origin
         return own | {key: value for key, value in inherited.items() if key not in own}

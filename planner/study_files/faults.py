@@ -1,12 +1,12 @@
 """Validation faults in the user's terms: file, line, key, what was expected."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from planner.core.errors import InputError, KeyPath, suggest
-from planner.core.model import Model, canonical, shapes
+from planner.core.model import Model, Shape, canonical, shapes
 from planner.core.origins import Origin, origin_of
 from planner.study_files.document import Tree
 from planner.study_files.merge import row_name
@@ -29,10 +29,21 @@ _EXPECTED = {
 }
 
 
+class _Place(NamedTuple):
+    """Where a key path leads in a tree."""
+
+    origin: Origin | None
+    """Of the last part of the path that was written."""
+    spelled: list[str]
+    """The path as the user spelled it, with rows by name."""
+    node: Any
+
+
 def locate(tree: Tree, key: KeyPath, message: str) -> str:
     """`file:line: key: message`, with the key spelled as the user spelled it."""
-    origin, spelled, _ = _follow(tree, key)
-    return ": ".join(part for part in (str(origin or "study"), ".".join(spelled), message) if part)
+    place = _follow(tree, key)
+    parts = (str(place.origin or "study"), ".".join(place.spelled), message)
+    return ": ".join(part for part in parts if part)
 
 
 def explain(error: ValidationError, tree: Tree, block: type[Model]) -> InputError:
@@ -44,29 +55,47 @@ def explain(error: ValidationError, tree: Tree, block: type[Model]) -> InputErro
 
 def _causes(details: list[ErrorDetails]) -> list[ErrorDetails]:
     """Leave out that a list is too short when that is only because its items were refused."""
-    inside = {detail["loc"][:n] for detail in details for n in range(len(detail["loc"]))}
-    return [d for d in details if not (d["type"] == "too_short" and d["loc"] in inside)]
+    parents: set[KeyPath] = set()
+    for detail in details:
+        parents.update(detail["loc"][:length] for length in range(len(detail["loc"])))
+    return [detail for detail in details if not (detail["type"] == "too_short" and detail["loc"] in parents)]
 
 
-def _follow(tree: Tree, key: KeyPath) -> tuple[Origin | None, list[str], Any]:
+def _follow(tree: Tree, key: KeyPath) -> _Place:
     node: Any = tree
-    origin, spelled = origin_of(tree.get("study")) or origin_of(tree), []
+    origin = origin_of(tree.get("study")) or origin_of(tree)
+    spelled = []
     for part in key:
         name = None
         if isinstance(node, dict):
-            found = [k for k in node if k == part] or [k for k in node if canonical(k) == part]
-            name, node = (found[0], node[found[0]]) if found else (None, None)
+            name = _written_key(node, part)
+            node = None if name is None else node[name]
             spelled.append(str(name or part))
         elif isinstance(node, list):
-            rows = [row for i, row in enumerate(node) if part in (i, row_name(row))]
-            node = rows[0] if rows else None
+            node = _item(node, part)
             spelled.append(row_name(node) or str(part))
         elif not isinstance(part, int):
             spelled.append(part)
-        origin = (
-            (origin_of(name) if isinstance(node, dict | list) else None) or origin_of(node) or origin_of(name) or origin
-        )
-    return origin, spelled, node
+        origin = _entry_origin(name, node) or origin
+    return _Place(origin, spelled, node)
+
+
+def _written_key(mapping: Tree, part: str | int) -> str | None:
+    """The mapping's own key, which knows its line and may be spelled in kW."""
+    found = [key for key in mapping if key == part] or [key for key in mapping if canonical(key) == part]
+    return found[0] if found else None
+
+
+def _item(items: list[Any], part: str | int) -> Any:
+    """By position or by name."""
+    return next((item for index, item in enumerate(items) if part in (index, row_name(item))), None)
+
+
+def _entry_origin(name: str | None, node: Any) -> Origin | None:
+    """A block or a list is found at its key, and a scalar where it stands."""
+    if isinstance(node, dict | list):
+        return origin_of(name) or origin_of(node)
+    return origin_of(node) or origin_of(name)
 
 
 def _block_at(block: type[Model] | None, key: KeyPath) -> type[Model] | None:
@@ -77,23 +106,40 @@ def _block_at(block: type[Model] | None, key: KeyPath) -> type[Model] | None:
 
 
 def _explain(detail: ErrorDetails, tree: Tree, block: type[Model]) -> str:
-    key, kind, context = detail["loc"], detail["type"], detail.get("ctx", {})
-    if isinstance(cause := context.get("error"), ValueError):
+    key = detail["loc"]
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, ValueError):
         return locate(tree, key + getattr(cause, "key", ()), str(cause))
     fields = shapes(_block_at(block, key[:-1]))
+    written = _follow(tree, key).node
+    return locate(tree, key, _reworded(detail, written, fields))
+
+
+def _reworded(detail: ErrorDetails, written: Any, fields: dict[str, Shape]) -> str:
+    """One of pydantic's own faults. `fields` are the keys of the block that it is in."""
+    kind = detail["type"]
     if kind == "extra_forbidden":
-        return locate(tree, key, f"unknown key; {suggest(canonical(str(key[-1])), fields)}")
+        unknown = canonical(str(detail["loc"][-1]))
+        return f"unknown key; {suggest(unknown, fields)}"
     if kind == "missing":
-        return locate(tree, key, "is required")
-    written = _follow(tree, key)[2]
-    found = "nothing" if written is None else "a list" if isinstance(written, list) else "a block"
-    if not isinstance(written, dict | list | None):
-        found = f"'{str(written)[:60]}'"
-    expected = _EXPECTED.get(kind) or detail["msg"].removeprefix("Input should be ")
+        return "is required"
     if kind in ("too_short", "too_long", "string_too_short", "string_too_long"):
-        return locate(tree, key, detail["msg"].replace("Tuple", "the list").replace(" after validation", ""))
-    message = f"expected {expected}, found {found}"
-    if kind == "literal_error" and str(key[-1]) in fields:
-        hint = suggest(str(written), map(str, fields[str(key[-1])].choices))
-        message += f"; {hint}" if hint.endswith("?") else ""
-    return locate(tree, key, message)
+        return detail["msg"].replace("Tuple", "the list").replace(" after validation", "")
+    expected = _EXPECTED.get(kind) or detail["msg"].removeprefix("Input should be ")
+    message = f"expected {expected}, found {_described(written)}"
+    if kind == "literal_error" and (shape := fields.get(str(detail["loc"][-1]))):
+        hint = suggest(str(written), map(str, shape.choices))
+        # The message lists the choices already, so only a guess adds anything.
+        if hint.endswith("?"):
+            return f"{message}; {hint}"
+    return message
+
+
+def _described(written: Any) -> str:
+    if written is None:
+        return "nothing"
+    if isinstance(written, list):
+        return "a list"
+    if isinstance(written, dict):
+        return "a block"
+    return f"'{str(written)[:60]}'"

@@ -3,10 +3,11 @@
 from typing import Any
 
 from planner.core.errors import InputError
-from planner.core.model import Model, canonical, shapes
+from planner.core.model import Model, Shape, canonical, shapes
 from planner.core.origins import origin_of, placed
 from planner.study_files.document import Tree
 
+# The ways to give a series. The other keys of its block belong to the way that was chosen.
 _SOURCES = {"shape", "file", "values_mw"}
 _RATES = ("mttf_h", "mttr_h", "failures_per_year", "repairs_per_year", "outage_rate")
 
@@ -34,36 +35,53 @@ def merge(below: Any, above: Any, block: type[Model] | None) -> Any:
     if not (isinstance(below, dict) and isinstance(above, dict)):
         return above
     given = {canonical(key) for key in above}
-    if given & _SOURCES and shapes(block).keys() >= _SOURCES:
+    if given & _SOURCES and _has_sources(block):
         return above
     displaced = given.union(*(_RIVALS.get(key, ()) for key in given))
     merged = {key: value for key, value in below.items() if canonical(key) not in displaced}
     for key, value in above.items():
-        shape = shapes(block).get(canonical(key))
         old = below.get(key)
         if value is None and old is not None:
             continue
-        if shape and isinstance(value, dict) and "base" in shapes(shape.block):
-            merged[key] = _merge_built(old, value, shape.block)
-        elif shape and shape.is_table and isinstance(old, list) and isinstance(value, list):
-            merged[key] = _merge_rows(old, value, shape.block)
-        else:
-            merged[key] = merge(old, value, shape.block if shape else None)
+        merged[key] = _merge_value(old, value, shapes(block).get(canonical(key)))
     return merged
+
+
+def _has_sources(block: type[Model] | None) -> bool:
+    return shapes(block).keys() >= _SOURCES
+
+
+def _merge_value(below: Any, above: Any, shape: Shape | None) -> Any:
+    if shape is None:
+        return merge(below, above, None)
+    if isinstance(above, dict) and "base" in shapes(shape.block):
+        return _merge_built(below, above, shape.block)
+    if shape.is_table and isinstance(below, list) and isinstance(above, list):
+        return _merge_rows(below, above, shape.block)
+    return merge(below, above, shape.block)
 
 
 def _merge_built(below: Any, above: Tree, block: type[Model] | None) -> Any:
     """Two blocks that are each built on a base. One that names its own starts afresh."""
-    if isinstance(below, str):
-        below = {placed("base", origin_of(below)): below}
+    below = _spelled_out(below, block)
     if "base" in above or not isinstance(below, dict):
         return above
-    removed = [name for tree in (below, above) for name in _as_list(tree.get("remove"))]
-    return merge(below, above, block) | ({"remove": removed} if removed else {})
+    merged = merge(below, above, block)
+    removed = _as_list(below.get("remove")) + _as_list(above.get("remove"))
+    return merged | {"remove": removed} if removed else merged
+
+
+def _spelled_out(node: Any, block: type[Model] | None) -> Any:
+    """Where a block may be built on a base, `NAME` is short for `{base: NAME}`."""
+    if isinstance(node, str) and "base" in shapes(block):
+        return {placed("base", origin_of(node)): node}
+    return node
 
 
 def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def row_name(row: Any) -> str | None:
@@ -77,7 +95,8 @@ def _merge_rows(below: list[Any], above: list[Any], block: type[Model] | None) -
     places = {row_name(row): index for index, row in enumerate(below) if row_name(row)}
     for row in above:
         # A name that comes twice is appended the second time, so that validation reports it.
-        if (index := places.pop(row_name(row), None)) is None:
+        index = places.pop(row_name(row), None)
+        if index is None:
             rows.append(row)
         else:
             rows[index] = merge(rows[index], row, block)
@@ -90,42 +109,47 @@ def override(tree: Tree, overrides: Tree, block: type[Model]) -> Tree:
         parts = [placed(part, origin_of(path)) for part in str(path).split(".")]
         if not all(parts):
             raise InputError(f"{origin_of(path) or 'overrides'}: '{path}' is not a key path such as a.b.c")
-        parent = path.rpartition(".")[0]
-        kept = {canonical(o.rpartition(".")[2]) for o in overrides if o.rpartition(".")[0] == parent}
-        tree = _set(tree, parts, value, block, kept)
+        tree = _set(tree, parts, value, block, _keys_beside(path, overrides))
     return tree
+
+
+def _keys_beside(path: str, overrides: Tree) -> set[str]:
+    """The keys that the overrides set in the same block as this path."""
+    parent = path.rpartition(".")[0]
+    split_paths = (other.rpartition(".") for other in overrides)
+    return {canonical(key) for other_parent, _, key in split_paths if other_parent == parent}
 
 
 def _set(node: Any, parts: list[str], value: Any, block: type[Model] | None, kept: set[str]) -> Any:
     """Set one path. The keys in `kept` are set beside it, so it does not displace them."""
     if isinstance(node, list):
         return _set_item(node, parts, value, block, kept)
-    key, rest = parts[0], parts[1:]
-    if isinstance(node, str) and "base" in shapes(block):
-        node = {placed("base", origin_of(node)): node}
+    key, *rest = parts
+    node = _spelled_out(node, block)
     mapping: Tree = node if isinstance(node, dict) else {}
     shape = shapes(block).get(canonical(key))
     inner = shape.block if shape else None
     old = next((item for name, item in mapping.items() if canonical(name) == canonical(key)), None)
     displaced = {canonical(key)}
     if rest:
-        value = _set([] if old is None and shape and shape.is_table else old, rest, value, inner, kept)
+        if old is None and shape and shape.is_table:
+            old = []
+        value = _set(old, rest, value, inner, kept)
     elif value is not None:
-        if isinstance(old, str) and isinstance(value, dict) and "base" in shapes(inner):
-            old = {placed("base", origin_of(old)): old}
-        value = merge(old, value, inner)
+        value = merge(_spelled_out(old, inner), value, inner)
         displaced |= _RIVALS.get(canonical(key), set()) - kept
-        if canonical(key) in _SOURCES and shapes(block).keys() >= _SOURCES and old is None:
+        is_new_source = old is None and canonical(key) in _SOURCES and _has_sources(block)
+        if is_new_source:
             displaced |= {canonical(name) for name in mapping} - kept
     others = {name: item for name, item in mapping.items() if canonical(name) not in displaced}
     return others if value is None else others | {key: value}
 
 
 def _set_item(items: list[Any], parts: list[str], value: Any, block: type[Model] | None, kept: set[str]) -> list[Any]:
-    """Rows are addressed by name, which may itself hold dots; plain lists by position from 0."""
+    """Rows are addressed by name, and plain lists by position from 0."""
     names = [row_name(item) for item in items]
-    used = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in names), 1)
-    name = ".".join(parts[:used])
+    name, rest = _split_off_name(parts, names)
+    origin = origin_of(parts[0])
     items = list(items)
     if name in names:
         index = names.index(name)
@@ -133,16 +157,24 @@ def _set_item(items: list[Any], parts: list[str], value: Any, block: type[Model]
         index = int(name)
     elif "name" in shapes(block):
         index = len(items)
-        items.append({placed("name", origin_of(parts[0])): parts[0]})
+        items.append({placed("name", origin): parts[0]})
     else:
-        where = origin_of(parts[0]) or "overrides"
-        raise InputError(f"{where}: '{name}' is no position in a list of {len(items)}; count from 0")
-    if parts[used:]:
-        items[index] = _set(items[index], parts[used:], value, block, kept)
+        raise InputError(f"{origin or 'overrides'}: '{name}' is no position in a list of {len(items)}; count from 0")
+    if rest:
+        items[index] = _set(items[index], rest, value, block, kept)
     elif value is not None:
         items[index] = merge(items[index], value, block)
     elif name in names or name.isdecimal():
         del items[index]
     else:
-        raise InputError(f"{origin_of(parts[0]) or 'overrides'}: to drop '{name}' from a base, use `remove`")
+        raise InputError(f"{origin or 'overrides'}: to drop '{name}' from a base, use `remove`")
     return items
+
+
+def _split_off_name(parts: list[str], names: list[str | None]) -> tuple[str, list[str]]:
+    """A row's name may itself hold dots, so the longest name that starts the path is taken."""
+    for length in range(len(parts), 1, -1):
+        name = ".".join(parts[:length])
+        if name in names:
+            return name, parts[length:]
+    return parts[0], parts[1:]

@@ -3,7 +3,7 @@
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.core.errors import InputError, suggest
 from planner.core.model import Model, Shape, canonical, shapes
@@ -16,6 +16,17 @@ from planner.study_files.document import Tree, parse_yaml
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "description"}
 _TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
 _BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none"}
+# A sign such as % has no letters, so its key is empty.
+_UNITS = {"mw", "kw", "h", "mwh", "kwh", "km", ""}
+_LONGEST_UNIT = 6
+_HEADER_WITHIN_ROWS = 50
+
+
+class _Header(NamedTuple):
+    row: int
+    keys: list[str]
+    """By column, each with its unit."""
+    body_start: int
 
 
 def inline_tables(node: Any, block: type[Model] | None) -> Any:
@@ -40,18 +51,32 @@ def _names_a_file(value: Any) -> bool:
 
 def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
     options = value if isinstance(value, dict) else {"file": value}
-    path = folder_of(options["file"]) / Path(str(options["file"]).replace("\\", "/")).expanduser()
     where = f"{origin_of(options['file']) or 'study'}: {key}"
-    path = path if path.is_file() else shipped.tables().get(str(options["file"]), path)
-    if not path.is_file():
-        raise InputError(f"{where}: there is no file {path}")
+    path = _find_file(options["file"], where)
     if options.get("decimal") not in (None, "point", "comma"):
         raise InputError(f"{where}.decimal: expected 'point' or 'comma'")
-    grid, fields = read_grid(path, options.get("sheet")), shapes(block)
-    if block.model_config.get("extra") == "allow":
-        headings = max(grid.rows[:50], key=lambda row: sum(column_key(cell) in fields for cell in row))
-        fields = {key: Shape(float, []) for key in set(map(column_key, headings)) - _REMARKS - {""}} | fields
-    return _rows(grid, fields, options.get("decimal"))
+    grid = read_grid(path, options.get("sheet"))
+    return _rows(grid, _fields(grid, block), options.get("decimal"))
+
+
+def _find_file(name: Any, where: str) -> Path:
+    """Beside the file that names it, or else among the shipped tables."""
+    path = folder_of(name) / Path(str(name).replace("\\", "/")).expanduser()
+    if not path.is_file():
+        path = shipped.tables().get(str(name), path)
+    if not path.is_file():
+        raise InputError(f"{where}: there is no file {path}")
+    return path
+
+
+def _fields(grid: Grid, block: type[Model]) -> dict[str, Shape]:
+    """The columns that the table may have. If the block takes any key, the other headings are of numbers."""
+    fields = shapes(block)
+    if block.model_config.get("extra") != "allow":
+        return fields
+    headings = max(grid.rows[:_HEADER_WITHIN_ROWS], key=lambda row: sum(column_key(cell) in fields for cell in row))
+    keys = set(map(column_key, headings)) - _REMARKS - {""}
+    return {key: Shape(float, []) for key in keys} | fields
 
 
 def column_key(heading: str) -> str:
@@ -60,51 +85,100 @@ def column_key(heading: str) -> str:
 
 
 def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list[Tree]:
-    known = [sum(canonical(column_key(cell)) in fields for cell in row) for row in grid.rows[:50]]
-    if max(known) == 0:
-        raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
-    top = known.index(max(known))
-    keys = [column_key(cell) for cell in grid.rows[top]]
-    units = grid.rows[top + 1] if _is_unit_row(grid.rows[top + 1 : top + 2], keys) else []
-    for column, unit in enumerate(map(column_key, units[: len(keys)])):
-        if unit and not keys[column].endswith(unit):
-            keys[column] += f"_{unit}"
-    _check_header(grid, top, keys, fields)
-    body = [
-        i
-        for i in range(top + 1 + bool(units), len(grid.rows))
-        if grid.rows[i] != grid.rows[top] and not grid.rows[i][0].startswith("# ")
-    ]
-    numeric = {c for c, key in enumerate(keys) if canonical(key) in fields and fields[canonical(key)].is_number}
-    decimal = decimal or find_decimal(
-        ((grid.place(i), cell) for i in body for c, cell in enumerate(grid.rows[i]) if c in numeric),
-        grid.delimiter,
-        "name the table as {file: ..., decimal: point} or {file: ..., decimal: comma}",
-    )
+    header = _find_header(grid, fields)
+    _check_header(grid, header, fields)
+    body = _body(grid, header)
+    column_shapes = [fields.get(canonical(key)) for key in header.keys]
+    decimal = decimal or _decimal_mark(grid, body, column_shapes)
     rows = []
-    for i in body:
-        if len(grid.rows[i]) > len(keys):
-            raise InputError(f"{grid.place(i)}: {len(grid.rows[i])} cells, but the header has {len(keys)}")
-        origin = Origin(grid.path, grid.lines[i])
+    for index in body:
+        cells = grid.rows[index]
+        if len(cells) > len(header.keys):
+            raise InputError(f"{grid.place(index)}: {len(cells)} cells, but the header has {len(header.keys)}")
+        origin = Origin(grid.path, grid.lines[index])
         row: Tree = {}
-        for key, cell in zip(keys, grid.rows[i], strict=False):
-            shape = fields.get(canonical(key))
-            if shape and cell and not (cell.lower() in _BLANKS and (shape.is_number or shape.choices)):
+        for key, shape, cell in zip(header.keys, column_shapes, cells, strict=False):
+            if shape and not _is_blank(cell, shape):
                 row[placed(key, origin)] = _value(cell, key, shape, decimal, origin)
         if row:
             rows.append(row)
     if not rows:
-        raise InputError(f"{grid.place(top)}: the table has a header and no rows")
+        raise InputError(f"{grid.place(header.row)}: the table has a header and no rows")
     return _without_total(rows)
 
 
-def _is_unit_row(rows: list[list[str]], keys: list[str]) -> bool:
-    return any(
-        all(len(cell) <= 6 and not any(map(str.isdigit, cell)) for cell in row)
-        and any(column_key(cell) in ("mw", "kw", "h", "mwh", "kwh", "km", "") and cell for cell in row[1:])
-        and "name" not in [key for key, cell in zip(keys, row, strict=False) if column_key(cell)]
-        for row in rows
-    )
+def _find_header(grid: Grid, fields: dict[str, Shape]) -> _Header:
+    """The first row with the most known headings, joined with any row of units below it."""
+
+    def known_headings(row: list[str]) -> int:
+        return sum(canonical(column_key(cell)) in fields for cell in row)
+
+    known = [known_headings(row) for row in grid.rows[:_HEADER_WITHIN_ROWS]]
+    if max(known) == 0:
+        raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
+    top = known.index(max(known))
+    keys = [column_key(cell) for cell in grid.rows[top]]
+    below = top + 1
+    if below == len(grid.rows) or not _is_unit_row(grid.rows[below], keys):
+        return _Header(top, keys, body_start=below)
+    for column, cell in enumerate(grid.rows[below][: len(keys)]):
+        unit = column_key(cell)
+        if unit and not keys[column].endswith(unit):
+            keys[column] += f"_{unit}"
+    return _Header(top, keys, body_start=below + 1)
+
+
+def _is_unit_row(row: list[str], keys: list[str]) -> bool:
+    is_short = all(len(cell) <= _LONGEST_UNIT for cell in row)
+    has_digit = any(map(str.isdigit, "".join(row)))
+    has_unit = any(cell and column_key(cell) in _UNITS for cell in row[1:])
+    has_name = any(key == "name" and column_key(cell) for key, cell in zip(keys, row, strict=False))
+    return is_short and has_unit and not has_digit and not has_name
+
+
+def _check_header(grid: Grid, header: _Header, fields: dict[str, Shape]) -> None:
+    faults = []
+    for column, key in enumerate(header.keys):
+        heading = grid.rows[header.row][column]
+        if key and header.keys.index(key) < column:
+            faults.append(f"{heading}: the column is repeated")
+        elif key and canonical(key) not in fields and key not in _REMARKS:
+            faults.append(f"{heading}: unknown column; {suggest(key, fields)}")
+        elif not key and column > 0 and _has_values(grid.rows[header.row + 1 :], column):
+            faults.append(f"column {column + 1} has values and no heading")
+    if faults:
+        raise InputError("\n".join(f"{grid.place(header.row)}: {fault}" for fault in faults))
+
+
+def _has_values(rows: list[list[str]], column: int) -> bool:
+    return any(row[column] for row in rows if column < len(row))
+
+
+def _body(grid: Grid, header: _Header) -> list[int]:
+    """The rows below the header that neither repeat it nor are comments."""
+    return [
+        index
+        for index in range(header.body_start, len(grid.rows))
+        if grid.rows[index] != grid.rows[header.row] and not grid.rows[index][0].startswith("# ")
+    ]
+
+
+def _decimal_mark(grid: Grid, body: list[int], column_shapes: list[Shape | None]) -> Decimal:
+    """As the columns of numbers use it."""
+    numbers = []
+    for index in body:
+        for shape, cell in zip(column_shapes, grid.rows[index], strict=False):
+            if shape and shape.is_number:
+                numbers.append((grid.place(index), cell))
+    advice = "name the table as {file: ..., decimal: point} or {file: ..., decimal: comma}"
+    return find_decimal(numbers, grid.delimiter, advice)
+
+
+def _is_blank(cell: str, shape: Shape) -> bool:
+    """In free text, `NA` or `none` may be a name."""
+    if shape.is_number or shape.choices:
+        return cell.lower() in _BLANKS
+    return not cell
 
 
 def _without_total(rows: list[Tree]) -> list[Tree]:
@@ -120,34 +194,23 @@ def _without_total(rows: list[Tree]) -> list[Tree]:
 
 def _is_sum(rows: list[Tree], key: str) -> bool:
     try:
-        return math.isclose(sum(float(row.get(key, 0)) for row in rows[:-1]), float(rows[-1][key]), rel_tol=1e-3)
+        total = sum(float(row.get(key, 0)) for row in rows[:-1])
+        return math.isclose(total, float(rows[-1][key]), rel_tol=1e-3)
     except (TypeError, ValueError):
         return False
 
 
-def _check_header(grid: Grid, top: int, keys: list[str], fields: dict[str, Shape]) -> None:
-    faults = []
-    for column, key in enumerate(keys):
-        heading = grid.rows[top][column]
-        if key and keys.index(key) < column:
-            faults.append(f"{grid.place(top)}: {heading}: the column is repeated")
-        elif key and canonical(key) not in fields and key not in _REMARKS:
-            faults.append(f"{grid.place(top)}: {heading}: unknown column; {suggest(key, fields)}")
-        elif not key and column and any(row[column : column + 1] > [""] for row in grid.rows[top + 1 :]):
-            faults.append(f"{grid.place(top)}: column {column + 1} has values and no heading")
-    if faults:
-        raise InputError("\n".join(faults))
-
-
 def _value(cell: str, key: str, shape: Shape, decimal: Decimal, origin: Origin) -> Any:
     if shape.is_number:
-        cell = re.sub(rf"(?<=\d) ?{key.rpartition('_')[2]}$", "", cell, flags=re.IGNORECASE)
+        unit = key.rpartition("_")[2]
+        cell = re.sub(rf"(?<=\d) ?{unit}$", "", cell, flags=re.IGNORECASE)
         number = parse_number(cell, decimal)
         if number is None and parse_number(cell, "point") != parse_number(cell, "comma"):
             raise InputError(f"{origin}: {key}: '{cell}' does not use the decimal {decimal} of other cells")
         if number is not None:
-            per_cent = cell.endswith("%") and not key.endswith("_percent")
-            return placed(f"{number / 100 if per_cent else number:.15g}", origin)
+            if cell.endswith("%") and not key.endswith("_percent"):
+                number /= 100
+            return placed(f"{number:.15g}", origin)
     if shape.choices:
         return placed(cell.lower(), origin)
     if cell[0] in "[{" and key != "name":
