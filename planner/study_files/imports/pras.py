@@ -1,13 +1,11 @@
 """A PRAS file as a system. Series stay in the file, and the tree names them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.origins import Origin
 from planner.readers.pras import PrasFile, open_pras
@@ -15,8 +13,14 @@ from planner.study_files.document import Tree, located
 
 _NO_LIMIT = 4294967295
 _RATES = {"failureprobability", "repairprobability"}
-_STORE = _RATES | {f"{verb}{noun}" for verb in ("charge", "discharge") for noun in ("capacity", "efficiency")}
-_STORE |= {"energycapacity", "carryoverefficiency"}
+_STORE = _RATES | {
+    "chargecapacity",
+    "dischargecapacity",
+    "energycapacity",
+    "chargeefficiency",
+    "dischargeefficiency",
+    "carryoverefficiency",
+}
 _LIMITS = {"forwardcapacity", "backwardcapacity"}
 _INTEREST = ("borrowed_energy_interest", "borrowedenergyinterest")
 _LOSSES = ("borrowefficiency", "paybackefficiency")
@@ -32,13 +36,20 @@ _KNOWN = {
 }
 
 
+class _Range(NamedTuple):
+    least: float
+    most: float
+
+
 @dataclass(frozen=True)
 class _Entity:
+    """One region, generator, store or line of the file."""
+
     file: PrasFile
     group: str
     row: dict[str, str]
-    ranges: dict[str, Floats]
-    """The least and the greatest value of each dataset."""
+    ranges: dict[str, _Range]
+    """Of each dataset, over all steps."""
 
     @property
     def step_h(self) -> float:
@@ -53,13 +64,16 @@ class _Entity:
         name = self.row.get("name") or " to ".join(self.row.values())
         return InputError(f"{self.file.path}: {self.group}/{dataset} of '{name}' {why}")
 
-    def peak(self, dataset: str) -> float:
+    def require(self, dataset: str) -> None:
         if dataset not in self.ranges:
             raise self.refuse(dataset, "is missing")
-        return float(self.ranges[dataset][1])
+
+    def peak(self, dataset: str) -> float:
+        self.require(dataset)
+        return self.ranges[dataset].most
 
     def varies(self, dataset: str) -> bool:
-        return self.peak(dataset) != float(self.ranges[dataset][0])
+        return self.peak(dataset) != self.ranges[dataset].least
 
     def constant(self, dataset: str) -> float:
         if self.varies(dataset):
@@ -67,28 +81,39 @@ class _Entity:
         return self.peak(dataset)
 
     def series(self, dataset: str) -> Tree:
-        self.peak(dataset)
+        self.require(dataset)
         return {"file": self.file.path, "column": f"{self.group}/{dataset}/{self.text('name')}"}
 
     def profile(self, dataset: str, always: bool = False) -> Tree | None:
-        return self.series(dataset) | {"rated_mw": self.peak(dataset) or 1} if always or self.varies(dataset) else None
+        if not (always or self.varies(dataset)):
+            return None
+        return self.series(dataset) | {"rated_mw": self.peak(dataset) or 1}
 
     def rates(self) -> Tree:
         """Where a process in continuous time has these very odds from step to step, its mean times."""
-        fails, mends = self.peak("failureprobability"), self.peak("repairprobability")
+        fails = self.peak("failureprobability")
+        mends = self.peak("repairprobability")
         if not fails:
             return {}
-        if self.varies("failureprobability") or self.varies("repairprobability") or not 0 < mends < 1 - fails:
-            return {f"{event}_probability": self.series(f"{event}probability") for event in ("failure", "repair")}
+        varies = self.varies("failureprobability") or self.varies("repairprobability")
+        if varies or not 0 < mends < 1 - fails:
+            return {
+                "failure_probability": self.series("failureprobability"),
+                "repair_probability": self.series("repairprobability"),
+            }
         hours = self.step_h * (fails + mends) / -math.log1p(-fails - mends)
         return {"mttf_h": hours / fails, "mttr_h": hours / mends}
 
 
 def _entities(file: PrasFile, group: str) -> list[_Entity]:
     rows = file.rows.get(group, [])
-    values = ((name, file.values(group, name)) for name in (file.datasets[group] if rows else ()))
-    ranges = {name: np.column_stack([one.min(axis=1), one.max(axis=1)]) for name, one in values}
-    return [_Entity(file, group, row, {name: ends[i] for name, ends in ranges.items()}) for i, row in enumerate(rows)]
+    if not rows:
+        return []
+    ranges: list[dict[str, _Range]] = [{} for _ in rows]
+    for dataset in file.datasets[group]:
+        for own, values in zip(ranges, file.values(group, dataset), strict=True):
+            own[dataset] = _Range(float(values.min()), float(values.max()))
+    return [_Entity(file, group, row, own) for row, own in zip(rows, ranges, strict=True)]
 
 
 def _unit(one: _Entity) -> Tree:
@@ -96,7 +121,8 @@ def _unit(one: _Entity) -> Tree:
 
 
 def _store(one: _Entity) -> Tree:
-    charge, discharge = one.constant("chargecapacity"), one.constant("dischargecapacity")
+    charge = one.constant("chargecapacity")
+    discharge = one.constant("dischargecapacity")
     store: Tree = {
         "power_mw": discharge,
         "charge_power_mw": charge,
@@ -108,18 +134,21 @@ def _store(one: _Entity) -> Tree:
     }
     if one.group == "storages":
         return store
-    grid = {
+    return store | {
         "power_mw": one.constant("gridinjectioncapacity"),
         "charge_power_mw": one.constant("gridwithdrawalcapacity"),
+        "inflow": one.series("inflow"),
+        "fill_mw": charge,
+        "release_mw": discharge,
     }
-    return store | grid | {"inflow": one.series("inflow"), "fill_mw": charge, "release_mw": discharge}
 
 
 def _response(one: _Entity) -> Tree:
     for dataset in _LOSSES:
         if dataset in one.ranges and one.constant(dataset) != 1:
             raise one.refuse(dataset, "is not 1, which cannot be modelled")
-    interest = one.constant(next((name for name in _INTEREST if name in one.ranges), _INTEREST[0]))
+    spelling = next((name for name in _INTEREST if name in one.ranges), _INTEREST[0])
+    interest = one.constant(spelling)
     limits = {"power_mw": one.peak("borrowcapacity"), "profile": one.profile("borrowcapacity")}
     if interest == -1:
         if one.constant("energycapacity") < one.peak("borrowcapacity") * one.step_h:
@@ -143,45 +172,58 @@ def _tie(one: _Entity) -> Tree:
     return _ends(one) | {
         "capacity_mw": one.peak("forwardcapacity"),
         "reverse_mw": one.peak("backwardcapacity"),
-        "profile": one.profile("forwardcapacity", varies),
-        "reverse_profile": one.profile("backwardcapacity", varies),
+        "profile": one.profile("forwardcapacity", always=varies),
+        "reverse_profile": one.profile("backwardcapacity", always=varies),
     }
+
+
+def _interfaces(file: PrasFile, ties: list[Tree]) -> list[Tree]:
+    """Those that have lines, and a limit in at least one direction."""
+    joined = [{tie["from"], tie["to"]} for tie in ties]
+    interfaces = []
+    for one in _entities(file, "interfaces"):
+        ends = _ends(one)
+        if set(ends.values()) not in joined:
+            continue
+        limits = {"capacity_mw": one.constant("forwardcapacity"), "reverse_mw": one.constant("backwardcapacity")}
+        if min(limits.values()) < _NO_LIMIT * file.power_mw:
+            interfaces.append(located(ends | limits, Origin(file.path)))
+    return interfaces
+
+
+def _rows(file: PrasFile, group: str, convert: Callable[[_Entity], Tree]) -> list[Tree]:
+    """A row for each entity of a group: its name and area, the keys that `convert` gives, and its outages."""
+    has_area = len(file.rows["regions"]) > 1 and group != "lines"
+    rows = []
+    for one in _entities(file, group):
+        common = {"name": one.text("name"), "area": one.text("region") if has_area else None}
+        rows.append(located(common | convert(one) | one.rates(), Origin(file.path)))
+    return rows
+
+
+def _check_datasets(file: PrasFile) -> None:
+    for group, datasets in file.datasets.items():
+        for dataset in datasets:
+            if dataset not in _KNOWN.get(group, ()):
+                raise InputError(f"{file.path}: {group}/{dataset} is not known, and cannot be modelled")
 
 
 def read_pras(path: Path) -> Tree:
-    file, origin = open_pras(path), Origin(path)
-    for group, datasets in file.datasets.items():
-        if unknown := [name for name in datasets if name not in _KNOWN.get(group, ())]:
-            raise InputError(f"{path}: {group}/{unknown[0]} is not known, and cannot be modelled")
+    file = open_pras(path)
+    origin = Origin(path)
+    _check_datasets(file)
     regions = _entities(file, "regions")
     if not regions:
         raise InputError(f"{path}: has no regions")
-
-    def rows(convert: Any, *groups: str) -> list[Tree]:
-        def area(one: _Entity) -> str | None:
-            return one.text("region") if len(regions) > 1 and one.group != "lines" else None
-
-        entities = (one for group in groups for one in _entities(file, group))
-        return [
-            located({"name": one.text("name"), "area": area(one)} | convert(one) | one.rates(), origin)
-            for one in entities
-        ]
-
     tree: Tree = {
-        "units": rows(_unit, "generators"),
-        "storage": rows(_store, "storages", "generatorstorages"),
-        "demand_response": rows(_response, "demandresponses"),
-        "ties": rows(_tie, "lines"),
+        "units": _rows(file, "generators", _unit),
+        "storage": _rows(file, "storages", _store) + _rows(file, "generatorstorages", _store),
+        "demand_response": _rows(file, "demandresponses", _response),
+        "ties": _rows(file, "lines", _tie),
     }
     if len(regions) == 1:
-        return located(tree | {"load": regions[0].series("load")}, origin)
-    joined = [{tie["from"], tie["to"]} for tie in tree["ties"]]
-    tree["areas"] = [located({"name": one.text("name"), "load": one.series("load")}, origin) for one in regions]
-    tree["interfaces"] = [
-        located(_ends(one) | {"capacity_mw": limits[0], "reverse_mw": limits[1]}, origin)
-        for one in _entities(file, "interfaces")
-        if set(_ends(one).values()) in joined
-        and min(limits := (one.constant("forwardcapacity"), one.constant("backwardcapacity")))
-        < _NO_LIMIT * file.power_mw
-    ]
+        tree["load"] = regions[0].series("load")
+    else:
+        tree["areas"] = [located({"name": one.text("name"), "load": one.series("load")}, origin) for one in regions]
+        tree["interfaces"] = _interfaces(file, tree["ties"])
     return located(tree, origin)
