@@ -32,8 +32,11 @@ def _unpack(version: str, pickled: bytes) -> Any:
 
 class DaskWorkers:
     def __init__(self, client: Any, patience_s: float, expected: int = 1) -> None:
-        self._client, self._patience_s, self._expected = client, patience_s, expected
-        self._sent: tuple[object, Any] = (None, None)
+        self._client = client
+        self._patience_s = patience_s
+        self._expected = expected
+        self._last_function: object = None
+        self._last_sent: Any = None
 
     @property
     def count(self) -> int:
@@ -42,19 +45,27 @@ class DaskWorkers:
     def run(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
         import cloudpickle
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            # As a task's result, the function is sent once, and can be made again if its worker dies.
-            if self._sent[0] is not function:
-                packed = metadata.version("grid-planner"), cloudpickle.dumps(function)
-                self._sent = function, self._client.submit(_unpack, *packed, pure=False)
-        sent, running, most = self._sent[1], deque[Any](), 4 * self.count
+        sent = self._send(function)
+        most_running = 4 * self.count
+        running: deque[Any] = deque()
         for task in tasks:
             running.append(self._client.submit(_call_packed, sent, cloudpickle.dumps(task), pure=False))
-            if len(running) >= most:
+            if len(running) >= most_running:
                 yield self._result(running.popleft())
         while running:
             yield self._result(running.popleft())
+
+    def _send(self, function: Callable[[Task], Answer]) -> Any:
+        """The function as a task's result: so it is sent once, and can be made again if its worker dies."""
+        import cloudpickle
+
+        if function is not self._last_function:
+            version = metadata.version("grid-planner")
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._last_sent = self._client.submit(_unpack, version, cloudpickle.dumps(function), pure=False)
+            self._last_function = function
+        return self._last_sent
 
     def _result(self, future: Any) -> Any:
         last_seen = time.monotonic()
@@ -62,7 +73,8 @@ class DaskWorkers:
             try:
                 future.exception(timeout=5)
             except TimeoutError:
-                last_seen = time.monotonic() if self._client.nthreads() else last_seen
+                if self._client.nthreads():
+                    last_seen = time.monotonic()
                 if time.monotonic() - last_seen > self._patience_s:
                     raise NoWorkers(f"the cluster has had no worker for {self._patience_s:.0f} s") from None
         return future.result()
@@ -112,16 +124,21 @@ def connect(address: str | None, execution: Execution | None) -> Iterator[DaskWo
             except (OSError, ValueError) as error:
                 raise InputError(f"--scheduler {address}: no scheduler answers there ({error})") from None
             yield DaskWorkers(client, _WAIT_FOR_WORKERS_S)
-            return
-        assert execution
-        kind = dask_jobqueue.SLURMCluster if execution.cluster == "slurm" else dask_jobqueue.PBSCluster
-        if not shutil.which(kind.job_cls.submit_command):
-            raise InputError(
-                f"execution.cluster: this machine has no `{kind.job_cls.submit_command}` to submit jobs with"
-            )
-        try:
-            cluster = stack.enter_context(kind(n_workers=execution.jobs * execution.cores, **job_options(execution)))
-        except RuntimeError as error:
-            raise InputError(f"execution: the jobs could not be started: {' '.join(str(error).split())}") from None
-        client = stack.enter_context(Client(cluster, set_as_default=False))
-        yield DaskWorkers(client, 3600 * execution.wait_h, execution.jobs * execution.cores)
+        else:
+            assert execution
+            kind = dask_jobqueue.SLURMCluster if execution.cluster == "slurm" else dask_jobqueue.PBSCluster
+            cluster = _submit_jobs(kind, execution, stack)
+            client = stack.enter_context(Client(cluster, set_as_default=False))
+            yield DaskWorkers(client, 3600 * execution.wait_h, execution.jobs * execution.cores)
+
+
+def _submit_jobs(kind: Any, execution: Execution, stack: ExitStack) -> Any:
+    """A cluster of this kind, whose jobs are cancelled when the stack closes."""
+    command = kind.job_cls.submit_command
+    if not shutil.which(command):
+        raise InputError(f"execution.cluster: this machine has no `{command}` to submit jobs with")
+    try:
+        return stack.enter_context(kind(n_workers=execution.jobs * execution.cores, **job_options(execution)))
+    except RuntimeError as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"execution: the jobs could not be started: {cause}") from None

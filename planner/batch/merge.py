@@ -1,7 +1,8 @@
 """Joins the results of the shards of one study."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.batch.publish import publish
 from planner.batch.store import CaseStore, Head, Stored
@@ -10,40 +11,65 @@ from planner.results import hdf5
 from planner.results.folder import open_folder, read_manifest
 
 
+class _Shard(NamedTuple):
+    path: Path
+    info: dict[str, Any]
+    """What its run.json holds."""
+
+    @property
+    def number(self) -> int:
+        return int(self.info["shard"][0])
+
+    @property
+    def total(self) -> int:
+        """How many shards the study was split into."""
+        return int(self.info["shard"][1])
+
+
 def merge_shards(folders: list[Path], out: Path, with_report: bool) -> dict[str, Any]:
     """A folder that holds shards stands for them."""
-    paths = [shard for folder in folders for shard in sorted(folder.glob("shard-*-of-*")) or [folder]]
-    infos = [read_manifest(path) for path in paths]
-    for path, info in zip(paths, infos, strict=True):
-        if "shard" not in info:
-            raise InputError(f"{path}: holds no finished shard")
-        if (info["fingerprint"], info["shard"][1]) != (infos[0]["fingerprint"], infos[0]["shard"][1]):
-            raise InputError(f"{path}: is of another study, other inputs or another split than {paths[0]}")
-    count, by_number = (
-        infos[0]["shard"][1],
-        {info["shard"][0]: (path, info) for path, info in zip(paths, infos, strict=True)},
-    )
-    if missing := [f"{number}/{count}" for number in range(1, count + 1) if number not in by_number]:
+    given = [_Shard(path, read_manifest(path)) for path in _shard_folders(folders)]
+    first = given[0]
+    _check_same_split(given)
+    shards = {shard.number: shard for shard in given}
+    missing = [f"{number}/{first.total}" for number in range(1, first.total + 1) if number not in shards]
+    if missing:
         raise InputError(f"these shards are missing: {', '.join(missing[:20])}")
-    if out.resolve() in (path.resolve() for path in paths):
+    if any(shard.path.resolve() == out.resolve() for shard in given):
         raise InputError(f"{out}: is one of the shards; choose another --out")
     with open_folder(out) as folder:
-        store = CaseStore(folder.work / "checkpoint", infos[0]["fingerprint"], resume=False)
-        for path, info in by_number.values():
-            heads = [Head(**head) for head in info["cases"]]
-            tables = hdf5.read_by_case(path / "results.h5")
-            for number in dict.fromkeys(head.number for head in heads):
-                own = [head for head in heads if head.number == number]
-                store.save(
-                    [
-                        Stored(
-                            head,
-                            tables[head.name],
-                            {name: (path / Path(name).name).read_bytes() for name in head.files},
-                        )
-                        for head in own
-                    ]
-                )
-        timings = infos[0]["timings"] | {"seconds": sum(info["timings"]["seconds"] for _, info in by_number.values())}
-        merged = {key: value for key, value in infos[0].items() if key not in ("shard", "files")} | {"timings": timings}
-        return publish(folder, store, merged, with_report)
+        store = CaseStore(folder.work / "checkpoint", first.info["fingerprint"], resume=False)
+        for shard in shards.values():
+            for parts in _stored_cases(shard):
+                store.save(parts)
+        seconds = sum(shard.info["timings"]["seconds"] for shard in shards.values())
+        info = {key: value for key, value in first.info.items() if key not in ("shard", "files")}
+        info["timings"] = info["timings"] | {"seconds": seconds}
+        return publish(folder, store, info, with_report)
+
+
+def _shard_folders(folders: list[Path]) -> Iterator[Path]:
+    for folder in folders:
+        yield from sorted(folder.glob("shard-*-of-*")) or [folder]
+
+
+def _check_same_split(shards: list[_Shard]) -> None:
+    first = shards[0]
+    for shard in shards:
+        if "shard" not in shard.info:
+            raise InputError(f"{shard.path}: holds no finished shard")
+        if shard.info["fingerprint"] != first.info["fingerprint"] or shard.total != first.total:
+            raise InputError(f"{shard.path}: is of another study, other inputs or another split than {first.path}")
+
+
+def _stored_cases(shard: _Shard) -> Iterator[list[Stored]]:
+    """Each case of the shard, with its variants, as it was stored before it was published."""
+    heads = [Head(**head) for head in shard.info["cases"]]
+    tables = hdf5.read_by_case(shard.path / "results.h5")
+
+    def stored(head: Head) -> Stored:
+        files = {name: (shard.path / Path(name).name).read_bytes() for name in head.files}
+        return Stored(head, tables[head.name], files)
+
+    for number in dict.fromkeys(head.number for head in heads):
+        yield [stored(head) for head in heads if head.number == number]

@@ -21,7 +21,7 @@ DISTRIBUTION = "grid-planner"
 
 def input_files(case: Case) -> set[Path]:
     """The files that the case is written in, and those that it names."""
-    return {path.resolve() for root in (case.tree, case.config) for path in _paths(root)}
+    return {path.resolve() for path in _paths([case.tree, case.config])}
 
 
 def _paths(node: Any) -> Iterator[Path]:
@@ -30,7 +30,8 @@ def _paths(node: Any) -> Iterator[Path]:
     elif isinstance(node, BaseModel):
         yield from _paths([value for _, value in node])
     elif isinstance(node, dict):
-        yield from {origin.source for key in node if (origin := origin_of(key)) and isinstance(origin.source, Path)}
+        origins = map(origin_of, node)
+        yield from {origin.source for origin in origins if origin and isinstance(origin.source, Path)}
         yield from _paths(list(node.values()))
     elif isinstance(node, list | tuple):
         for item in node:
@@ -45,6 +46,7 @@ def file_hash(path: Path) -> str:
 
 @lru_cache(maxsize=1024)
 def _hash(path: Path, *version: int) -> str:
+    """`version` serves only the cache, so that a file that has changed is read again."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -59,6 +61,7 @@ def meaning(config: StudyConfig) -> str:
 
 @cache
 def versions() -> dict[str, str]:
-    required = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires(DISTRIBUTION) or [] if "extra" not in line]
+    requirements = metadata.requires(DISTRIBUTION) or []
+    required = [re.split(r"[^\w.-]", line)[0] for line in requirements if "extra" not in line]
     own = {"planner": metadata.version(DISTRIBUTION), "python": platform.python_version()}
     return own | {name: metadata.version(name) for name in required}

@@ -44,24 +44,31 @@ def redraw(path: Path) -> None:
         raise InputError(f"{path}: holds no results")
     with open_folder(path) as folder, folder.replacing() as new:
         info = read_manifest(path)
-        kept = [
-            name for name in info.get("files", ()) if name not in (REPORT, MANIFEST) and not name.startswith("figures/")
-        ]
-        kept = [name for name in kept if (path / name).is_file()]
+        kept = [name for name in info.get("files", ()) if not _is_redrawn(name) and (path / name).is_file()]
         if "results.h5" not in kept:
             raise InputError(f"{path}: holds no results.h5")
         for name in kept:
-            try:
-                os.link(path / name, new / name)
-            except OSError:
-                shutil.copyfile(path / name, new / name)
+            _link_or_copy(path / name, new / name)
         write_manifest(new, info, kept + _draw(new, info))
+
+
+def _is_redrawn(name: str) -> bool:
+    return name in (REPORT, MANIFEST) or name.startswith("figures/")
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
 
 
 def _overall(heads: list[Head]) -> Status:
     """A case that has variants counts by the worst of them."""
-    order = get_args(Status)
-    worst = {head.number: head.status for head in sorted(heads, key=lambda head: order.index(head.status))}
+    severity = get_args(Status).index
+    worst: dict[int, Status] = {}
+    for head in heads:
+        worst[head.number] = max(worst.get(head.number, "done"), head.status, key=severity)
     statuses = set(worst.values()) or {"done"}
     if len(statuses) == 1:
         return statuses.pop()
@@ -72,11 +79,14 @@ def _warnings(heads: list[Head]) -> list[str]:
     """Each once, with the first case that it belongs to unless it belongs to all."""
     cases: dict[str, list[str]] = {}
     for head in heads:
-        for text in dict.fromkeys([*([head.message] if head.message else []), *head.warnings]):
+        texts = [head.message, *head.warnings] if head.message else head.warnings
+        for text in dict.fromkeys(texts):
             cases.setdefault(text, []).append(head.name)
 
     def labelled(text: str, names: list[str]) -> str:
+        if len(names) == len(heads):
+            return text
         others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        return text if len(names) == len(heads) else f"case '{names[0]}'{others}: {text}"
+        return f"case '{names[0]}'{others}: {text}"
 
     return [labelled(text, names) for text, names in cases.items()]

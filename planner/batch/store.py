@@ -16,15 +16,23 @@ from planner.core.errors import InputError
 from planner.results import hdf5
 from planner.results.csv_files import csv_table
 from planner.results.metrics import Metrics
-from planner.results.outcome import Outcome, Status
+from planner.results.outcome import Outcome, Status, Table
 from planner.results.records import as_arrays, as_records, common_columns
 
-_SUMMARY = (
-    dict.fromkeys(("case", "scope", "metric"), "S1")
-    | dict.fromkeys(("value", "std_error", "lower", "upper"), "f8")
-    | {"unit": "S1"}
-)
-_CASES = dict.fromkeys(("case", "status", "overrides", "message"), "S1")
+# The columns of the two tables that every result has. Text widens to fit what the cases hold.
+_TEXT = np.dtype("S1")
+_NUMBER = np.dtype("f8")
+_SUMMARY: dict[str, np.dtype] = {
+    "case": _TEXT,
+    "scope": _TEXT,
+    "metric": _TEXT,
+    "value": _NUMBER,
+    "std_error": _NUMBER,
+    "lower": _NUMBER,
+    "upper": _NUMBER,
+    "unit": _TEXT,
+}
+_CASES: dict[str, np.dtype] = {"case": _TEXT, "status": _TEXT, "overrides": _TEXT, "message": _TEXT}
 
 
 class Head(NamedTuple):
@@ -50,32 +58,53 @@ class Stored:
 def pack(
     outcome: Outcome, metrics: Metrics, name: str, number: int, is_only: bool, overrides: dict[str, Any], seconds: float
 ) -> list[Stored]:
+    """A finished case as it is stored: a part for each of its variants, which share its time equally."""
+    variants = outcome.cases or {"": outcome}
     packed = []
-    for title, variant in (outcome.cases or {"": outcome}).items():
-        label = name if not title else title if name == "base" else f"{name}, {title}"
-        status = {"status": [variant.status], "overrides": [json.dumps(overrides, ensure_ascii=False, default=str)]}
-        tables = {
-            "summary": variant.summary(metrics),
-            "cases": status | {"message": [variant.message]},
-        } | variant.tables
-        arrays = {
-            key: as_arrays({"case": np.full(rows, label)} | table)
-            for key, table in tables.items()
-            if (rows := len(next(iter(table.values()), ())))
-        }
-        files = {
-            key if is_only else f"-{number}.".join(key.rsplit(".", 1)): content
-            for key, content in variant.files.items()
-        }
-        share = seconds / max(len(outcome.cases), 1)
-        packed.append(
-            Stored(
-                Head(label, number, variant.status, variant.message, variant.warnings, share, list(files)),
-                arrays,
-                files,
-            )
+    for title, variant in variants.items():
+        label = _label(name, title)
+        tables = {"summary": variant.summary(metrics), "cases": _case_row(variant, overrides)} | variant.tables
+        files = variant.files if is_only else _numbered(variant.files, number)
+        head = Head(
+            name=label,
+            number=number,
+            status=variant.status,
+            message=variant.message,
+            warnings=variant.warnings,
+            seconds=seconds / len(variants),
+            files=list(files),
         )
+        packed.append(Stored(head, _labelled_arrays(tables, label), files))
     return packed
+
+
+def _label(case: str, variant: str) -> str:
+    if not variant:
+        return case
+    return variant if case == "base" else f"{case}, {variant}"
+
+
+def _case_row(outcome: Outcome, overrides: dict[str, Any]) -> Table:
+    return {
+        "status": [outcome.status],
+        "overrides": [json.dumps(overrides, ensure_ascii=False, default=str)],
+        "message": [outcome.message],
+    }
+
+
+def _numbered(files: dict[str, bytes], number: int) -> dict[str, bytes]:
+    """`model.lp` of the second case is `model-2.lp`."""
+    return {f"-{number}.".join(name.rsplit(".", 1)): content for name, content in files.items()}
+
+
+def _labelled_arrays(tables: dict[str, Table], label: str) -> dict[str, dict[str, np.ndarray]]:
+    """The tables that have rows, each with a first column that names the case."""
+    arrays = {}
+    for title, table in tables.items():
+        first_column = next(iter(table.values()), ())
+        if len(first_column):
+            arrays[title] = as_arrays({"case": np.full(len(first_column), label)} | table)
+    return arrays
 
 
 class CaseStore:
@@ -94,7 +123,8 @@ class CaseStore:
             path.mkdir()
             write_whole(path / "fingerprint", fingerprint)
         for file in path.glob("*.case"):
-            if (parts := read_first(file)) and all(part.head.status != "failed" for part in parts):
+            parts = read_first(file)
+            if parts and all(part.head.status != "failed" for part in parts):
                 self._note(parts)
 
     def __contains__(self, number: int) -> bool:
@@ -112,8 +142,9 @@ class CaseStore:
         return self.path / str(number)
 
     def save(self, parts: list[Stored]) -> None:
-        write_whole(self.path / f"{parts[0].head.number}.case", parts)
-        shutil.rmtree(self.checkpoints(parts[0].head.number), ignore_errors=True)
+        number = parts[0].head.number
+        write_whole(self.path / f"{number}.case", parts)
+        shutil.rmtree(self.checkpoints(number), ignore_errors=True)
         self._note(parts)
 
     def _note(self, parts: list[Stored]) -> None:
@@ -123,33 +154,34 @@ class CaseStore:
         for number in sorted(self._heads):
             yield from pickle.loads((self.path / f"{number}.case").read_bytes())
 
-    def write(self, folder: Path, info: dict[str, Any]) -> list[str]:
-        """Write the CSV files and results.h5, and return their names."""
-        layouts = {
-            title: {key: np.dtype(kind) for key, kind in columns.items()}
-            for title, columns in (("summary", _SUMMARY), ("cases", _CASES))
-        }
+    def _layouts(self) -> dict[str, dict[str, np.dtype]]:
+        """For each table, the columns that can hold the rows of all cases."""
+        layouts = {"summary": _SUMMARY, "cases": _CASES}
         for part in self._parts():
             for title, arrays in part.tables.items():
                 own = {key: array.dtype for key, array in arrays.items()}
                 layouts[title] = common_columns([layouts.get(title, own), own])
+        return layouts
+
+    def write(self, folder: Path, info: dict[str, Any]) -> list[str]:
+        """Write the CSV files and results.h5, and return their names."""
+        layouts = self._layouts()
         with ExitStack() as stack:
             h5 = stack.enter_context(hdf5.write(folder / "results.h5"))
             h5.text("study", info["study"])
             h5.text("run", info)
-            sinks = {
-                title: (h5.table(title, columns), stack.enter_context(csv_table(folder / f"{title}.csv", columns)))
-                for title, columns in layouts.items()
-            }
+            h5_tables = {}
+            csv_tables = {}
+            for title, columns in layouts.items():
+                h5_tables[title] = h5.table(title, columns)
+                csv_tables[title] = stack.enter_context(csv_table(folder / f"{title}.csv", columns))
             for part in self._parts():
                 for name, content in part.files.items():
                     (folder / name).write_bytes(content)
                 for title, arrays in part.tables.items():
                     records = as_records(arrays, layouts[title])
-                    for sink in sinks[title]:
-                        sink.append(records)
-        return [
-            *(f"{title}.csv" for title in layouts),
-            *(name for head in self.heads for name in head.files),
-            "results.h5",
-        ]
+                    h5_tables[title].append(records)
+                    csv_tables[title].append(records)
+        csv_files = [f"{title}.csv" for title in layouts]
+        other_files = [name for head in self.heads for name in head.files]
+        return [*csv_files, *other_files, "results.h5"]
