@@ -44,9 +44,15 @@ class Outcome:
 
     def summary(self, metrics: Metrics) -> Table:
         return from_rows(
-            {"scope": scope, "metric": metric}
-            | {key: _number(getattr(figure, key)) for key in ("value", "std_error", "lower", "upper")}
-            | {"unit": metrics[metric].unit}
+            {
+                "scope": scope,
+                "metric": metric,
+                "value": _number(figure.value),
+                "std_error": _number(figure.std_error),
+                "lower": _number(figure.lower),
+                "upper": _number(figure.upper),
+                "unit": metrics[metric].unit,
+            }
             for (scope, metric), figure in self.figures.items()
         )
 
@@ -56,6 +62,7 @@ def _number(value: float | None) -> float:
 
 
 def from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
+    """A column for every key of any row, with NaN where a row lacks it."""
     listed = list(rows)
     keys = dict.fromkeys(key for row in listed for key in row)
     return {key: [row.get(key, math.nan) for row in listed] for key in keys}
@@ -66,9 +73,13 @@ def stacked(key: str, tables: Mapping[str, Table]) -> Table:
     filled = {name: table for name, table in tables.items() if table}
     if not filled:
         return {}
-    lengths = [len(next(iter(table.values()))) for table in filled.values()]
-    columns = {name: np.concatenate([table[name] for table in filled.values()]) for name in next(iter(filled.values()))}
-    return {key: np.repeat(list(filled), lengths)} | columns
+    parts = list(filled.values())
+    headings = list(parts[0])
+    lengths = [len(part[headings[0]]) for part in parts]
+    joined: Table = {key: np.repeat(list(filled), lengths)}
+    for heading in headings:
+        joined[heading] = np.concatenate([part[heading] for part in parts])
+    return joined
 
 
 def estimate_columns(name: str, unit: str, estimate: Estimate) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """Plots that set the cases of a study side by side."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,85 +12,112 @@ from planner.results.report.view import View
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_CASES, _MOST_CURVES = 24, 8
+_MOST_CASES = 24
+_MOST_CURVES = 8
+_MOST_PANELS = 2
 
 
-def _panels(view: View) -> list[tuple[pd.DataFrame, str]]:
-    """The first two leading metrics, by case, scaled for an axis."""
-    system, panels = view.summary[view.summary["scope"] == "system"], []
+class _Panel(NamedTuple):
+    spans: pd.DataFrame
+    """By case: `value`, `lower` and `upper` of one metric, scaled for the axis."""
+    label: str
+
+
+def _panels(view: View) -> list[_Panel]:
+    """For the leading metrics that several cases report."""
+    system = view.summary[view.summary["scope"] == "system"]
+    panels = []
     for metric in view.compared:
-        if len(rows := system[system["metric"] == metric].set_index("case")) > 1:
-            size, unit = 1.0, rows["unit"].iloc[0]
-            if unit.startswith("currency") or unit == "kg/yr":
-                size, word = money(rows["value"].max())
-                unit = unit.replace("currency", word) if unit != "kg/yr" else unit if size == 1 else f"{word} of kg/yr"
-            spans = rows[["value", "lower", "upper"]].T.fillna(rows["value"]).T / size
+        rows = system[system["metric"] == metric].set_index("case")
+        if len(rows) > 1:
+            divisor, unit = _axis_unit(rows["unit"].iloc[0], rows["value"].max())
+            # An exact figure has no interval, so its ends are its value.
+            spans = rows[["value", "lower", "upper"]].fillna({"lower": rows["value"], "upper": rows["value"]})
             label = view.metrics[metric].label or metric.replace("_", " ").capitalize()
-            panels.append((spans, f"{label} ({unit})"))
-    return panels[:2]
+            panels.append(_Panel(spans / divisor, f"{label} ({unit})"))
+    return panels[:_MOST_PANELS]
 
 
-def _swept(view: View) -> tuple[str, pd.DataFrame] | None:
-    """The numeric key of the sweep with the most values; and for each case its value, and its curve's name."""
+def _axis_unit(unit: str, largest: float) -> tuple[float, str]:
+    """A divisor that keeps large sums short, and the unit after it."""
+    divisor, word = money(largest)
+    if unit.startswith("currency"):
+        return divisor, unit.replace("currency", word)
+    if unit == "kg/yr" and divisor != 1:
+        return divisor, f"{word} of kg/yr"
+    return 1.0, unit
+
+
+def _swept_key(view: View) -> str | None:
+    """The numeric key of the sweep that has the most values."""
     sweep: dict[str, list[Any]] = view.info["study"].get("sweep") or {}
-    numeric = [
-        key
-        for key, values in sweep.items()
-        if len(values) > 1 and pd.to_numeric(pd.Series(list(map(str, values))), errors="coerce").notna().all()
-    ]
-    if not numeric:
-        return None
-    key = max(numeric, key=lambda key: len(sweep[key]))
+    numeric = [key for key, values in sweep.items() if len(values) > 1 and _are_numbers(values)]
+    return max(numeric, key=lambda key: len(sweep[key]), default=None)
+
+
+def _are_numbers(values: list[Any]) -> bool:
+    texts = pd.Series([str(value) for value in values])
+    return bool(pd.to_numeric(texts, errors="coerce").notna().all())
+
+
+def _places(view: View, key: str) -> pd.DataFrame:
+    """By case: its value of the swept key, `x`, and the `curve` that it lies on."""
     values = [json.loads(text)[key] for text in view.cases["overrides"]]
-    curves = [
-        ", ".join(
-            part.rpartition(".")[2]
-            if "=" not in part
-            else f"{part.partition('=')[0].rpartition('.')[2]}={part.partition('=')[2]}"
-            for part in name.split(", ")
-            if not part.startswith(f"{key}=")
-        )
-        for name in view.cases["case"]
-    ]
-    return key, pd.DataFrame({"x": np.array(values, float), "curve": curves}, view.cases["case"])
+    curves = [_curve_name(case, key) for case in view.cases["case"]]
+    return pd.DataFrame({"x": np.array(values, float), "curve": curves}, view.cases["case"])
+
+
+def _curve_name(case: str, key: str) -> str:
+    """The case's name without the swept key, and with each other key cut to its last part."""
+    parts = []
+    for part in case.split(", "):
+        if not part.startswith(f"{key}="):
+            path, equals, value = part.partition("=")
+            parts.append(path.rpartition(".")[2] + equals + value)
+    return ", ".join(parts)
 
 
 @plot()
 def sweep(figure: "Figure", view: View) -> str | None:
-    swept, panels = _swept(view), _panels(view)
-    if not swept or not panels:
+    key = _swept_key(view)
+    panels = _panels(view)
+    if key is None or not panels:
         return None
-    key, places = swept
+    places = _places(view, key)
     curves = places["curve"].unique()
-    shown = curves[np.unique(np.linspace(0, len(curves) - 1, _MOST_CURVES).round().astype(int))]
-    for axes, (spans, label) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    evenly_spaced = np.linspace(0, len(curves) - 1, _MOST_CURVES).round().astype(int)
+    shown = curves[np.unique(evenly_spaced)]
+    all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, panel in zip(all_axes, panels, strict=True):
         for curve in shown:
-            rows = spans.join(places[places["curve"] == curve], how="inner").sort_values("x")
-            (line,) = axes.plot(
-                rows["x"], rows["value"], marker="o", markersize=3 * (len(rows) < 30), label=short(curve, 32) or None
-            )
+            rows = panel.spans.join(places[places["curve"] == curve], how="inner").sort_values("x")
+            marker_size = 3 if len(rows) < 30 else 0
+            label = short(curve, 32) or None
+            (line,) = axes.plot(rows["x"], rows["value"], marker="o", markersize=marker_size, label=label)
             axes.fill_between(rows["x"], rows["lower"], rows["upper"], color=line.get_color(), alpha=0.2, linewidth=0)
-        axes.set(xlabel=short(key, 44), ylabel=label)
-    legend(figure, axes)
-    return "The sweep, with 95 % intervals or proven bounds." + f" {len(shown)} of {len(curves)} curves are shown." * (
-        len(shown) < len(curves)
-    )
+        axes.set(xlabel=short(key, 44), ylabel=panel.label)
+    legend(figure, all_axes[-1])
+    caption = "The sweep, with 95 % intervals or proven bounds."
+    if len(shown) < len(curves):
+        caption += f" {len(shown)} of {len(curves)} curves are shown."
+    return caption
 
 
 @plot()
 def cases(figure: "Figure", view: View) -> str | None:
-    if _swept(view) or not (panels := _panels(view)):
+    panels = _panels(view)
+    if _swept_key(view) is not None or not panels:
         return None
-    names = list(dict.fromkeys(name for spans, _ in panels for name in spans.index))[:_MOST_CASES]
+    every_name = dict.fromkeys(name for panel in panels for name in panel.spans.index)
+    names = list(every_name)[:_MOST_CASES]
     figure.set_figheight(1 + 0.2 * len(names))
-    for axes, (spans, label) in zip(
-        figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], panels, strict=True
-    ):
-        rows = spans.reindex(names)
+    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, panel in zip(all_axes, panels, strict=True):
+        rows = panel.spans.reindex(names)
         reach = np.maximum([rows["value"] - rows["lower"], rows["upper"] - rows["value"]], 0)
         axes.errorbar(rows["value"], range(len(names)), xerr=reach, fmt="o", markersize=4)
         axes.set_yticks(range(len(names)), [short(name) for name in names])
-        axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+        axes.set(xlabel=panel.label, ylim=(len(names) - 0.5, -0.5))
         axes.locator_params(axis="x", nbins=4)
         axes.grid(axis="y", color="#eeeeee")
     return "The cases, with 95 % intervals or proven bounds."

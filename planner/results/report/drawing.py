@@ -12,16 +12,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
-BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY = COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#F0E442",
-    "#777777",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+SKY = "#56B4E9"
+PINK = "#CC79A7"
+YELLOW = "#F0E442"
+GREY = "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY)
+
 _STYLE: Any = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -35,6 +35,7 @@ _STYLE: Any = {
     "svg.hashsalt": "planner",
 }
 _WIDTH_IN = 7.0
+_LEGEND_WIDTH_CHARACTERS = 70
 
 Draw = Callable[["Figure", View], str | None]
 """Draws a plot and returns its caption, or None if it has nothing to show."""
@@ -60,28 +61,27 @@ def plot(*needs: str, height_in: float = 3.0) -> Callable[[Draw], Plot]:
 
 
 def short(name: object, most: int = 28) -> str:
+    """A name as a label: on one line, cut in the middle, and without the leading `_` that hides it from a legend."""
     text = " ".join(str(name).split()).lstrip("_")
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
 
 
 def money(largest: float) -> tuple[float, str]:
     """A divisor for an axis, and its word."""
-    return next(
-        ((size, word) for size, word in ((1e6, "millions"), (1e3, "thousands")) if abs(largest) >= 2 * size),
-        (1.0, "currency"),
-    )
+    if abs(largest) >= 2e6:
+        return 1e6, "millions"
+    if abs(largest) >= 2e3:
+        return 1e3, "thousands"
+    return 1.0, "currency"
 
 
 def legend(figure: "Figure", axes: Any) -> None:
     """Above the axes, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
-        figure.legend(
-            handles,
-            labels,
-            loc="outside upper center",
-            ncols=min(len(labels), max(70 // (max(map(len, labels)) + 4), 1)),
-        )
+        entry_width = max(map(len, labels)) + 4
+        columns = max(_LEGEND_WIDTH_CHARACTERS // entry_width, 1)
+        figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), columns))
 
 
 def draw_all(plots: Iterable[Plot], view: View) -> Iterator[Drawn]:
@@ -92,11 +92,20 @@ def draw_all(plots: Iterable[Plot], view: View) -> Iterator[Drawn]:
 
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        for name, needs, height, draw in plots:
-            figure = Figure(figsize=(_WIDTH_IN, height), layout="constrained")
-            if all(table in view.tables for table in needs) and (caption := draw(figure, view)):
-                files = {}
-                for suffix, stamp in (("svg", "Date"), ("pdf", "CreationDate")):
-                    figure.savefig(buffer := io.BytesIO(), format=suffix, metadata={stamp: None})
-                    files[suffix] = buffer.getvalue()
-                yield Drawn(name, caption, files)
+        for one in plots:
+            if not all(table in view.tables for table in one.needs):
+                continue
+            figure = Figure(figsize=(_WIDTH_IN, one.height_in), layout="constrained")
+            caption = one.draw(figure, view)
+            if caption:
+                yield Drawn(one.name, caption, _files(figure))
+
+
+def _files(figure: "Figure") -> dict[str, bytes]:
+    """By suffix. They bear no date, so that the same plot gives the same bytes."""
+    files = {}
+    for suffix, date_key in (("svg", "Date"), ("pdf", "CreationDate")):
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=suffix, metadata={date_key: None})
+        files[suffix] = buffer.getvalue()
+    return files

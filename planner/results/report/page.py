@@ -11,11 +11,13 @@ import yaml
 from planner.results.metrics import Metrics
 from planner.results.report import case_plots
 from planner.results.report.contents import Contents
-from planner.results.report.drawing import draw_all
+from planner.results.report.drawing import Drawn, draw_all
 from planner.results.report.view import View, figure_text
 from planner.results.rounding import rounded
 
-_MOST_ROWS, _MOST_ITEMS = 60, 40
+_PAGE = "report.html"
+_MOST_ROWS = 60
+_MOST_ITEMS = 40
 _LEADS = {"infeasible": "No design meets the limits. The nearest: ", "limit": "This run stopped short. "}
 
 
@@ -23,19 +25,30 @@ def write_report(folder: Path, contents: Contents, metrics: Metrics) -> list[str
     """Draw from the folder's results.h5, and return the names of the new files."""
     view = View.open(folder / "results.h5", metrics, contents.compared, contents.main_case)
     drawn = list(draw_all([case_plots.sweep, case_plots.cases, *contents.plots], view))
-    files = ["report.html"]
+    figure_files = _write_figures(folder, drawn)
+    (folder / _PAGE).write_text(_render(view, contents, drawn), encoding="utf-8", errors="replace")
+    return [_PAGE, *figure_files]
+
+
+def _write_figures(folder: Path, drawn: list[Drawn]) -> list[str]:
+    names = []
     for figure in drawn:
         (folder / "figures").mkdir(exist_ok=True)
         for suffix, content in figure.files.items():
-            files.append(f"figures/{figure.name}.{suffix}")
-            (folder / files[-1]).write_bytes(content)
+            name = f"figures/{figure.name}.{suffix}"
+            (folder / name).write_bytes(content)
+            names.append(name)
+    return names
+
+
+def _render(view: View, contents: Contents, drawn: list[Drawn]) -> str:
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("planner.results.report", "."),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = pages.get_template("report.html").render(
+    return pages.get_template("report.html").render(
         info=view.info,
         kind=view.kind,
         case=view.case if len(view.cases) > 1 else None,
@@ -44,16 +57,8 @@ def write_report(folder: Path, contents: Contents, metrics: Metrics) -> list[str
         comparison=_comparison(view),
         case_count=len(view.cases),
         rows=_figures(view),
-        study=yaml.safe_dump(
-            _abridged({k: v for k, v in view.info["study"].items() if k != "published"}),
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None,
-            width=110,
-        ),
+        study=_study_text(view),
     )
-    (folder / files[0]).write_text(page, encoding="utf-8", errors="replace")
-    return files
 
 
 def _answer(view: View, contents: Contents) -> str:
@@ -65,19 +70,21 @@ def _answer(view: View, contents: Contents) -> str:
 
 def _comparison(view: View) -> list[list[str]]:
     """A heading, and a row for each case."""
+    if len(view.cases) <= 1:
+        return []
     system = view.summary[view.summary["scope"] == "system"]
     metrics = [metric for metric in view.compared if (system["metric"] == metric).any()]
-    rows = [["Case", "Status", *(f"{metric} ({view.metrics[metric].unit})".replace(" (1)", "") for metric in metrics)]]
+    headings = [_heading(metric, view.metrics[metric].unit) for metric in metrics]
+    rows = [["Case", "Status", *headings]]
     for case in view.cases.head(_MOST_ROWS).itertuples():
-        found = (view.row(metric, case=case.case) for metric in metrics)
-        rows.append(
-            [
-                case.case,
-                case.status,
-                *("" if row is None else figure_text(row["value"], row["std_error"]) for row in found),
-            ]
-        )
-    return rows if len(view.cases) > 1 else []
+        figures = [view.row(metric, case=case.case) for metric in metrics]
+        cells = ["" if row is None else figure_text(row["value"], row["std_error"]) for row in figures]
+        rows.append([case.case, case.status, *cells])
+    return rows
+
+
+def _heading(metric: str, unit: str) -> str:
+    return metric if unit == "1" else f"{metric} ({unit})"
 
 
 def _figures(view: View) -> list[list[str]]:
@@ -90,13 +97,18 @@ def _figures(view: View) -> list[list[str]]:
     return rows
 
 
+def _study_text(view: View) -> str:
+    study = {key: value for key, value in view.info["study"].items() if key != "published"}
+    return yaml.safe_dump(_abridged(study), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+
+
 def _abridged(node: Any) -> Any:
     """Without empty and zero values, and with long lists cut."""
     if isinstance(node, dict):
         return {key: _abridged(value) for key, value in node.items() if value not in ([], {}, [[]], "") and value != 0}
     if isinstance(node, list):
-        return [
-            *map(_abridged, node[:_MOST_ITEMS]),
-            *[f"and {len(node) - _MOST_ITEMS} more"] * (len(node) > _MOST_ITEMS),
-        ]
+        items = [_abridged(item) for item in node[:_MOST_ITEMS]]
+        if len(node) > _MOST_ITEMS:
+            items.append(f"and {len(node) - _MOST_ITEMS} more")
+        return items
     return node

@@ -12,6 +12,8 @@ from planner.results.rounding import rounded
 if TYPE_CHECKING:
     import pandas as pd
 
+_SPOKEN_UNITS = {"1": "", "currency": "", "currency/yr": " a year", "currency/MWh": " per MWh"}
+
 
 @dataclass(frozen=True)
 class View:
@@ -29,23 +31,19 @@ class View:
     @classmethod
     def open(cls, path: Path, metrics: Metrics, compared: tuple[str, ...], main_case: str | None) -> "View":
         overview, info = hdf5.read(path, only=("summary", "cases"))
+        summary = overview["summary"]
         cases = overview["cases"]
-        solved = (
-            [name for name in cases["case"] if (overview["summary"]["case"] == name).any()]
-            if len(cases) < 50
-            else list(overview["summary"]["case"].unique())
-        )
-        case = next(
-            (name for name in solved if name.rpartition(", ")[2] == main_case), next(iter(solved), cases["case"][0])
-        )
-        tables = {name: table for name, table in hdf5.read(path, case=case)[0].items() if len(table)}
-        return cls(info, overview["summary"], cases, case, tables, metrics, compared)
+        case = _detailed_case(summary, cases, main_case)
+        tables, _ = hdf5.read(path, case=case)
+        filled = {name: table for name, table in tables.items() if len(table)}
+        return cls(info, summary, cases, case, filled, metrics, compared)
 
     @property
     def kind(self) -> str:
         return str(self.info["study"]["study"])
 
     def row(self, metric: str, scope: str = "system", case: str | None = None) -> Any:
+        """A figure's row of the summary, or None if it was not reported."""
         rows = self.summary[
             (self.summary["case"] == (case or self.case))
             & (self.summary["scope"] == scope)
@@ -56,10 +54,17 @@ class View:
     def said(self, metric: str, scope: str = "system", case: str | None = None) -> str:
         """A figure in words, with its standard error and unit."""
         row = self.row(metric, scope, case)
-        unit = {"1": "", "currency": "", "currency/yr": " a year", "currency/MWh": " per MWh"}.get(
-            row["unit"], f" {row['unit']}"
-        )
+        unit = _SPOKEN_UNITS.get(row["unit"], f" {row['unit']}")
         return figure_text(row["value"], row["std_error"]) + unit
+
+
+def _detailed_case(summary: "pd.DataFrame", cases: "pd.DataFrame", main_case: str | None) -> str:
+    """The first main variant that has figures; else the first case that has any; else the first of all."""
+    with_figures = set(summary["case"])
+    names: list[str] = list(cases["case"])
+    solved = [name for name in names if name in with_figures]
+    main = [name for name in solved if name.rpartition(", ")[2] == main_case]
+    return (main or solved or names)[0]
 
 
 def figure_text(value: float, error: float) -> str:
