@@ -10,8 +10,9 @@ from planner.core.arrays import Ints, Times
 # Series without dates are laid on this year, which has 365 days and begins on a Monday.
 NOMINAL_START = np.datetime64("2001-01-01T00:00")
 
-
 _MEAN_YEAR_H = 8766
+_NOMINAL_YEAR_H = 365 * 24
+_SHORTEST_YEAR_H = 364 * 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +37,26 @@ class Timeline:
     def step_h(self) -> float:
         return self.step_minutes / 60
 
+    @property
+    def _lap_h(self) -> float:
+        return len(self) / self.laps * self.step_h
+
     @cached_property
     def years(self) -> float:
         """What the sums over one pass are divided by: 1 up to a year, the number of years beyond."""
-        span = len(self) / self.laps * self.step_h / _MEAN_YEAR_H
-        return self.laps * (float(round(span)) if abs(span - round(span)) < 0.01 * round(span) else max(span, 1.0))
+        lap_years = self._lap_h / _MEAN_YEAR_H
+        nearest = round(lap_years)
+        is_whole = abs(lap_years - nearest) < 0.01 * nearest
+        return self.laps * (float(nearest) if is_whole else max(lap_years, 1.0))
 
     @property
     def cost_years(self) -> float:
         """The span that running costs belong to. A load shorter than 364 days stands for part of a year."""
-        return self.years * min(len(self) / self.laps * self.step_h / 8760, 1.0) if self.is_short else self.years
+        return self.years * (self._lap_h / _NOMINAL_YEAR_H) if self.is_short else self.years
 
     @property
     def is_short(self) -> bool:
-        return len(self) / self.laps * self.step_h < 8736
+        return self._lap_h < _SHORTEST_YEAR_H
 
     @cached_property
     def year(self) -> Ints:
@@ -64,9 +71,9 @@ class Timeline:
     def day(self) -> Ints:
         """The day of the pass, from 0."""
         dates = self.times.astype("datetime64[D]")
-        return np.concatenate([[0], np.cumsum((dates[1:] != dates[:-1]) | (self.times[1:] <= self.times[:-1]))]).astype(
-            np.int64
-        )
+        is_new_date = dates[1:] != dates[:-1]
+        is_new_lap = self.times[1:] <= self.times[:-1]
+        return np.concatenate([[0], np.cumsum(is_new_date | is_new_lap)]).astype(np.int64)
 
     @cached_property
     def day_of_year(self) -> Ints:

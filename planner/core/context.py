@@ -28,7 +28,8 @@ def available_cores() -> int:
     """The cores that this job was given, which on a cluster are not all of the node's."""
     import joblib
 
-    granted = [int(value) for name in _GRANTED_CORES if (value := os.environ.get(name, "")).isdecimal()]
+    settings = [os.environ.get(name, "") for name in _GRANTED_CORES]
+    granted = [int(value) for value in settings if value.isdecimal()]
     return max(min([int(joblib.cpu_count()), *granted]), 1)
 
 
@@ -60,7 +61,9 @@ class Context:
     def spread(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]:
         """Like `map`, from processes: for Python code and for solvers."""
         is_single = isinstance(tasks, Sequence) and len(tasks) < 2
-        return map(function, tasks) if is_single and not self.remote else self._run(function, tasks, "loky")
+        if is_single and not self.remote:
+            return map(function, tasks)
+        return self._run(function, tasks, "loky")
 
     def spread_kept(
         self, label: str, function: Callable[[Task], Answer], tasks: Sequence[Task], *key: object
@@ -69,7 +72,8 @@ class Context:
         kept = [self.checkpoint(label, index, *key) for index in range(len(tasks))]
         answers = [checkpoint.restore() for checkpoint in kept]
         missing = [index for index, answer in enumerate(answers) if answer is None]
-        for index, answer in zip(missing, self.spread(function, [tasks[i] for i in missing]), strict=True):
+        fresh = self.spread(function, [tasks[index] for index in missing])
+        for index, answer in zip(missing, fresh, strict=True):
             answers[index] = answer
             kept[index].save(answer)
             self.progress(label, index + 1, len(tasks))

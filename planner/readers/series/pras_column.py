@@ -12,13 +12,16 @@ from planner.readers.sources import SeriesFile
 def pras_series(source: SeriesFile, quantity: str) -> Series:
     """The column is named `GROUP/DATASET/ENTITY`."""
     assert source.file
-    file, (group, dataset, name) = open_pras(source.file[0]), [*(source.column or "").split("/", 2), "", ""][:3]
+    file = open_pras(source.file[0])
+    group, _, within_group = (source.column or "").partition("/")
+    dataset, _, name = within_group.partition("/")
     names = [row.get("name", "") for row in file.rows.get(group, ())]
     if name not in names or len(source.file) > 1:
         raise InputError(
             f"{file.path}: expected one file, and a column such as regions/load/NAME; {suggest(name, names)}", "column"
         )
-    first, offset = np.datetime64(file.start.replace(tzinfo=None), "m"), file.start.utcoffset()
+    first = np.datetime64(file.start.replace(tzinfo=None), "m")
+    offset = file.start.utcoffset()
     return Series(
         label=f"{file.path.name}, {source.column}",
         quantity=quantity,
