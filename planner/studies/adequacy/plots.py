@@ -11,44 +11,46 @@ if TYPE_CHECKING:
 
 @plot("annual_shortfall")
 def annual_shortfall(figure: "Figure", view: View) -> str | None:
-    table, axes = view.tables["annual_shortfall"], figure.subplots()
+    table = view.tables["annual_shortfall"]
+    if not table["shortfall_mwh"].any():
+        return None
+    axes = figure.subplots()
     years = 1 / (1 - table["quantile"])
     axes.fill_between(years, table["shortfall_lower_mwh"], table["shortfall_upper_mwh"], alpha=0.25, linewidth=0)
     axes.semilogx(years, table["shortfall_mwh"], marker="o", markersize=3)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.set(xlabel="Exceeded once in so many years (yr)", ylabel="Energy not served in a year (MWh)")
-    return "How bad a bad year is, with 95 % intervals." if table["shortfall_mwh"].any() else None
+    return "How bad a bad year is, with 95 % intervals."
 
 
 @plot("convergence", "hourly", height_in=2.6)
 def convergence(figure: "Figure", view: View) -> str | None:
     table = view.tables["convergence"]
-    for axes, (name, unit, label) in zip(
-        figure.subplots(1, 2), (("lole", "h", "LOLE (h/yr)"), ("eens", "mwh", "EENS (MWh/yr)")), strict=True
-    ):
-        axes.fill_between(
-            table["years"],
-            *(table[f"{name}_{end}_{unit}_per_year"] for end in ("lower", "upper")),
-            alpha=0.25,
-            linewidth=0,
-        )
-        axes.plot(table["years"], table[f"{name}_{unit}_per_year"], marker="o", markersize=3)
+    if not table["lole_h_per_year"].any():
+        return None
+    panels = (("lole", "h_per_year", "LOLE (h/yr)"), ("eens", "mwh_per_year", "EENS (MWh/yr)"))
+    for axes, (name, unit, label) in zip(figure.subplots(1, 2), panels, strict=True):
+        lower = table[f"{name}_lower_{unit}"]
+        upper = table[f"{name}_upper_{unit}"]
+        axes.fill_between(table["years"], lower, upper, alpha=0.25, linewidth=0)
+        axes.plot(table["years"], table[f"{name}_{unit}"], marker="o", markersize=3)
         axes.set(xlabel="Simulated years (yr)", ylabel=label)
         axes.locator_params(axis="x", nbins=4)
-    return "The estimates as the sample grows, with 95 % intervals." if table["lole_h_per_year"].any() else None
+    return "The estimates as the sample grows, with 95 % intervals."
 
 
 @plot("hourly")
 def risk_by_area(figure: "Figure", view: View) -> str | None:
     own = view.summary[(view.summary["case"] == view.case) & (view.summary["scope"] != "system")]
-    panels = [
-        (own[own["metric"] == metric].nlargest(20, "value"), label)
-        for metric, label in (("lole", "LOLE of the area (h/yr)"), ("binding_hours", "Tie at its limit (h/yr)"))
-    ]
-    panels = [(rows, label) for rows, label in panels if len(rows)]
+    panels = []
+    for metric, label in (("lole", "LOLE of the area (h/yr)"), ("binding_hours", "Tie at its limit (h/yr)")):
+        worst = own[own["metric"] == metric].nlargest(20, "value")
+        if len(worst):
+            panels.append((worst, label))
     if not panels:
         return None
-    for axes, (rows, label) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (rows, label) in zip(all_axes, panels, strict=True):
         axes.barh(
             range(len(rows)),
             rows["value"],

@@ -17,10 +17,12 @@ def load_point_indices(figure: "Figure", view: View) -> str:
     every = view.tables["load_point_indices"]
     table = every.nlargest(_MOST_BARS, "unavailability_h_per_year").sort_index()
     top, bottom = figure.subplots(2, sharex=True)
+    has_enough_colours = table["feeder"].nunique() <= len(COLOURS)
     for number, (feeder, rows) in enumerate(table.reset_index().groupby("feeder", sort=False)):
-        label = short(feeder) if table["feeder"].nunique() <= len(COLOURS) else None
-        for axes, column in ((top, "failures_per_year"), (bottom, "unavailability_h_per_year")):
-            axes.bar(rows.index, rows[column], color=COLOURS[number] if label else BLUE, label=label)
+        label = short(feeder) if has_enough_colours else None
+        colour = COLOURS[number] if label else BLUE
+        top.bar(rows.index, rows["failures_per_year"], color=colour, label=label)
+        bottom.bar(rows.index, rows["unavailability_h_per_year"], color=colour, label=label)
     top.set(ylabel="Interruptions (1/yr)")
     bottom.set(ylabel="Time without supply (h/yr)")
     bottom.set_xticks(range(len(table)), [short(node, 14) for node in table["node"]], rotation=90)
@@ -30,7 +32,8 @@ def load_point_indices(figure: "Figure", view: View) -> str:
 
 @plot("contributions")
 def contributions(figure: "Figure", view: View) -> str:
-    table, axes = view.tables["contributions"].head(12), figure.subplots()
+    table = view.tables["contributions"].head(12)
+    axes = figure.subplots()
     axes.barh(range(len(table)), table["saidi_h_per_year"], tick_label=[short(name) for name in table["section"]])
     axes.set(xlabel="Share of SAIDI (h/yr)", ylim=(len(table) - 0.5, -0.5))
     return "The sections that cost customers the most time."
@@ -38,10 +41,10 @@ def contributions(figure: "Figure", view: View) -> str:
 
 @plot("annual_saidi")
 def annual_saidi(figure: "Figure", view: View) -> str:
-    table, axes = view.tables["annual_saidi"], figure.subplots()
-    axes.errorbar(
-        100 * table["quantile"], table["saidi_h"], 1.96 * table["saidi_std_error_h"], marker="o", markersize=3
-    )
+    table = view.tables["annual_saidi"]
+    reach = 1.96 * table["saidi_std_error_h"]
+    axes = figure.subplots()
+    axes.errorbar(100 * table["quantile"], table["saidi_h"], yerr=reach, marker="o", markersize=3)
     axes.set(xlabel="Share of years with less (%)", ylabel="SAIDI of one year (h)")
     return "How SAIDI varies from year to year, with 95 % intervals."
 

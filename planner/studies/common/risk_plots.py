@@ -18,7 +18,8 @@ def risk_by_month_and_hour(figure: "Figure", view: View) -> str | None:
     if not risk.any():
         return None
     axes = figure.subplots()
-    figure.colorbar(axes.pcolormesh(np.arange(25), np.arange(13), risk, cmap="OrRd", vmin=0), label="LOLE (h/yr)")
+    mesh = axes.pcolormesh(np.arange(25), np.arange(13), risk, cmap="OrRd", vmin=0)
+    figure.colorbar(mesh, label="LOLE (h/yr)")
     axes.set_yticks(np.arange(12) + 0.5, list(calendar.month_abbr)[1:])
     axes.set(xlabel="Hour of the day (h)", xticks=range(0, 25, 3), ylim=(12, 0))
     return "When supply falls short."

@@ -4,10 +4,10 @@ from planner.results.report.view import View
 
 
 def answer(view: View) -> str:
-    exact = " These are exact under the rules of the analysis." * (view.row("simulated_years") is None)
-    if view.row("saifi") is None:
-        return f"{view.said('eens')} go unserved.{exact}"
-    return (
-        f"The average customer is interrupted {view.said('saifi').removesuffix(' 1/yr')} times a year, for "
-        f"{view.said('saidi')} in all, and {view.said('eens')} go unserved.{exact}"
-    )
+    text = f"{view.said('eens')} go unserved."
+    if view.row("saifi") is not None:
+        times = view.said("saifi").removesuffix(" 1/yr")
+        text = f"The average customer is interrupted {times} times a year, for {view.said('saidi')} in all, and {text}"
+    if view.row("simulated_years") is None:
+        text += " These are exact under the rules of the analysis."
+    return text

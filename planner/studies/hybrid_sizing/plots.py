@@ -8,6 +8,8 @@ from planner.results.report.view import View
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_STYLES = {"least-cost": "s", "n-plus-1": "^", "reliable": "o-"}
+
 
 @plot()
 def cost_against_reliability(figure: "Figure", view: View) -> str | None:
@@ -15,15 +17,20 @@ def cost_against_reliability(figure: "Figure", view: View) -> str | None:
     if "target_met" not in own.index:
         return None
     metric = "lole" if "lole_target" in own.index else "eens"
-    axes, risks, (size, word) = figure.subplots(), own.loc[metric], money(own.loc["annual_cost", "value"].max())
-    for variant, style in (("least-cost", "s"), ("n-plus-1", "^"), ("reliable", "o-")):
-        rows = risks[[name.rpartition(", ")[2] == variant for name in risks.index]].sort_values("value")
+    risks = own.loc[metric]
+    costs = own.loc["annual_cost", "value"]
+    divisor, word = money(costs.max())
+    axes = figure.subplots()
+    for variant, style in _STYLES.items():
+        is_variant = [case.rpartition(", ")[2] == variant for case in risks.index]
+        rows = risks[is_variant].sort_values("value")
         if len(rows):
             reach = [rows["value"] - rows["lower"], rows["upper"] - rows["value"]]
-            costs = own.loc["annual_cost", "value"][rows.index] / size
-            axes.errorbar(rows["value"], costs, xerr=reach, fmt=style, fillstyle="none", label=variant)
-    for number, limit in enumerate(own.loc[f"{metric}_target", "value"].unique()):
-        axes.axvline(limit, color=GREY, linestyle=":", label=None if number else "target")
+            heights = costs[rows.index] / divisor
+            axes.errorbar(rows["value"], heights, xerr=reach, fmt=style, fillstyle="none", label=variant)
+    targets = own.loc[f"{metric}_target", "value"].unique()
+    for number, target in enumerate(targets):
+        axes.axvline(target, color=GREY, linestyle=":", label="target" if number == 0 else None)
     axes.set(xlabel=f"{metric.upper()} ({risks['unit'].iloc[0]})", ylabel=f"Cost a year ({word})")
     axes.set_xscale("log" if risks["value"].min() > 0 else "linear")
     axes.xaxis.set_major_formatter("{x:g}")

@@ -3,26 +3,27 @@
 from planner.results.report.view import View
 from planner.studies.common.words import proven_gap
 
+_SIZES = {"wind_capacity": "wind", "pv_capacity": "PV", "diesel_capacity": "diesel", "storage_power": "battery"}
+
 
 def answer(view: View) -> str:
-    names = {
-        "wind_capacity": "of wind",
-        "pv_capacity": "of PV",
-        "diesel_capacity": "of diesel",
-        "storage_power": "of battery",
-    }
-    built = [
-        f"{view.said(name)} {what}"
-        for name, what in names.items()
-        if (row := view.row(name)) is not None and row["value"] > 1e-9
-    ]
-    hold = f" holding {view.said('storage_energy')}" if built and built[-1].endswith("battery") else ""
-    text = f"Build {', '.join(built) or 'nothing'}{hold}, for {view.said('annual_cost')}"
-    if (met := view.row("target_met")) is not None:
-        verdict = "meets" if met["value"] else "is not shown to meet"
-        confidence = 100 * view.row("confidence")["value"]
-        return (
-            f"{text}. On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "
-            f"{verdict} the target at {confidence:g} % confidence."
-        )
-    return f"{text}. That is {proven_gap(view)}."
+    design = f"Build {_built(view)}, for {view.said('annual_cost')}."
+    met = view.row("target_met")
+    if met is None:
+        return f"{design} That is {proven_gap(view)}."
+    verdict = "meets" if met["value"] else "is not shown to meet"
+    confidence = 100 * view.row("confidence")["value"]
+    return (
+        f"{design} On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "
+        f"{verdict} the target at {confidence:g} % confidence."
+    )
+
+
+def _built(view: View) -> str:
+    phrases = []
+    for metric, what in _SIZES.items():
+        size = view.row(metric)
+        if size is not None and size["value"] > 1e-9:
+            holding = f" holding {view.said('storage_energy')}" if what == "battery" else ""
+            phrases.append(f"{view.said(metric)} of {what}{holding}")
+    return ", ".join(phrases) or "nothing"

@@ -12,19 +12,20 @@ if TYPE_CHECKING:
 @plot("sizes_tried")
 def cost_against_size(figure: "Figure", view: View) -> str | None:
     table = view.tables["sizes_tried"]
-    excess = (
-        100 * (table["relaxed_total_cost"] - table["relaxed_total_cost"].min()) / abs(table["relaxed_total_cost"].min())
-    )
-    shown = excess <= max(4 * excess.median(), 1e-9)
-    panels = figure.subplots(1, 2, sharey=True)
-    for axes, (column, metric, label) in zip(
-        panels,
-        (("power_mw", "storage_power", "Power (MW)"), ("energy_mwh", "storage_energy", "Energy (MWh)")),
-        strict=True,
+    if len(table) <= 2:
+        return None
+    costs = table["relaxed_total_cost"]
+    excess_percent = 100 * (costs - costs.min()) / abs(costs.min())
+    # A few sizes far from the best would flatten all the others.
+    shown = excess_percent <= max(4 * excess_percent.median(), 1e-9)
+    left, right = figure.subplots(1, 2, sharey=True)
+    for axes, column, metric, label in (
+        (left, "power_mw", "storage_power", "Power (MW)"),
+        (right, "energy_mwh", "storage_energy", "Energy (MWh)"),
     ):
-        axes.scatter(table[column][shown], excess[shown], s=14, label="Tried")
+        axes.scatter(table[column][shown], excess_percent[shown], s=14, label="Tried")
         axes.axvline(view.row(metric)["value"], color=RED, linewidth=1, label="Chosen")
         axes.set(xlabel=label)
-    panels[0].set(ylabel="Cost above the best (%)")
-    legend(figure, panels[0])
-    return "Expected cost against size, with commitments relaxed." if len(table) > 2 else None
+    left.set(ylabel="Cost above the best (%)")
+    legend(figure, left)
+    return "Expected cost against size, with commitments relaxed."

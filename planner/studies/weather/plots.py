@@ -1,11 +1,14 @@
 """The plot of synthetic years against the record."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from planner.results.report.drawing import COLOURS, legend, plot, short
 from planner.results.report.view import View
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -20,17 +23,21 @@ _WEATHER = {
 @plot("comparison", height_in=4.6)
 def synthetic_against_record(figure: "Figure", view: View) -> str:
     table = view.tables["comparison"]
-    quantities, sites = table["quantity"].unique(), table["site"].unique()[:4]
+    quantities = table["quantity"].unique()
+    sites = table["site"].unique()[:4]
     grid = figure.subplots(2, len(quantities), squeeze=False)
-    for column, quantity in zip(grid.T, quantities, strict=True):
-        panels = ("monthly_mean", "Month", _WEATHER[quantity]), ("autocorrelation", "Lag (h)", "Autocorrelation")
-        for axes, (statistic, x_label, y_label) in zip(column, panels, strict=True):
-            for site, colour in zip(sites, COLOURS, strict=False):
-                rows = table[
-                    (table["site"] == site) & (table["quantity"] == quantity) & (table["statistic"] == statistic)
-                ]
-                axes.plot(rows["at"].astype(int), rows["synthetic"], color=colour, label=short(site))
-                axes.plot(rows["at"].astype(int), rows["record"], "o", color=colour, markersize=2.5)
-            axes.set(xlabel=x_label, ylabel=y_label, xticks=(1, 4, 7, 10) if x_label == "Month" else (0, 6, 12, 18, 24))
+    for (top, bottom), quantity in zip(grid.T, quantities, strict=True):
+        own = table[table["quantity"] == quantity]
+        _draw_sites(top, own[own["statistic"] == "monthly_mean"], sites)
+        top.set(xlabel="Month", ylabel=_WEATHER[quantity], xticks=(1, 4, 7, 10))
+        _draw_sites(bottom, own[own["statistic"] == "autocorrelation"], sites)
+        bottom.set(xlabel="Lag (h)", ylabel="Autocorrelation", xticks=(0, 6, 12, 18, 24))
     legend(figure, grid[0, 0])
     return "Synthetic years (lines) against the record (dots)."
+
+
+def _draw_sites(axes: "Axes", table: "pd.DataFrame", sites: Iterable[str]) -> None:
+    for site, colour in zip(sites, COLOURS, strict=False):
+        rows = table[table["site"] == site]
+        axes.plot(rows["at"].astype(int), rows["synthetic"], color=colour, label=short(site))
+        axes.plot(rows["at"].astype(int), rows["record"], "o", color=colour, markersize=2.5)

@@ -3,17 +3,23 @@
 from planner.results.report.view import View
 from planner.results.rounding import rounded
 
+_SPOKEN = {"wind_speed": "wind", "ghi": "sun", "poa": "sun"}
+
 
 def answer(view: View) -> str:
-    parts = [
-        f"{name} is within {rounded(100 * mean['value'], digits=2)} % (± "
-        f"{rounded(100 * mean['std_error'], digits=1)}) of the record's mean "
-        f"and {rounded(view.row('autocorrelation_error', scope)['value'], digits=2)} of its autocorrelation"
-        for scope, name in (("wind_speed", "wind"), ("ghi", "sun"), ("poa", "sun"))
-        if (mean := view.row("mean_error", scope)) is not None
-    ]
+    compared = [quantity for quantity in _SPOKEN if view.row("mean_error", quantity) is not None]
+    if not compared:
+        return "Synthetic years were made; there is no record of wind or sun to compare."
+    clauses = "; ".join(_closeness(view, quantity) for quantity in compared)
+    return f"At every site, synthetic {clauses}."
+
+
+def _closeness(view: View, quantity: str) -> str:
+    mean_error = view.row("mean_error", quantity)
+    percent = rounded(100 * mean_error["value"], digits=2)
+    std_error = rounded(100 * mean_error["std_error"], digits=1)
+    autocorrelation = rounded(view.row("autocorrelation_error", quantity)["value"], digits=2)
     return (
-        f"At every site, synthetic {'; '.join(parts)}."
-        if parts
-        else "Synthetic years were made; there is no record of wind or sun to compare."
+        f"{_SPOKEN[quantity]} is within {percent} % (± {std_error}) of the record's mean "
+        f"and {autocorrelation} of its autocorrelation"
     )

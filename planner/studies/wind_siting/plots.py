@@ -1,6 +1,6 @@
 """Plots of a siting plan, of its sensitivities and of the searches."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,11 @@ if TYPE_CHECKING:
 
 @plot("plan")
 def plan(figure: "Figure", view: View) -> str:
-    table, axes = view.tables["plan"].nlargest(15, "capacity_mw"), figure.subplots()
+    table = view.tables["plan"].nlargest(15, "capacity_mw")
     labels = [
         f"{row['count']} × {short(row['turbine'], 16)} at {short(row['site'], 20)}" for _, row in table.iterrows()
     ]
+    axes = figure.subplots()
     axes.barh(range(len(table)), table["capacity_mw"], tick_label=labels)
     axes.set(xlabel="Capacity (MW)", ylim=(len(table) - 0.5, -0.5))
     return "What to build, the largest lots first."
@@ -36,18 +37,26 @@ def wind_sensitivity(figure: "Figure", view: View) -> str:
         )
     panels[0].set(xlabel="Change in wind speed (%)", ylabel="LOLE (h/yr)")
     legend(figure, panels[0])
-    if counts is not None:
-        panels[1].plot(counts["scenarios"], counts["lole_h_per_year"], marker="o", markersize=3)
-        panels[1].set(xlabel="Number of scenarios", ylabel="LOLE of our plan (h/yr)")
-    return "Risk if the wind is not as expected" + ("." if counts is None else ", and as the scenarios get finer.")
+    if counts is None:
+        return "Risk if the wind is not as expected."
+    panels[1].plot(counts["scenarios"], counts["lole_h_per_year"], marker="o", markersize=3)
+    panels[1].set(xlabel="Number of scenarios", ylabel="LOLE of our plan (h/yr)")
+    return "Risk if the wind is not as expected, and as the scenarios get finer."
 
 
 @plot("convergence", "methods")
 def searches(figure: "Figure", view: View) -> str:
-    axes, bound = figure.subplots(), view.row("objective")["lower"]
+    bound = view.row("objective")["lower"]
+
+    def gap_percent(objective: Any) -> Any:
+        """Kept above 0, which a logarithmic axis cannot show."""
+        return np.maximum(100 * (1 - bound / objective), 1e-4)
+
+    axes = figure.subplots()
     for method, rows in view.tables["convergence"].groupby("method", sort=False):
-        best, mean, worst = (np.maximum(100 * (1 - bound / rows[name]), 1e-4) for name in ("best", "mean", "worst"))
-        (line,) = axes.loglog(rows["evaluations"], mean, label=str(method).upper())
+        (line,) = axes.loglog(rows["evaluations"], gap_percent(rows["mean"]), label=str(method).upper())
+        best = gap_percent(rows["best"])
+        worst = gap_percent(rows["worst"])
         axes.fill_between(rows["evaluations"], best, worst, color=line.get_color(), alpha=0.15, linewidth=0)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")

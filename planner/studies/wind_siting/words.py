@@ -3,9 +3,18 @@
 from planner.results.report.view import View
 from planner.studies.common.words import proven_gap
 
+_MOST_LISTED = 6
+
 
 def answer(view: View) -> str:
+    cost = view.said("annual_cost")
+    return f"Build {_lots(view)}. With lost load it costs {cost}, and the objective is {proven_gap(view)}."
+
+
+def _lots(view: View) -> str:
     plan = view.tables.get("plan")
-    lots = [] if plan is None else [f"{row['count']} × {row['turbine']} at {row['site']}" for _, row in plan.iterrows()]
-    what = ", ".join(lots) if 0 < len(lots) < 7 else f"{len(lots)} lots of turbines" if lots else "nothing"
-    return f"Build {what}. With lost load it costs {view.said('annual_cost')}, and the objective is {proven_gap(view)}."
+    if plan is None:
+        return "nothing"
+    if len(plan) > _MOST_LISTED:
+        return f"{len(plan)} lots of turbines"
+    return ", ".join(f"{row['count']} × {row['turbine']} at {row['site']}" for _, row in plan.iterrows())
