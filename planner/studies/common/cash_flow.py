@@ -1,33 +1,61 @@
 """The payments of a project, year by year."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.economics import Economics, renewals
+from planner.core.arrays import Floats
+from planner.economics import Asset, Economics, renewals
 from planner.operation.accounts import PARTS, Accounts
 from planner.results.outcome import Table
+
+_RUNNING_PARTS = [part for part in PARTS if part not in ("capital", "replacement", "salvage")]
+
+
+class _Payment(NamedTuple):
+    part: str
+    time_years: float
+    """From the start of the project."""
+    amount: float
 
 
 def cash_flow(accounts: Accounts, economics: Economics) -> Table:
     """Payments as they fall due, whatever the convention. With `cash-flow`, the present values sum to `npc`."""
-    span, growth = economics.project_years, 1 + economics.real_rate
-    years = np.arange(math.ceil(span) + 1)
+    growth = 1 + economics.real_rate
+    years = np.arange(math.ceil(economics.project_years) + 1)
     flows = {part: np.zeros(len(years)) for part in PARTS}
     present = np.zeros(len(years))
     for asset in accounts.assets.values():
-        count, salvage = renewals(asset, economics)
-        payments = [("capital", 0.0, asset.capital), ("salvage", span, -salvage)]
-        payments += [
-            ("replacement", n * (asset.life_years or span), asset.capital * asset.replacement_share)
-            for n in range(1, count + 1)
-        ]
-        for part, time, amount in payments:
-            flows[part][math.ceil(time - 1e-9)] += amount
-            present[math.ceil(time - 1e-9)] += amount * growth**-time
-    lengths = np.diff(np.minimum(years, span), prepend=0.0)
-    worth = lengths if growth == 1 else np.diff(1 - growth ** -np.minimum(years, span), prepend=0.0) / (growth - 1)
-    for part in PARTS[3:]:
+        for payment in _payments(asset, economics):
+            year = math.ceil(payment.time_years - 1e-9)
+            flows[payment.part][year] += payment.amount
+            present[year] += payment.amount * growth**-payment.time_years
+
+    # Nothing runs in year 0, and the project may end within its last year.
+    year_ends = np.minimum(years, economics.project_years)
+    lengths = np.diff(year_ends, prepend=0.0)
+    worth = _present_worth_by_year(year_ends, growth)
+    for part in _RUNNING_PARTS:
         flows[part] = accounts.part(part) * lengths
         present += accounts.part(part) * worth
-    return {"year": years, **flows, "total": np.sum(list(flows.values()), axis=0), "present_value": present}
+    total = np.sum(list(flows.values()), axis=0)
+    return {"year": years, **flows, "total": total, "present_value": present}
+
+
+def _payments(asset: Asset, economics: Economics) -> Iterator[_Payment]:
+    """The lump sums of an asset. Its salvage value is a negative payment."""
+    replacements, salvage = renewals(asset, economics)
+    life_years = asset.life_years or economics.project_years
+    yield _Payment("capital", 0.0, asset.capital)
+    yield _Payment("salvage", economics.project_years, -salvage)
+    for number in range(1, replacements + 1):
+        yield _Payment("replacement", number * life_years, asset.capital * asset.replacement_share)
+
+
+def _present_worth_by_year(year_ends: Floats, growth: float) -> Floats:
+    """What each year adds to the present worth of paying 1 a year. `growth` is 1 plus the discount rate."""
+    if growth == 1:
+        return np.diff(year_ends, prepend=0.0)
+    return np.diff(1 - growth**-year_ends, prepend=0.0) / (growth - 1)

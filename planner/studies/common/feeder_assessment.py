@@ -18,6 +18,9 @@ from planner.studies.common.metrics import FEEDERS
 from planner.system.outages import HOURS_PER_YEAR
 
 _QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+_QUANTILE_BATCHES = 10
+# Along the last axis of `by_point`, each a year.
+_INTERRUPTIONS, _HOURS, _COST = range(3)
 
 
 class FeederSolver(Model):
@@ -35,33 +38,45 @@ def customer_indices(
     feeders: Feeders, by_point: Floats, points: np.ndarray | slice, lost_load_per_mwh: float | None
 ) -> dict[str, Estimate]:
     """`by_point` has a first axis for independent groups of years, or of length 1 if it is exact."""
-    customers, own = feeders.customers[points], by_point[:, points]
-    share = customers / (customers.sum() or 1)
-    columns = {
-        "saifi": own[..., 0] @ share,
-        "saidi": own[..., 1] @ share,
-        "eens": own[..., 1] @ feeders.average_mw[points],
-    }
+    own = by_point[:, points]
+    customers = feeders.customers[points]
+    indices: dict[str, Estimate] = {}
+    if customers.any():
+        share = customers / customers.sum()
+        saifi = own[..., _INTERRUPTIONS] @ share
+        saidi = own[..., _HOURS] @ share
+        indices["saifi"] = _mean(saifi)
+        indices["saidi"] = _mean(saidi)
+        if caidi := _caidi(saifi, saidi):
+            indices["caidi"] = caidi
+        indices["asai"] = indices["saidi"].scaled(-1 / HOURS_PER_YEAR, 1)
+    eens = own[..., _HOURS] @ feeders.average_mw[points]
+    indices["eens"] = _mean(eens)
     if not feeders.damage.unpriced:
-        columns["ecost"] = own[..., 2].sum(axis=1)
+        ecost = own[..., _COST].sum(axis=1)
+        indices["ecost"] = _mean(ecost)
         if lost_load_per_mwh is not None:
-            columns["outage_cost"] = columns["ecost"] + lost_load_per_mwh * columns["eens"]
-    groups = len(by_point)
-    indices = {
-        name: Estimate(float(x[0]))
-        if groups == 1
-        else Estimate.sampled(float(x.mean()), float(x.std(ddof=1)) / groups**0.5, groups)
-        for name, x in columns.items()
-    }
-    often, long = columns["saifi"], columns["saidi"]
-    if groups == 1 and often[0]:
-        indices["caidi"] = Estimate(float(long[0] / often[0]))
-    elif np.count_nonzero(often) > 1:
-        error = jackknife_error((long.sum() - long) / (often.sum() - often))
-        indices["caidi"] = Estimate.sampled(float(long.sum() / often.sum()), float(error), groups)
-    indices["asai"] = indices["saidi"].scaled(-1 / HOURS_PER_YEAR, 1)
-    order = ("saifi", "saidi", "caidi", "asai", "eens", "ecost", "outage_cost")
-    return {name: indices[name] for name in order if name in indices and (customers.any() or name in order[4:])}
+            indices["outage_cost"] = _mean(ecost + lost_load_per_mwh * eens)
+    return indices
+
+
+def _mean(by_group: Floats) -> Estimate:
+    groups = len(by_group)
+    if groups == 1:
+        return Estimate(float(by_group[0]))
+    std_error = float(by_group.std(ddof=1)) / groups**0.5
+    return Estimate.sampled(float(by_group.mean()), std_error, groups)
+
+
+def _caidi(saifi: Floats, saidi: Floats) -> Estimate | None:
+    """Hours per interruption, from both indices by group. None if there were too few interruptions to tell."""
+    groups = len(saifi)
+    if groups == 1 and saifi[0]:
+        return Estimate(float(saidi[0] / saifi[0]))
+    if np.count_nonzero(saifi) < 2:
+        return None
+    without_each_group = (saidi.sum() - saidi) / (saifi.sum() - saifi)
+    return Estimate.sampled(float(saidi.sum() / saifi.sum()), float(jackknife_error(without_each_group)), groups)
 
 
 def assess(
@@ -80,36 +95,52 @@ def assess(
         by_point = analysed.by_point[None]
         outcome.tables["contributions"] = _contributions(feeders, analysed.by_section)
     else:
-        simulated = simulate_feeders(feeders, locality, solver.years, solver.repair_times == "fixed", seed, context)
-        by_point, yearly = simulated.by_point, simulated.customer_hours / (feeders.customers.sum() or 1)
-        variances = yearly.var(axis=1, ddof=1) if yearly.shape[1] > 1 else (yearly[:, 0] - yearly.mean()) ** 2
-        deviation = float(np.sqrt(variances.mean()))
-        error = float(variances.std(ddof=1)) / len(yearly) ** 0.5 / (2 * deviation or 1)
-        spread = {
-            "saidi_standard_deviation": Estimate.sampled(deviation, error, len(yearly)),
-            "simulated_years": Estimate(yearly.size),
-        }
-        errors = np.quantile(yearly.reshape(10, -1), _QUANTILES, axis=1).std(axis=1, ddof=1) / 10**0.5
-        outcome.tables["annual_saidi"] = {
-            "quantile": _QUANTILES,
-            "saidi_h": np.quantile(yearly, _QUANTILES),
-            "saidi_std_error_h": errors,
-        }
+        fixed_repairs = solver.repair_times == "fixed"
+        simulated = simulate_feeders(feeders, locality, solver.years, fixed_repairs, seed, context)
+        by_point = simulated.by_point
+        saidi_h = simulated.customer_hours / (feeders.customers.sum() or 1)
+        spread["saidi_standard_deviation"] = _standard_deviation(saidi_h)
+        spread["simulated_years"] = Estimate(saidi_h.size)
+        outcome.tables["annual_saidi"] = _annual_saidi(saidi_h)
     outcome.report(customer_indices(feeders, by_point, slice(None), lost_load_per_mwh) | spread)
-    members: dict[str, list[int]] = {}
-    for point, feeder in enumerate(feeders.topology.point_feeder):
-        members.setdefault(feeder if feeder != "system" else "feeder system", []).append(point)
-    by_feeder = {
-        name: customer_indices(feeders, by_point, np.array(points), lost_load_per_mwh)
-        for name, points in members.items()
-    }
-    for name, indices in by_feeder.items():
-        outcome.report(indices, name)
-    outcome.tables["feeders"] = from_rows(
-        {"feeder": name} | figure_columns(indices, FEEDERS) for name, indices in by_feeder.items()
-    )
+
+    rows = []
+    for feeder, points in _points_by_feeder(feeders).items():
+        indices = customer_indices(feeders, by_point, np.array(points), lost_load_per_mwh)
+        outcome.report(indices, feeder)
+        rows.append({"feeder": feeder} | figure_columns(indices, FEEDERS))
+    outcome.tables["feeders"] = from_rows(rows)
     outcome.tables["load_point_indices"] = _load_points(feeders, by_point)
-    outcome.warnings += [feeders.damage.unpriced] * bool(feeders.damage.unpriced)
+    if feeders.damage.unpriced:
+        outcome.warnings.append(feeders.damage.unpriced)
+
+
+def _standard_deviation(yearly: Floats) -> Estimate:
+    """From year to year, of values by group and year. Its error is that of the variance, by the delta method."""
+    groups, years_in_group = yearly.shape
+    variances = yearly.var(axis=1, ddof=1) if years_in_group > 1 else (yearly[:, 0] - yearly.mean()) ** 2
+    deviation = float(np.sqrt(variances.mean()))
+    variance_error = float(variances.std(ddof=1)) / groups**0.5
+    return Estimate.sampled(deviation, variance_error / (2 * deviation or 1), groups)
+
+
+def _annual_saidi(saidi_h: Floats) -> Table:
+    """Quantiles of the simulated years, with errors from their spread between batches of years."""
+    by_batch = np.quantile(saidi_h.reshape(_QUANTILE_BATCHES, -1), _QUANTILES, axis=1)
+    return {
+        "quantile": _QUANTILES,
+        "saidi_h": np.quantile(saidi_h, _QUANTILES),
+        "saidi_std_error_h": by_batch.std(axis=1, ddof=1) / _QUANTILE_BATCHES**0.5,
+    }
+
+
+def _points_by_feeder(feeders: Feeders) -> dict[str, list[int]]:
+    points: dict[str, list[int]] = {}
+    for point, feeder in enumerate(feeders.topology.point_feeder):
+        # The scope `system` is that of the whole network.
+        scope = "feeder system" if feeder == "system" else feeder
+        points.setdefault(scope, []).append(point)
+    return points
 
 
 def _load_points(feeders: Feeders, by_point: Floats) -> Table:
@@ -123,23 +154,31 @@ def _load_points(feeders: Feeders, by_point: Floats) -> Table:
         "unavailability_h_per_year": hours,
         "eens_mwh_per_year": hours * feeders.average_mw,
     }
-    table |= {} if feeders.damage.unpriced else {"ecost_per_year": cost}
-    if len(by_point) > 1:
-        errors = by_point.std(axis=0, ddof=1).T / len(by_point) ** 0.5
-        table |= {"failures_std_error_per_year": errors[0], "unavailability_std_error_h_per_year": errors[1]}
+    if not feeders.damage.unpriced:
+        table["ecost_per_year"] = cost
+    groups = len(by_point)
+    if groups > 1:
+        std_errors = by_point.std(axis=0, ddof=1) / groups**0.5
+        table["failures_std_error_per_year"] = std_errors[:, _INTERRUPTIONS]
+        table["unavailability_std_error_h_per_year"] = std_errors[:, _HOURS]
     return table
 
 
 def _contributions(feeders: Feeders, by_section: Floats) -> Table:
-    order, customers = np.lexsort((-by_section[:, 2], -by_section[:, 1])), feeders.customers.sum() or 1
-    often, long, energy, cost = by_section[order].T
-    return {
+    """The sections by falling share of SAIDI, and then of energy not served."""
+    interruptions, hours, energy_mwh, cost = by_section.T
+    order = np.lexsort((-energy_mwh, -hours))
+    customers = feeders.customers.sum() or 1
+    table: Table = {
         "section": [feeders.network.sections[i].name for i in order],
         "feeder": [feeders.topology.section_feeder[i] for i in order],
-        "saifi_per_year": often / customers,
-        "saidi_h_per_year": long / customers,
-        "eens_mwh_per_year": energy,
-    } | ({} if feeders.damage.unpriced else {"ecost_per_year": cost})
+        "saifi_per_year": interruptions[order] / customers,
+        "saidi_h_per_year": hours[order] / customers,
+        "eens_mwh_per_year": energy_mwh[order],
+    }
+    if not feeders.damage.unpriced:
+        table["ecost_per_year"] = cost[order]
+    return table
 
 
 TABLES = {
