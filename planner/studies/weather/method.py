@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from planner.core.arrays import Floats, Ints, Times
 from planner.core.calendar import Timeline
 from planner.core.context import Context
 from planner.core.errors import InputError
@@ -16,7 +17,7 @@ from planner.scenarios.comparison import Key, statistics
 from planner.scenarios.models.climate import Climate, fit_climate
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.models.seasons import YEAR_H, synthetic_times
-from planner.scenarios.sites import SiteWeather
+from planner.scenarios.sites import Site, SiteWeather
 from planner.scenarios.wind_power import hub_speed
 from planner.studies.weather.options import WeatherStudy
 
@@ -28,6 +29,7 @@ _SITE_METRICS = {
     ("poa", "mean"): "mean_irradiance",
 }
 _RELATIVE = ("mean", "monthly_mean", "standard_deviation")
+_ABSOLUTE = ("autocorrelation", "correlation")
 
 
 @dataclass(frozen=True)
@@ -39,93 +41,160 @@ class Fitted:
     def year(self, seed: int, index: int) -> list[SiteWeather]:
         if self.resampler is None:
             return self.climate.draw(seed, index)
-        steps, times = self.resampler.draw(generator(seed, "years", index))[0], self.resampler.timeline.times
-        return [
-            SiteWeather(site.site, {q: replace(s, times=times, values=s.values[steps]) for q, s in site.series.items()})
-            for site in self.climate.record
-        ]
+        steps = self.resampler.draw(generator(seed, "years", index))[0]
+        return [_resampled(site, steps, self.resampler.timeline.times) for site in self.climate.record]
+
+
+def _resampled(record: SiteWeather, steps: Ints, times: Times) -> SiteWeather:
+    """These steps of a site's record, laid on new times."""
+    resampled = {
+        quantity: replace(series, times=times, values=series.values[steps])
+        for quantity, series in record.series.items()
+    }
+    return SiteWeather(record.site, resampled)
 
 
 def prepare(study: WeatherStudy) -> Fitted:
     if not study.weather.sites:
         raise InputError("needs at least one site", "weather")
-    sites = []
-    for site in study.weather.sites:
-        wanted = [q for q in ("wind_speed", "ghi" if site.has("ghi") else "poa", "temperature") if site.has(q)]
-        wanted = [q for q in wanted if q != "wind_speed"] if site.weibull else wanted or ["wind_speed"]
-        sites.append(SiteWeather(site, {quantity: site.read(quantity) for quantity in wanted}))
-        if "wind_speed" in wanted:
-            hub_speed(sites[-1], study.turbine.hub_height_m)
-    notes = [note for site in sites for series in site.series.values() for note in series.notes]
-    climate, resampler = fit_climate(study.weather, sites, notes), None
+    records = [_read_record(site, study.turbine.hub_height_m) for site in study.weather.sites]
+    notes: list[str] = []
+    for record in records:
+        for series in record.series.values():
+            notes += series.notes
+    climate = fit_climate(study.weather, records, notes)
+    resampler = None
     if study.weather.model in ("historical-years", "bootstrap"):
-        resampler = Resampler.of(Timeline(next(iter(climate.record[0].series.values())).times, 60), study.weather)
+        resampler = Resampler.of(Timeline(_times_of(climate.record), 60), study.weather)
     return Fitted(climate, resampler, list(dict.fromkeys(notes)))
+
+
+def _read_record(site: Site, hub_height_m: float | None) -> SiteWeather:
+    record = SiteWeather(site, {quantity: site.read(quantity) for quantity in _quantities(site)})
+    if "wind_speed" in record.series:
+        # Wind that cannot be scaled to the hub is bad input, which must be found before the run.
+        hub_speed(record, hub_height_m)
+    return record
+
+
+def _quantities(site: Site) -> list[str]:
+    """What is read of a site's record. A Weibull distribution takes the place of its wind."""
+    sun = "ghi" if site.has("ghi") else "poa"
+    recorded = [quantity for quantity in ("wind_speed", sun, "temperature") if site.has(quantity)]
+    if site.weibull:
+        return [quantity for quantity in recorded if quantity != "wind_speed"]
+    return recorded or ["wind_speed"]
+
+
+def _times_of(sites: list[SiteWeather]) -> Times:
+    """The hours that all their series share."""
+    return next(iter(sites[0].series.values())).times
+
+
+def solve(study: WeatherStudy, fitted: Fitted, context: Context) -> Outcome:
+    record = statistics(fitted.climate.record, study.turbine)
+    synthetic = _synthetic_statistics(study, fitted, context)
+
+    outcome = Outcome(warnings=list(fitted.notes))
+    _report_sites(outcome, synthetic)
+    _report_worst_errors(outcome, record, synthetic)
+    outcome.tables["comparison"] = _comparison_table(record, synthetic)
+    if fitted.resampler is None:
+        outcome.tables["models"] = _models_table(fitted.climate)
+    written_years = min(study.solver.written_years, study.solver.years)
+    outcome.tables["synthetic"] = _years_table(fitted, study.seed, written_years)
+    return outcome
 
 
 def _year_statistics(fitted: Fitted, study: WeatherStudy, index: int) -> dict[Key, float]:
     return statistics(fitted.year(study.seed, index), study.turbine)
 
 
-def solve(study: WeatherStudy, fitted: Fitted, context: Context) -> Outcome:
-    record, years = statistics(fitted.climate.record, study.turbine), study.solver.years
+def _synthetic_statistics(study: WeatherStudy, fitted: Fitted, context: Context) -> dict[Key, Estimate]:
+    """The mean of each statistic over the synthetic years, with its standard error."""
+    years = study.solver.years
     keys = list(_year_statistics(fitted, study, 0))
-    sums = np.zeros((2, len(keys)))
-    for index, found in enumerate(context.map(partial(_year_statistics, fitted, study), range(years))):
+    sums = np.zeros(len(keys))
+    squares = np.zeros(len(keys))
+    by_year = context.map(partial(_year_statistics, fitted, study), range(years))
+    for found in context.track("synthetic years", by_year, years):
         values = np.array(list(found.values()))
-        sums += values, values**2
-        context.progress("synthetic years", index + 1, years)
-    means = sums[0] / years
-    errors = np.sqrt(np.maximum(sums[1] / years - means**2, 0) / (years - 1))
-    synthetic = {key: Estimate.normal(mean, error, years) for key, mean, error in zip(keys, means, errors, strict=True)}
+        sums += values
+        squares += values**2
+    means = sums / years
+    variances = np.maximum(squares / years - means**2, 0)
+    errors = np.sqrt(variances / (years - 1))
+    return {key: Estimate.normal(mean, error, years) for key, mean, error in zip(keys, means, errors, strict=True)}
 
-    outcome = Outcome(warnings=list(fitted.notes))
-    _report(outcome, record, synthetic)
-    outcome.tables["comparison"] = from_rows(
+
+def _report_sites(outcome: Outcome, synthetic: dict[Key, Estimate]) -> None:
+    for key, found in synthetic.items():
+        if metric := _SITE_METRICS.get((key.quantity, key.statistic)):
+            outcome.report({metric: found}, key.site)
+
+
+def _report_worst_errors(outcome: Outcome, record: dict[Key, float], synthetic: dict[Key, Estimate]) -> None:
+    """For each statistic of wind and sun, the largest error at any site, month or lag."""
+    errors: dict[tuple[str, str], list[Estimate]] = {}
+    for key, found in synthetic.items():
+        if key not in record or key.quantity == "temperature" or key.statistic not in (*_RELATIVE, *_ABSOLUTE):
+            continue
+        scale = record[key] if key.statistic in _RELATIVE else 1.0
+        if scale > 0:
+            errors.setdefault((key.quantity, key.statistic), []).append(_error(found, record[key], scale))
+    for (quantity, statistic), each in errors.items():
+        worst = max(each, key=lambda error: error.value)
+        outcome.report({f"{statistic}_error": worst}, quantity)
+
+
+def _error(synthetic: Estimate, recorded: float, scale: float) -> Estimate:
+    """|synthetic − recorded| / scale."""
+    sign = 1 if synthetic.value >= recorded else -1
+    return synthetic.scaled(sign / scale, -sign * recorded / scale)
+
+
+def _comparison_table(record: dict[Key, float], synthetic: dict[Key, Estimate]) -> Table:
+    return from_rows(
         key._asdict()
         | {"record": record.get(key, np.nan), "synthetic": found.value, "synthetic_std_error": found.std_error}
         for key, found in synthetic.items()
     )
-    if fitted.resampler is None:
-        rows = fitted.climate.description()
-        outcome.tables["models"] = from_rows(dict(zip(("site", "quantity", "model"), row, strict=True)) for row in rows)
-    outcome.tables["synthetic"] = _years_table(fitted, study.seed, min(study.solver.written_years, years))
-    return outcome
 
 
-def _report(outcome: Outcome, record: dict[Key, float], synthetic: dict[Key, Estimate]) -> None:
-    worst: dict[tuple[str, str], Estimate] = {}
-    for key, found in synthetic.items():
-        if metric := _SITE_METRICS.get((key.quantity, key.statistic)):
-            outcome.report({metric: found}, key.site)
-        scale = record.get(key, 0.0) if key.statistic in _RELATIVE else 1.0
-        compared = key.statistic in (*_RELATIVE, "autocorrelation", "correlation") and key.quantity != "temperature"
-        if compared and key in record and scale > 0:
-            sign = 1 if found.value >= record[key] else -1
-            error, place = (
-                found.scaled(sign / scale, -sign * record[key] / scale),
-                (key.quantity, f"{key.statistic}_error"),
-            )
-            worst[place] = max(worst.get(place, error), error, key=lambda estimate: estimate.value)
-    for (quantity, metric), error in worst.items():
-        outcome.report({metric: error}, quantity)
+def _models_table(climate: Climate) -> Table:
+    return from_rows(
+        {"site": site, "quantity": quantity, "model": model} for site, quantity, model in climate.description()
+    )
 
 
 def _years_table(fitted: Fitted, seed: int, years: int) -> Table:
+    """The first synthetic years, hour by hour, one site after another."""
     drawn = [fitted.year(seed, index) for index in range(years)]
     if not drawn:
         return {}
-    first = next(iter(drawn[0][0].series.values()))
-    start = int(np.searchsorted(synthetic_times(1), in_year(first.times[:1], NOMINAL_YEAR)[0]))
-    times = synthetic_times(years + 1)[
-        start + (np.arange(years)[:, None] * YEAR_H + np.arange(len(first.times))).ravel()
-    ]
-    names = [site.site.name for site in drawn[0]]
+    first_year = drawn[0]
+    times = _in_successive_years(_times_of(first_year), years)
+    names = [site.site.name for site in first_year]
     table: Table = {"site": np.repeat(names, len(times)), "time": np.tile(time_column(times), len(names))}
     for quantity, column in _COLUMNS.items():
-        if any(quantity in site.series for site in drawn[0]):
-            parts = (year[place].series.get(quantity) for place in range(len(names)) for year in drawn)
-            table[column] = np.concatenate(
-                [np.full(len(first.times), np.nan) if s is None else s.values for s in parts]
-            ).round(3)
+        if any(quantity in site.series for site in first_year):
+            table[column] = _column(drawn, quantity).round(3)
     return table
+
+
+def _in_successive_years(times: Times, years: int) -> Times:
+    """The hours of one drawn year, repeated on the synthetic calendar from the date on which they start."""
+    start = int(np.searchsorted(synthetic_times(1), in_year(times[:1], NOMINAL_YEAR)[0]))
+    year_starts = start + np.arange(years) * YEAR_H
+    hours = year_starts[:, None] + np.arange(len(times))
+    return synthetic_times(years + 1).take(hours.ravel())
+
+
+def _column(drawn: list[list[SiteWeather]], quantity: str) -> Floats:
+    """All years of one site after those of another, with NaN for a site that lacks the quantity."""
+    missing = np.full(len(_times_of(drawn[0])), np.nan)
+    parts = []
+    for years_of_site in zip(*drawn, strict=True):
+        for year in years_of_site:
+            parts.append(year.series[quantity].values if quantity in year.series else missing)
+    return np.concatenate(parts)
