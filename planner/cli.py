@@ -154,7 +154,8 @@ def check(study: str, settings: tuple[str, ...]) -> None:
     from planner.study_files.cases import parse_settings
 
     opened = open_study(study, parse_settings(list(settings)))
-    _say("warning", checking.check(opened).notes)
+    checked = checking.check(opened)
+    _say("warning", checked.unused.warnings + checked.notes)
     click.echo(f"{study} is a valid {opened.kind} study with {len(opened.overrides)} case(s)")
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.economics import Asset, Economics, yearly_cost
+from planner.economics.costs import Asset, Economics, yearly_cost
 
 
 def test_present_worth_of_rakhshani_2020():

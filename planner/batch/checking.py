@@ -9,8 +9,10 @@ from typing import Any
 
 from planner.batch import provenance
 from planner.core.errors import InputError
+from planner.core.usage import Usage
 from planner.studies import registry
 from planner.study_files.cases import Study, StudySource, read_study
+from planner.study_files.unused import UnusedKeys
 
 _MOST_FAULTY_CASES = 20
 
@@ -20,6 +22,7 @@ class Checked:
     inputs: dict[str, str]
     """The SHA-256 of each file."""
     notes: list[str]
+    unused: UnusedKeys
     fingerprint: str
     """Changes with anything that could change a result."""
 
@@ -31,24 +34,37 @@ def open_study(source: StudySource, overrides: Mapping[str, Any] | None = None) 
 
 def check(study: Study) -> Checked:
     """Validate every case and read its files. All faults are raised together."""
-    faults: dict[str, list[str]] = {}
+    kind, unused = registry.kind(study.kind), UnusedKeys(study.path)
+    faults: dict[str, str] = {}
     files: set[Path] = set()
     notes: dict[str, None] = {}
-    faulty, digest = 0, hashlib.sha256(provenance.versions()["planner"].encode())
+    digest = hashlib.sha256(provenance.versions()["planner"].encode())
     for name in study.overrides:
         try:
-            case = study.case(name)
+            case, usage = study.case(name), Usage()
             with case.locating():
-                notes |= dict.fromkeys(registry.kind(study.kind).prepare(case.config).notes)
-            files |= provenance.input_files(case)
-            digest.update(json.dumps([name, provenance.meaning(case.config)]).encode())
+                prepared = kind.prepare(case.config)
+                kind.uses(case.config, prepared, usage)
         except InputError as error:
-            for line in str(error).splitlines():
-                faults.setdefault(line, []).append(name)
-            if (faulty := faulty + 1) == _MOST_FAULTY_CASES:
+            faults[name] = str(error)
+            if len(faults) == _MOST_FAULTY_CASES:
                 break
+            continue
+        unused.add(case, usage)
+        notes |= dict.fromkeys(prepared.notes)
+        files |= provenance.input_files(case)
+        digest.update(json.dumps([name, provenance.meaning(case.config)]).encode())
     if faults:
-        shared = min(len(study.overrides), _MOST_FAULTY_CASES)
-        lines = (line if len(names) >= shared else f"{line} (case '{names[0]}')" for line, names in faults.items())
-        raise InputError("\n".join(lines))
-    return Checked({str(path): provenance.file_hash(path) for path in sorted(files)}, list(notes), digest.hexdigest())
+        raise InputError(_joined(faults, min(len(study.overrides), _MOST_FAULTY_CASES)))
+    digest.update(json.dumps(unused.paths).encode())
+    hashes = {str(path): provenance.file_hash(path) for path in sorted(files)}
+    return Checked(hashes, list(notes), unused, digest.hexdigest())
+
+
+def _joined(faults: dict[str, str], checked: int) -> str:
+    """Each line once. One that not all the checked cases share names the first case that has it."""
+    cases: dict[str, list[str]] = {}
+    for name, text in faults.items():
+        for line in text.splitlines():
+            cases.setdefault(line, []).append(name)
+    return "\n".join(line if len(names) >= checked else f"{line} (case '{names[0]}')" for line, names in cases.items())

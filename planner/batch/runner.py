@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from planner.batch import provenance
-from planner.batch.checking import check
+from planner.batch.checking import Checked, check
 from planner.batch.publish import REPORT, publish
 from planner.batch.store import CaseStore, Stored, pack
 from planner.core.context import Context, Progress, available_cores, silent
@@ -42,42 +43,60 @@ class Options:
 def run_study(study: Study, out: Path, options: Options) -> dict[str, Any]:
     """Returns what run.json holds."""
     started, clock = datetime.now(UTC), time.perf_counter()
-    checked, kind = check(study), registry.kind(study.kind)
-    shard, shards = options.shard or (1, 1)
-    identity = {"fingerprint": checked.fingerprint} | ({"shard": [shard, shards]} if options.shard else {})
-    with open_folder(out) as folder, ExitStack() as stack:
-        tables = [f"{name}.csv" for name in ("summary", "cases", *kind.tables)]
-        folder.require_free([*tables, *kind.files, "results.h5", MANIFEST, *[REPORT] * options.report])
+    checked = check(study)
+    identity: dict[str, Any] = {"fingerprint": checked.fingerprint}
+    if options.shard:
+        identity["shard"] = list(options.shard)
+    with open_folder(out) as folder:
+        folder.require_free(_file_names(registry.kind(study.kind), options))
         earlier, checkpoint = read_manifest(out), folder.work / "checkpoint"
-        is_finished = (
-            all(earlier.get(key) == identity.get(key) for key in ("fingerprint", "shard"))
-            and earlier["status"] != "failed"
-        )
-        if options.resume and is_finished and not checkpoint.exists():
+        if options.resume and _is_finished(earlier, identity) and not checkpoint.exists():
             return earlier
         store = CaseStore(checkpoint, json.dumps(identity), options.resume)
-        context = _context(study, options, stack)
-        numbered = list(enumerate(study.overrides, start=1))[shard - 1 :: shards]
-        for parts in _solve_all(
-            study, [(number, name) for number, name in numbered if number not in store], store, context
-        ):
-            store.save(parts)
-        stack.close()
-        resolved = study.resolved()
+        with ExitStack() as cluster:
+            context, warnings = _context(study, options, cluster), checked.unused.warnings
+            for parts in _solve_all(study, _cases_left(study, options, store), store, context):
+                store.save([part.with_warnings(warnings) for part in parts])
         timings = {
             "started": started.isoformat(timespec="seconds"),
             "seconds": time.perf_counter() - clock,
             "workers": context.workers,
         }
-        info = {
-            "program": "planner",
-            "format_version": FORMAT_VERSION,
-            "name": study.name,
-            "status": None,
-            "seed": resolved["seed"],
-        }
-        info |= {"study": resolved, "versions": provenance.versions(), "inputs": checked.inputs, "timings": timings}
-        return publish(folder, store, info | identity, options.report)
+        return publish(folder, store, _facts(study, checked, timings) | identity, options.report)
+
+
+def _file_names(kind: Kind, options: Options) -> list[str]:
+    tables = [f"{name}.csv" for name in ("summary", "cases", *kind.tables)]
+    return [*tables, *kind.files, "results.h5", MANIFEST, *([REPORT] if options.report else [])]
+
+
+def _is_finished(manifest: dict[str, Any], identity: dict[str, Any]) -> bool:
+    is_this_run = all(manifest.get(key) == identity.get(key) for key in ("fingerprint", "shard"))
+    return is_this_run and manifest["status"] != "failed"
+
+
+def _cases_left(study: Study, options: Options, store: CaseStore) -> list[tuple[int, str]]:
+    """Those of this shard that no checkpoint holds, each with its number from 1."""
+    shard, shards = options.shard or (1, 1)
+    own = list(enumerate(study.overrides, start=1))[shard - 1 :: shards]
+    return [(number, name) for number, name in own if number not in store]
+
+
+def _facts(study: Study, checked: Checked, timings: dict[str, Any]) -> dict[str, Any]:
+    """For run.json. Publishing fills in the status."""
+    resolved = study.resolved()
+    return {
+        "program": "planner",
+        "format_version": FORMAT_VERSION,
+        "name": study.name,
+        "status": None,
+        "seed": resolved["seed"],
+        "study": resolved,
+        "unused_keys": checked.unused.paths,
+        "versions": provenance.versions(),
+        "inputs": checked.inputs,
+        "timings": timings,
+    }
 
 
 def _context(study: Study, options: Options, stack: ExitStack) -> Context:
@@ -113,23 +132,26 @@ def _solve_all(study: Study, left: list[tuple[int, str]], store: CaseStore, cont
         return _Job(registry.kind(study.kind), case, prepared, number, total == 1, study.overrides[name], own)
 
     for done, (number, name) in enumerate(left):
-        # Many quick cases are over before a pool of processes has started.
-        trying = (
-            len(left) > 2 * context.workers and time.perf_counter() - begun < _WORTH_A_POOL_S and not context.remote
-        )
-        if len(left) - done >= context.workers > 1 and not trying:
+        if _is_worth_spreading(len(left), done, time.perf_counter() - begun, context):
             jobs = (
-                job(n, name, Context(checkpoints=None if context.remote else store.checkpoints(n)))
-                for n, name in left[done:]
+                job(later, its_name, Context(checkpoints=None if context.remote else store.checkpoints(later)))
+                for later, its_name in left[done:]
             )
             yield from context.track("cases", context.spread(_solve, jobs), len(left) - done)
             return
-        prefix = f"case {number} of {total}, {name}: " * (total > 1)
-
-        def progress(label: str, done: float, of: float, prefix: str = prefix) -> None:
-            context.progress(prefix + label, done, of)
-
+        prefix = f"case {number} of {total}, {name}: " if total > 1 else ""
+        progress = partial(_prefixed, context.progress, prefix)
         yield _solve(job(number, name, replace(context, progress=progress, checkpoints=store.checkpoints(number))))
+
+
+def _is_worth_spreading(cases: int, done: int, seconds: float, context: Context) -> bool:
+    # Many quick cases are over before a pool of processes has started.
+    may_be_quick = cases > 2 * context.workers and seconds < _WORTH_A_POOL_S and not context.remote
+    return cases - done >= context.workers > 1 and not may_be_quick
+
+
+def _prefixed(progress: Progress, prefix: str, label: str, done: float, total: float) -> None:
+    progress(prefix + label, done, total)
 
 
 def _solve(job: _Job) -> list[Stored]:

@@ -5,7 +5,7 @@ import pickle
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,6 +53,9 @@ class Stored:
     head: Head
     tables: dict[str, dict[str, np.ndarray]]
     files: dict[str, bytes]
+
+    def with_warnings(self, first: list[str]) -> "Stored":
+        return replace(self, head=self.head._replace(warnings=first + self.head.warnings))
 
 
 def pack(

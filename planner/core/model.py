@@ -179,3 +179,9 @@ def shapes(block: type[Model] | None) -> dict[str, Shape]:
     """The keys of a block, as a study file spells them."""
     fields = block.model_fields | block.former_keys() if block else {}
     return {info.alias or name: Shape(info.annotation, info.metadata) for name, info in fields.items()}
+
+
+@cache
+def field_names(block: type[Model]) -> dict[str, str]:
+    """The field that holds each key of a block."""
+    return {info.alias or name: name for name, info in block.model_fields.items()}

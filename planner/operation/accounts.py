@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.economics import POLLUTANTS, Asset, Economics, asset_as_built, yearly_cost
+from planner.economics.costs import POLLUTANTS, Asset, Economics, asset_as_built, yearly_cost
 from planner.operation.merit_order import like_rows
 from planner.operation.schedule import Schedule
 from planner.system.grid import GridTie

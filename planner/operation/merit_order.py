@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from planner.core.arrays import Floats
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.system.grid import GridTie
 from planner.system.units import Unit
 

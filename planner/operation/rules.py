@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError, KeyPath
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.operation import rule_kernel
 from planner.operation.merit_order import grid_cost_per_mwh, like_rows, merit_order, unit_cost_per_mwh
 from planner.operation.schedule import Schedule

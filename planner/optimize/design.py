@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
-from planner.economics import Economics, asset_of, yearly_cost
+from planner.economics.costs import Economics, asset_of, yearly_cost
 from planner.optimize.candidates import AnyCandidate, Candidates, DieselCandidate
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Storage

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.design import Size, design_system, sizes_of
 from planner.scenarios.horizons import Horizon

@@ -124,6 +124,13 @@ def sample(sampler: Sampler, passes: int, context: Context) -> Sums:
     return sums
 
 
+def has_controls(system: System, scenarios: Scenarios, start: Start) -> bool:
+    """Whether variance reduction applies. For units alone the control would be the system itself."""
+    has_stores = any(store.is_present for store in system.storage)
+    plants_fail = any(plant.is_present and plant.outage_states for plant in system.plants)
+    return start == "stationary" and not system.needs_flows and (has_stores or plants_fail or scenarios.is_random)
+
+
 def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
     timeline = scenarios.record.timeline
     equipment = lay_out_equipment(system, scenarios, seed, sampling.start == "all-up")
@@ -135,9 +142,7 @@ def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed:
     if system.needs_flows:
         areas = lay_out_areas(system, timeline, seed, sampling.start == "all-up")
         return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods, areas)
-    # For units alone the control would be the system itself, and the run no longer a simulation.
-    helps = system.storage or len(equipment.plants.key) or scenarios.is_random
-    if sampling.variance_reduction and sampling.start == "stationary" and helps:
+    if sampling.variance_reduction and has_controls(system, scenarios, sampling.start):
         periods = split_by_maintenance(system.suppliers, timeline)
         if periods.is_exact:
             offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())

@@ -9,13 +9,13 @@ from planner.core.errors import InputError
 from planner.readers.series.series import Series
 from planner.scenarios.alignment import resample_like
 from planner.scenarios.sites import Site, SiteWeather
-from planner.system.plants import Panel, PvPlant
+from planner.system.plants import Panel, PvPlant, PvType
 
 _NIGHT_ZENITH = 100
 _MOST_AT_NIGHT = 0.01
 
 
-def needed_quantities(plant: PvPlant, site: Site) -> list[str]:
+def needed_quantities(plant: PvType, site: Site) -> list[str]:
     needed = ["poa" if site.has("poa") and not site.has("ghi") else "ghi"]
     if plant.model == "tilted" and needed == ["ghi"] and site.has("dni") and site.has("dhi"):
         needed += ["dni", "dhi"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from planner.core.context import Context
+from planner.core.usage import Usage
 from planner.results.metrics import Metrics
 from planner.results.outcome import Outcome
 from planner.results.report.contents import Contents
@@ -19,6 +20,8 @@ class Kind:
     """Reads the files that a config names and finds all bad input. What it returns has `notes` for the user."""
     solve: Callable[[Any, Any, Context], Outcome]
     """Takes the config and what `prepare` returned."""
+    uses: Callable[[Any, Any, Usage], None]
+    """Takes the same two, and marks the keys that the method acts on. All others are reported as unused."""
     metrics: Metrics
     """The figures that it may report."""
     tables: Mapping[str, str]

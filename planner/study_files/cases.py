@@ -53,6 +53,8 @@ class Study:
     tree: Tree
     overrides: dict[str, Tree]
     """By case name."""
+    path: Path | None
+    """None for a study that was given as a mapping."""
 
     def case(self, name: str) -> Case:
         return self._case(name, self.overrides[name])
@@ -93,7 +95,7 @@ def parse_settings(settings: list[str]) -> Tree:
 
 def read_study(source: StudySource, overrides: Mapping[str, Any] | None, kinds: Kinds) -> Study:
     if isinstance(source, Mapping):
-        name, tree = "study", _plain(source)
+        path, name, tree = None, "study", _plain(source)
     else:
         path = shipped.find("configs", os.fspath(source), Path())
         name, tree = path.stem, read_document(path)
@@ -111,7 +113,7 @@ def read_study(source: StudySource, overrides: Mapping[str, Any] | None, kinds: 
         )
     tree = _set_in_cases(tree, settings)
     tree = inline_tables(override(tree, _outside_cases(settings), block), block)
-    return Study(name, str(kind), block, tree, _expand(tree))
+    return Study(name, str(kind), block, tree, _expand(tree), path)
 
 
 def _layers(tree: Tree, chain: tuple[Path, ...]) -> list[Tree]:

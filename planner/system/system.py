@@ -132,6 +132,20 @@ class System(Model):
         return ((table, component) for table, component in self.components() if component.is_present)
 
     @property
+    def wind_and_pv(self) -> tuple[WindPlant | PvPlant, ...]:
+        return (*self.wind, *self.pv)
+
+    @property
+    def owned(self) -> tuple[Component, ...]:
+        """All that has a cost of ownership."""
+        return (*self.units, *self.wind_and_pv, *self.storage)
+
+    @property
+    def repairables(self) -> tuple[Component | GridTie, ...]:
+        """The components as the study gives them, with the grid as itself."""
+        return (*self.owned, self.grid) if self.grid else self.owned
+
+    @property
     def suppliers(self) -> tuple[Unit, ...]:
         """All that gives its capacity on call: the units without a profile, and the grid."""
         return (*(unit for unit in self.units if not unit.profile), *([self.grid.as_unit()] if self.grid else []))

@@ -161,7 +161,8 @@ def test_minimum_output_above_the_load_burns_no_energy_in_the_battery(method):
     results = planner.run(study_of([0.5] * 8, {"battery": battery}, [unit], solver={"method": method}))
     dispatch = results["dispatch"]
     assert results.info["status"] == "done" and np.minimum(dispatch["charge_mw"], dispatch["discharge_mw"]).max() < 1e-7
-    assert dispatch["units_running"].min() == 0 and dispatch["dumped_mw"].max() < 1e-7
+    # A start costs more than any fuel that a stop could save, so the unit stays on and its surplus is dumped.
+    assert dispatch["dumped_mw"].tolist() == pytest.approx([0.3] * 8) and dispatch["charge_mw"].max() < 1e-7
 
 
 def test_a_long_up_time_and_a_ramp_below_minimum_output_still_let_a_unit_start():

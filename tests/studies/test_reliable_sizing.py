@@ -59,7 +59,7 @@ def test_a_reserve_trades_fuel_for_reliability():
 
 def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passes():
     from planner.core.context import Context
-    from planner.economics import Economics
+    from planner.economics.costs import Economics
     from planner.operation.accounts import settle
     from planner.operation.rules import follow_rule
     from planner.reliability.monte_carlo import Sampling, simulate

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pyomo import core as pyo
 
 from planner.core.arrays import Floats
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.operation.merit_order import grid_cost_per_mwh
 from planner.scenarios.horizons import Horizon
 from planner.system.grid import GridTie

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty

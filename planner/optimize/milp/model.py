@@ -7,7 +7,7 @@ from pyomo import core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Floats
-from planner.economics import asset_as_built, yearly_cost
+from planner.economics.costs import asset_as_built, yearly_cost
 from planner.optimize.milp import blocks
 from planner.optimize.milp.blocks import Extent, each, weighted
 from planner.optimize.milp.requirements import add_requirements, breach

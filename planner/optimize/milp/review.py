@@ -3,7 +3,7 @@
 import math
 
 from planner.core.arrays import Floats
-from planner.economics import yearly_cost
+from planner.economics.costs import yearly_cost
 from planner.operation.accounts import Accounts, settle
 from planner.operation.checker import BrokenSchedule, verify
 from planner.operation.schedule import Schedule

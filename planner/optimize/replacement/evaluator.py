@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.estimate import Estimate
-from planner.economics import Economics, asset_as_built, asset_of, yearly_cost
+from planner.economics.costs import Economics, asset_as_built, asset_of, yearly_cost
 from planner.operation.expected_output import expected_cost
 from planner.operation.merit_order import grid_cost_per_mwh, merit_order, unit_cost_per_mwh
 from planner.operation.policies import POLICIES

@@ -5,6 +5,7 @@ from planner.studies.adequacy import plots, words
 from planner.studies.adequacy.method import prepare, solve
 from planner.studies.adequacy.metrics import METRICS
 from planner.studies.adequacy.options import AdequacyStudy
+from planner.studies.adequacy.usage import uses
 from planner.studies.common import risk_plots
 from planner.studies.kind import Kind
 
@@ -12,6 +13,7 @@ KIND = Kind(
     config=AdequacyStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "hourly": "Load, and the probability and expected size of a shortfall, in each step.",

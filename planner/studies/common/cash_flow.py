@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.economics import Asset, Economics, renewals
+from planner.economics.costs import Asset, Economics, renewals
 from planner.operation.accounts import PARTS, Accounts
 from planner.results.outcome import Table
 

@@ -9,13 +9,16 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.model import Model, Whole
+from planner.core.usage import Usage
 from planner.reliability.feeders.analysis import Feeders, analyse
 from planner.reliability.feeders.islands import Locality
 from planner.reliability.feeders.simulation import simulate_feeders
+from planner.reliability.feeders.usage import take_islands, take_network
 from planner.reliability.statistics import jackknife_error
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.studies.common.metrics import FEEDERS
 from planner.system.outages import HOURS_PER_YEAR
+from planner.system.system import System
 
 _QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _QUANTILE_BATCHES = 10
@@ -32,6 +35,16 @@ class FeederSolver(Model):
     """`monte-carlo`: years to simulate."""
     repair_times: Literal["exponential", "fixed"] = "exponential"
     """`monte-carlo`: damage is not linear in time, so only `fixed` gives the analytical ECOST."""
+
+
+def take_assessment(usage: Usage, system: System, solver: FeederSolver) -> None:
+    """The keys that `assess` acts on."""
+    assert system.network
+    is_simulated = solver.method == "monte-carlo"
+    usage.take(solver, "method")
+    usage.take(solver, "years", "repair_times", when=is_simulated)
+    take_network(usage, system.network)
+    take_islands(usage, system, is_simulated)
 
 
 def customer_indices(

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.estimate import Estimate
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.operation.accounts import PARTS, Accounts
 from planner.operation.schedule import Schedule
 from planner.results.outcome import Table, from_rows

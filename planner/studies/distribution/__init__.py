@@ -6,12 +6,14 @@ from planner.studies.common.metrics import FEEDERS
 from planner.studies.distribution import words
 from planner.studies.distribution.method import prepare, solve
 from planner.studies.distribution.options import DistributionStudy
+from planner.studies.distribution.usage import uses
 from planner.studies.kind import Kind
 
 KIND = Kind(
     config=DistributionStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=FEEDERS,
     tables=feeder_assessment.TABLES,
     report=Contents(

@@ -11,6 +11,7 @@ from planner.results.outcome import Outcome
 from planner.scenarios.build import build_scenarios
 from planner.studies.common.feeder_assessment import assess
 from planner.studies.distribution.options import DistributionStudy
+from planner.system.system import System
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,24 @@ class Prepared:
 
 
 def prepare(study: DistributionStudy) -> Prepared:
-    system = study.system
-    assert system.network
-    feeders = Feeders.of(system.network)
-    check_nodes(system, feeders.topology)
+    assert study.system.network
+    feeders = Feeders.of(study.system.network)
+    check_nodes(study.system, feeders.topology)
+    system = _with_local_plants(study.system)
     inputs = build_scenarios(system, study.weather.for_sizing())
     record = inputs.scenarios.record
     standby_mwh = [store.initial_soc * store.energy_mwh for store in system.storage]
     locality = locality_of(system, feeders.topology, record, np.outer(standby_mwh, np.ones(len(record.timeline))))
     notes = list(inputs.notes)
-    if idle := [component.name for _, component in system.present() if component.node is None]:
+    if idle := [component.name for _, component in study.system.present() if component.node is None]:
         notes.append(f"these have no node, and so carry no island: {', '.join(idle)}")
     return Prepared(feeders, locality, notes)
+
+
+def _with_local_plants(system: System) -> System:
+    """The weather of the others is not needed."""
+    local = {table: tuple(plant for plant in getattr(system, table) if plant.node) for table in ("wind", "pv")}
+    return system.model_copy(update=local)
 
 
 def solve(study: DistributionStudy, prepared: Prepared, context: Context) -> Outcome:

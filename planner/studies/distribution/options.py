@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from planner.core.errors import InputError
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.scenarios.sites import Weather
 from planner.studies.common.feeder_assessment import FeederSolver
 from planner.study_files.study import StudyConfig

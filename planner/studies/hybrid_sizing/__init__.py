@@ -7,12 +7,14 @@ from planner.studies.hybrid_sizing.inputs import prepare
 from planner.studies.hybrid_sizing.method import solve
 from planner.studies.hybrid_sizing.metrics import METRICS
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
+from planner.studies.hybrid_sizing.usage import uses
 from planner.studies.kind import Kind
 
 KIND = Kind(
     config=HybridSizingStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "sizes": "What is built.",

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
 from planner.core.model import Whole
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.operation.rules import BEYOND_RULES
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.design import check_candidates, sizes_of

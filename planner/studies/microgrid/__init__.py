@@ -8,11 +8,13 @@ from planner.studies.microgrid.inputs import prepare
 from planner.studies.microgrid.method import solve
 from planner.studies.microgrid.metrics import METRICS
 from planner.studies.microgrid.options import MicrogridStudy
+from planner.studies.microgrid.usage import uses
 
 KIND = Kind(
     config=MicrogridStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "costs": "Yearly cost by component.",

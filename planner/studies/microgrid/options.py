@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from planner.core.errors import InputError, suggest
 from planner.core.model import Count, Model, Name, NonNegative, OneOrMore, Share, Table
-from planner.economics import Economics, Rate
+from planner.economics.costs import Economics, Rate
 from planner.operation.rules import check_rules_apply
 from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.calendar import Timeline
-from planner.economics import Economics, asset_of
+from planner.economics.costs import Economics, asset_of
 from planner.operation.accounts import Accounts, settle
 from planner.operation.checker import BrokenSchedule, verify
 from planner.operation.converter import seen_from_the_load

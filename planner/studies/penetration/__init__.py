@@ -7,11 +7,13 @@ from planner.studies.penetration.inputs import prepare
 from planner.studies.penetration.method import solve
 from planner.studies.penetration.metrics import METRICS
 from planner.studies.penetration.options import PenetrationStudy
+from planner.studies.penetration.usage import uses
 
 KIND = Kind(
     config=PenetrationStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "front": "Every plan on the stage-1 front, simulated again on fresh samples.",

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from planner.core.errors import InputError, suggest, under
 from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share, Table, Whole
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.optimize.evolutionary.nsga2 import Nsga2
 from planner.optimize.targets import Reliability
 from planner.reliability.layout import require_durations, simulated_parts

@@ -8,11 +8,13 @@ from planner.studies.storage_sizing.inputs import prepare
 from planner.studies.storage_sizing.method import solve
 from planner.studies.storage_sizing.metrics import METRICS
 from planner.studies.storage_sizing.options import StorageSizingStudy
+from planner.studies.storage_sizing.usage import uses
 
 KIND = Kind(
     config=StorageSizingStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "costs": "Expected yearly cost by component.",

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
 from planner.core.model import Model, Name, NonNegative, OneOrMore, Table, Whole
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.optimize.candidates import BatteryCandidate, Candidates
 from planner.optimize.design import check_candidates
 from planner.optimize.milp.sizing import Decomposition

@@ -21,6 +21,9 @@ from planner.studies.storage_sizing.inputs import Prepared
 from planner.studies.storage_sizing.options import StorageSizingStudy
 from planner.system.system import System
 
+_ROUNDING = 1e-12
+"""Costs that differ by this share are the same sum in another order, which proves no saving."""
+
 
 class SizedAlone(NamedTuple):
     """Sizes that were chosen for one course of the weather, as if it were certain."""
@@ -204,6 +207,6 @@ class Writer:
 def _saving(dearer: _Cost, cheaper: _Cost) -> Estimate:
     """The difference of two costs, with the bounds that theirs allow."""
     saving = max(dearer.value - cheaper.value, 0.0)
-    least = max(dearer.bound - cheaper.value, 0.0)
+    least = max(dearer.bound - cheaper.value - _ROUNDING * abs(cheaper.value), 0.0)
     most = dearer.value - cheaper.bound
     return Estimate(saving, lower=min(least, saving), upper=max(most, saving))

@@ -6,11 +6,13 @@ from planner.studies.weather import plots, words
 from planner.studies.weather.method import prepare, solve
 from planner.studies.weather.metrics import METRICS
 from planner.studies.weather.options import WeatherStudy
+from planner.studies.weather.usage import uses
 
 KIND = Kind(
     config=WeatherStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "comparison": "Each statistic of the record and of the synthetic years. `at` is the month, lag or other site.",

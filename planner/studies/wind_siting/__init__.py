@@ -8,11 +8,13 @@ from planner.studies.wind_siting.inputs import prepare
 from planner.studies.wind_siting.method import solve
 from planner.studies.wind_siting.metrics import METRICS
 from planner.studies.wind_siting.options import WindSitingStudy
+from planner.studies.wind_siting.usage import uses
 
 KIND = Kind(
     config=WindSitingStudy,
     prepare=prepare,
     solve=solve,
+    uses=uses,
     metrics=METRICS,
     tables={
         "plan": "The chosen turbines.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.economics import Yearly, asset_of, yearly_cost
+from planner.economics.costs import Yearly, asset_of, yearly_cost
 from planner.optimize.siting.problem import Siting, SitingLimits
 from planner.optimize.siting.situations import Situations, net_loads
 from planner.readers.series.series import Series
@@ -18,7 +18,6 @@ from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import SiteWeather
 from planner.scenarios.wind_power import shear_factor
 from planner.studies.wind_siting.options import WindSitingStudy
-from planner.system.plants import PvPlant, WindPlant
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +69,9 @@ def _from_series(study: WindSitingStudy, load: Series, notes: list[str]) -> Prep
 
 def _existing_output(study: WindSitingStudy, load: Series) -> list[Source]:
     sites = read_sites(study.system.plants, study.weather)
-    plants: list[WindPlant | PvPlant] = [*study.system.wind, *study.system.pv]
     return [
         profile_source(plant, load) if plant.profile else site_source(plant, sites[study.weather.site(plant.site).name])
-        for plant in plants
+        for plant in study.system.wind_and_pv
     ]
 
 

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from planner.core.errors import InputError, suggest, under
 from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table, Whole
-from planner.economics import Economics
+from planner.economics.costs import Economics
 from planner.optimize.evolutionary.single import Heuristic, Population
 from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather

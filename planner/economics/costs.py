@@ -1,4 +1,4 @@
-"""The one cost model: annuities, replacements and salvage, and the prices of lost load and emissions."""
+"""Annuities, replacements and salvage, and the prices of lost load and emissions."""
 
 import math
 from typing import Annotated, Literal, NamedTuple, Self

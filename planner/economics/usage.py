@@ -1,0 +1,29 @@
+"""The keys that act on the cost of owning things."""
+
+from planner.core.usage import Usage
+from planner.economics.costs import Economics
+from planner.system.plants import WindType
+from planner.system.prices import Priced
+from planner.system.storage import StorageType
+
+
+def take_rates_of_interest(usage: Usage, economics: Economics) -> None:
+    usage.take(economics, "discount_rate", "nominal_rate", "inflation", "project_years")
+
+
+def take_convention(usage: Usage, economics: Economics) -> None:
+    """What turns an investment into a yearly cost."""
+    usage.take(economics, "convention")
+    usage.take(economics, "salvage", when=economics.convention == "cash-flow")
+    if economics.convention != "once":
+        take_rates_of_interest(usage, economics)
+
+
+def take_ownership(usage: Usage, item: Priced, convention: str) -> None:
+    usage.take(item, "capital_per_mw", "om_per_mw_year")
+    usage.take(item, "life_years", when=convention != "once")
+    usage.take(item, "replacement_share", when=convention in ("cash-flow", "sinking-fund"))
+    if isinstance(item, StorageType):
+        usage.take(item, "capital_per_mwh", "om_per_mwh_year")
+    if isinstance(item, WindType):
+        usage.take(item, "capital_each", "om_each_year")

@@ -1,0 +1,30 @@
+"""The keys that act on the MILP, beyond those of any schedule."""
+
+from planner.core.usage import Usage
+from planner.economics.costs import Economics
+from planner.economics.usage import take_ownership
+from planner.optimize.candidates import BatteryCandidate
+from planner.system.running import Running
+from planner.system.system import System
+from planner.system.usage import take_store
+
+
+def take_optimised(usage: Usage, system: System, battery: BatteryCandidate | None = None) -> None:
+    operation = system.operation
+    usage.take(operation, "reserve_mw", "reserve_share")
+    for unit in system.units:
+        usage.take(unit, "ramp_up_mw_per_h", "ramp_down_mw_per_h")
+        take_commitment(usage, unit)
+    for store in (*system.storage, *([battery] if battery else [])):
+        usage.take(operation, "storage_end")
+        usage.take(store, "initial_soc", when=operation.storage_end != "cyclic")
+
+
+def take_commitment(usage: Usage, unit: Running) -> None:
+    usage.take(unit, "min_up_h", "min_down_h", when=not unit.always_on)
+
+
+def take_battery(usage: Usage, battery: BatteryCandidate, economics: Economics) -> None:
+    usage.take(battery, "max_mw", "max_mwh")
+    take_store(usage, battery)
+    take_ownership(usage, battery, economics.convention)

@@ -1,0 +1,78 @@
+"""The keys that act on the risk of a system."""
+
+from collections.abc import Sequence
+
+from planner.core.usage import Usage
+from planner.scenarios.usage import take_load, take_series
+from planner.system.areas import Stepwise
+from planner.system.storage import StorageType
+from planner.system.system import System
+from planner.system.usage import take_outages, take_sizes, take_store
+
+_SEPARATE_POLICIES = ("renewables-only", "renewables-first")
+
+
+def take_risk(usage: Usage, system: System, timed: bool = True) -> None:
+    """What convolution and simulation share. Without `timed`, only the probabilities of outages count."""
+    take_load(usage, system.load)
+    usage.take(system.load, "uncertainty")
+    take_sizes(usage, system)
+    for part in system.repairables:
+        take_outages(usage, part, timed)
+
+
+def take_maintenance(usage: Usage, system: System) -> None:
+    for unit in system.units:
+        usage.take(unit, "maintenance_weeks")
+
+
+def take_simulated_stores(usage: Usage, system: System, added: Sequence[StorageType] = ()) -> None:
+    """The stores, with those that a study adds, and the policy that they are run by."""
+    operation, stores = system.operation, (*system.storage, *added)
+    for store in stores:
+        take_store(usage, store)
+        take_outages(usage, store)
+        usage.take(store, "initial_soc")
+    # Two of the paper's policies keep plants and units from helping each other, even without a store.
+    is_separate = operation.policy in _SEPARATE_POLICIES
+    usage.take(operation, "policy", when=stores or is_separate or operation.policy == "shortfall")
+    usage.take(operation, "renewable_commitment", when=is_separate or (stores and operation.policy == "pooled"))
+    usage.take(operation, "storage_reserve", when=stores and operation.policy == "load-following")
+
+
+def take_flows(usage: Usage, system: System) -> None:
+    """Areas, demand response, and all that changes from step to step."""
+    for part in (*system.repairables, *system.demand_response):
+        usage.take(part, "area")
+        _take_odds(usage, part)
+    for unit in system.units:
+        take_series(usage, unit.profile)
+    for store in system.storage:
+        usage.take(store, "fill_mw", "release_mw")
+        take_series(usage, store.inflow)
+    for response in system.demand_response:
+        usage.take(response, "mode", "power_mw", "energy_mwh")
+        usage.take(response, "payback_mw", "payback_h", "interest_per_h", when=response.mode == "shift")
+        take_outages(usage, response)
+        take_series(usage, response.profile)
+    for area in system.areas:
+        if area.load:
+            take_load(usage, area.load)
+    usage.take(system.operation, "transfers", when=len(system.areas) > 1)
+    if system.operation.transfers == "limited":
+        _take_ties(usage, system)
+
+
+def _take_ties(usage: Usage, system: System) -> None:
+    for link in (*system.ties, *system.interfaces):
+        usage.take(link, "start", "end", "capacity_mw", "reverse_mw")
+    for tie in system.ties:
+        take_outages(usage, tie)
+        _take_odds(usage, tie)
+        take_series(usage, tie.profile)
+        take_series(usage, tie.reverse_profile)
+
+
+def _take_odds(usage: Usage, part: Stepwise) -> None:
+    take_series(usage, part.failure_probability)
+    take_series(usage, part.repair_probability)

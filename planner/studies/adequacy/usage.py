@@ -1,0 +1,33 @@
+"""The keys that the study acts on."""
+
+from planner.core.usage import Usage
+from planner.reliability.monte_carlo import has_controls
+from planner.reliability.usage import take_flows, take_maintenance, take_risk, take_simulated_stores
+from planner.scenarios.build import Inputs
+from planner.scenarios.usage import WeatherUsage
+from planner.studies.adequacy.options import AdequacyStudy
+
+
+def uses(study: AdequacyStudy, inputs: Inputs, usage: Usage) -> None:
+    system, solver = study.system, study.solver
+    take_risk(usage, system)
+    take_maintenance(usage, system)
+    take_flows(usage, system)
+    weather = WeatherUsage(usage, study.weather)
+    for plant in system.wind_and_pv:
+        weather.plant(plant)
+    weather.model(study.weather.model)
+
+    usage.take(solver, "method", "start")
+    if solver.method == "monte-carlo":
+        take_simulated_stores(usage, system)
+        usage.take(solver, "years", "target_error", "cvar_level")
+        usage.take(solver, "variance_reduction", when=has_controls(system, inputs.scenarios, solver.start))
+    else:
+        for store in system.storage:  # of no size
+            usage.take(store, "power_mw", "charging_period_h", "energy_mwh")
+    if credit := study.capacity_credit:
+        usage.take(credit, "resources", "each", "metric")
+        usage.take(credit, "area", when=len(system.areas) > 1)
+    if target := study.objectives.reliability:
+        usage.take(target, "lole_h", "eens_mwh")

@@ -1,0 +1,75 @@
+"""The keys that the study acts on."""
+
+from planner.core.usage import Usage
+from planner.economics.usage import take_ownership
+from planner.operation.usage import take_running, take_schedule
+from planner.optimize.targets import Target
+from planner.optimize.usage import take_battery, take_commitment, take_optimised
+from planner.reliability.usage import take_risk
+from planner.scenarios.usage import WeatherUsage, holds_power
+from planner.studies.hybrid_sizing.inputs import Prepared
+from planner.studies.hybrid_sizing.options import HybridSizingStudy
+from planner.system.usage import take_outages
+
+
+def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
+    system, candidates, target = study.system, study.candidates, study.objectives.reliability
+    take_schedule(usage, system, study.economics)
+    take_optimised(usage, system, candidates.battery)
+    _take_candidates(study, usage)
+    weather = WeatherUsage(usage, study.weather)
+    for plant in system.wind_and_pv:
+        weather.plant(plant)
+    if candidates.pv:
+        weather.plant(candidates.pv)
+    for turbine in candidates.turbines:
+        weather.plant(turbine, hub_height_m=candidates.hub_height_m)
+        usage.take(candidates, "hub_height_m", when=not turbine.hub_height_m and not turbine.profile)
+    weather.model(study.weather.model if target else study.weather.for_sizing().model)
+    usage.take(study.objectives, "max_unserved_mwh", "min_renewable_share", "max_co2_kg")
+    usage.take(study.objectives, "max_types", "min_count", "min_type_share", when=candidates.turbines)
+    _take_solver(study, usage)
+    if target:
+        _take_target(study, target, usage)
+        usage.take(study.solver, "weather_years", when=prepared.scenarios.is_random)
+
+
+def _take_candidates(study: HybridSizingStudy, usage: Usage) -> None:
+    candidates = study.candidates
+    for _, candidate in candidates.each():
+        take_ownership(usage, candidate, study.economics.convention)
+    for turbine in candidates.turbines:
+        usage.take(turbine, "capacity_mw", "max_count")
+    if pv := candidates.pv:
+        usage.take(pv, "max_mw")
+        usage.take(pv, "capacity_mw", when=pv.profile and not pv.profile.rated_mw and holds_power(pv.profile))
+    if diesel := candidates.diesel:
+        usage.take(diesel, "capacity_mw", "max_mw")
+        take_running(usage, diesel)
+        take_commitment(usage, diesel)
+    if candidates.battery:
+        take_battery(usage, candidates.battery, study.economics)
+
+
+def _take_solver(study: HybridSizingStudy, usage: Usage) -> None:
+    solver = study.solver
+    usage.take(solver, "name", "gap", "time_limit_s", "write_model", "time")
+    usage.take(solver, "method" if solver.name == "highs" else "options")
+    usage.take(solver, "keep_extreme_days", when=solver.time != "full")
+    usage.take(solver, "days", when=solver.time == "clustered-days")
+    usage.take(solver, "compare_one_type", when=study.candidates.turbines)
+
+
+def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None:
+    system, candidates = study.system, study.candidates
+    usage.take(target, "lole_h", "eens_mwh", "confidence")
+    usage.take(study.solver, "years", "final_years")
+    take_risk(usage, system)
+    usage.take(system.operation, "policy", "storage_reserve", when=system.storage or candidates.battery)
+    for _, candidate in candidates.each():
+        take_outages(usage, candidate)
+        usage.take(candidate, "node")
+    if candidates.pv:
+        usage.take(candidates.pv, "count", when=candidates.pv.outage_states)
+    if candidates.diesel:
+        usage.take(candidates.diesel, "maintenance_weeks")

@@ -1,0 +1,62 @@
+"""The keys that the study acts on."""
+
+from planner.core.usage import Usage
+from planner.economics.usage import take_ownership
+from planner.operation.usage import take_schedule
+from planner.optimize.usage import take_optimised
+from planner.scenarios.usage import WeatherUsage
+from planner.studies.common.feeder_assessment import take_assessment
+from planner.studies.microgrid.inputs import Prepared
+from planner.studies.microgrid.options import MicrogridStudy
+from planner.system.usage import take_equivalent_rates
+
+
+def uses(study: MicrogridStudy, prepared: Prepared, usage: Usage) -> None:
+    system = study.system
+    take_schedule(usage, system, study.economics)
+    _take_dispatch(study, usage)
+    _take_lives(study, usage)
+    weather = WeatherUsage(usage, study.weather)
+    for plant in system.wind_and_pv:
+        weather.plant(plant)
+    weather.model(study.weather.for_sizing().model)
+    for part in system.repairables:
+        if part.rates.failures:
+            take_equivalent_rates(usage, part)
+    if converter := study.converter:
+        usage.take(converter, "capacity_mw")
+        usage.take(converter, "efficiency", when=system.pv or system.storage)
+    if system.network:
+        take_assessment(usage, system, study.solver.network)
+    usage.take(study.solver, "compared_rates")
+    for row in study.search:
+        usage.take(row, "count", "capacity_mw", "power_mw", "energy_mwh")
+        usage.take(study.objectives, "minimise", "max_unserved_mwh")
+
+
+def _take_dispatch(study: MicrogridStudy, usage: Usage) -> None:
+    system, solver, operation = study.system, study.solver, study.system.operation
+    usage.take(solver, "method")
+    if solver.method == "optimal":
+        usage.take(solver, "gap", "time_limit_s")
+        take_optimised(usage, system)
+        return
+    # The method sets the rule. A policy can only agree with it, or carry a reserve.
+    usage.take(operation, "policy", when=operation.policy == solver.method or operation.storage_reserve)
+    for store in system.storage:
+        usage.take(store, "initial_soc")
+        usage.take(operation, "storage_reserve")
+        usage.take(solver, "setpoint_soc", when=solver.method == "cycle-charging")
+
+
+def _take_lives(study: MicrogridStudy, usage: Usage) -> None:
+    """cash_flow.csv shows replacements and salvage under every convention."""
+    system = study.system
+    usage.take(study.economics, "salvage")
+    for item in (*system.owned, study.converter):
+        if item:
+            take_ownership(usage, item, "cash-flow")
+    for unit in system.units:
+        usage.take(unit, "life_running_h")
+    for store in system.storage:
+        usage.take(store, "life_cycles")
