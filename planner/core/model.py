@@ -4,7 +4,7 @@ import importlib.util
 import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
@@ -19,6 +19,7 @@ _KILO = re.compile(r"(?<=_)k(wh?)(?=_|$)")
 _MEGA = re.compile(r"(?<=_)m(wh?)(?=_|$)")
 
 
+@lru_cache(maxsize=4096)
 def canonical(key: str) -> str:
     """The megawatt spelling of a key."""
     return _KILO.sub(r"m\1", str(key))

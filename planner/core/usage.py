@@ -21,5 +21,9 @@ class Usage:
         if when:
             self._taken[id(block)] = self.of(block).union(keys)
 
+    def drop(self, block: Model, key: str) -> None:
+        """For a key that an engine would read, but whose value the study replaces first."""
+        self._taken[id(block)] = self.of(block) - {key}
+
     def of(self, block: Model) -> frozenset[str]:
         return self._taken.get(id(block), frozenset())

@@ -20,9 +20,10 @@ def take_convention(usage: Usage, economics: Economics) -> None:
 
 
 def take_ownership(usage: Usage, item: Priced, convention: str) -> None:
+    has_life = any(getattr(item, key, None) for key in ("life_years", "life_running_h", "life_cycles"))
     usage.take(item, "capital_per_mw", "om_per_mw_year")
     usage.take(item, "life_years", when=convention != "once")
-    usage.take(item, "replacement_share", when=convention in ("cash-flow", "sinking-fund"))
+    usage.take(item, "replacement_share", when=convention == "sinking-fund" or (convention == "cash-flow" and has_life))
     if isinstance(item, StorageType):
         usage.take(item, "capital_per_mwh", "om_per_mwh_year")
     if isinstance(item, WindType):

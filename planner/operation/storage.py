@@ -34,8 +34,7 @@ class Stores(NamedTuple):
 
 def build_stores(storage: Sequence[Storage], step_h: float) -> Stores:
     rows = np.array([_row(store, step_h) for store in storage], float).reshape(-1, len(Stores._fields) - 1)
-    precedence = sorted(range(len(storage)), key=lambda index: _merit(storage[index]))
-    return Stores._make([*rows.T.copy(), np.array(precedence, np.int64)])
+    return Stores._make([*rows.T.copy(), np.array(precedence(storage), np.int64)])
 
 
 def _row(store: Storage, step_h: float) -> tuple[float, ...]:
@@ -54,9 +53,14 @@ def _row(store: Storage, step_h: float) -> tuple[float, ...]:
     )
 
 
-def _merit(store: Storage) -> tuple[float, float, str]:
-    """The least lossy first, and never by the order of the table."""
-    return -store.charge_efficiency * store.discharge_efficiency, store.self_discharge_per_h, store.name
+def precedence(storage: Sequence[Storage]) -> list[int]:
+    """The rows with the least lossy first, and never by the order of the table."""
+
+    def rank(row: int) -> tuple[float, float, str]:
+        store = storage[row]
+        return -store.charge_efficiency * store.discharge_efficiency, store.self_discharge_per_h, store.name
+
+    return sorted(range(len(storage)), key=rank)
 
 
 def sustained_mw(store: Storage, energy_mwh: Floats, hours: float) -> Floats:

@@ -43,7 +43,7 @@ class PvCandidate(Sized, Weathered, PvType):
     capacity_mw: Megawatts = 0
     """For a `profile` in units of power: the capacity that gave it."""
     count: Annotated[Count, Field(ge=1)] = 1
-    """With a reliability target: the number of equal blocks, which fail independently."""
+    """The number of equal blocks. With a reliability target they fail independently."""
     max_mw: Megawatts | None = None
     """Most that may be built."""
 

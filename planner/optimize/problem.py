@@ -7,6 +7,8 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
+from planner.operation.merit_order import merit_order
+from planner.operation.storage import precedence
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.design import Size, design_system, sizes_of
 from planner.scenarios.horizons import Horizon
@@ -36,6 +38,22 @@ class Sizing:
     def unbuilt(self) -> System:
         """The system with a row of no size for each candidate."""
         return self.system(np.zeros(len(self.sizes)))
+
+    @cached_property
+    def unit_rows(self) -> list[int]:
+        """The rows of `unbuilt` that a model has: those that exist in merit order, and then the candidate.
+
+        A solver settles ties by the order of its columns, and that of the study's tables must decide nothing.
+        """
+        existing = self.existing.units
+        return [*merit_order(existing, self.economics), *range(len(existing), len(self.unbuilt.units))]
+
+    @cached_property
+    def store_rows(self) -> list[int]:
+        """The same for stores."""
+        existing = self.existing.storage
+        present = [row for row in precedence(existing) if existing[row].is_present]
+        return [*present, *range(len(existing), len(self.unbuilt.storage))]
 
     def place_of(self, name: str) -> int:
         """Where the first size of a candidate is in the design."""

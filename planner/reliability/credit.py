@@ -14,6 +14,7 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.reliability.analytical import shifted_indices
+from planner.reliability.layout import commitment
 from planner.reliability.monte_carlo import Sampling, make_sampler, sample
 from planner.reliability.sampler import TARGETS, Sampler
 from planner.reliability.statistics import group_mean
@@ -82,6 +83,7 @@ class Trials:
                     unit_mw=equipment.unit_mw + firm.sum(),
                     multipliers=equipment.multipliers * scale,
                     added_load_mw=added,
+                    commitment=self._commitment(scale, added),
                 ),
                 areas=areas and areas._replace(unit_mw=areas.unit_mw + firm[:, None]),
             )
@@ -90,6 +92,12 @@ class Trials:
             checkpoint.save(found := Risk(sums[:, 1 + TARGETS.index(metric)], sums[:, 0]))
         assert isinstance(found, Risk)
         return found
+
+    def _commitment(self, scale: float, added_mw: float) -> float:
+        """The default one is a share of the load's energy, so it falls as the load grows."""
+        equipment, mean_mw = self._sampler.equipment, float(self.scenarios.record.load_mw.mean())
+        growth = max(scale + added_mw / (mean_mw or 1), 1e-12)
+        return commitment(self.system.operation, equipment.policy, equipment.plant_mw / growth, self.scenarios)
 
     def without(self, names: Collection[str]) -> "Trials":
         """The resources keep their rows, at no size, so that the scenarios stay the same."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planner.core.usage import Usage
 from planner.scenarios.usage import take_load, take_series
 from planner.system.areas import Stepwise
-from planner.system.storage import StorageType
+from planner.system.storage import Storage, StorageType
 from planner.system.system import System
 from planner.system.usage import take_outages, take_sizes, take_store
 
@@ -13,17 +13,24 @@ _SEPARATE_POLICIES = ("renewables-only", "renewables-first")
 
 
 def take_risk(usage: Usage, system: System, timed: bool = True) -> None:
-    """What convolution and simulation share. Without `timed`, only the probabilities of outages count."""
+    """What convolution and simulation share, which is all but storage. Without `timed`, only probabilities count."""
     take_load(usage, system.load)
     usage.take(system.load, "uncertainty")
     take_sizes(usage, system)
     for part in system.repairables:
-        take_outages(usage, part, timed)
+        if not isinstance(part, Storage):
+            take_outages(usage, part, timed)
 
 
 def take_maintenance(usage: Usage, system: System) -> None:
     for unit in system.units:
         usage.take(unit, "maintenance_weeks")
+
+
+def take_absent_stores(usage: Usage, system: System) -> None:
+    """A method that cannot follow storage takes only stores of no size, and acts on the size that makes them so."""
+    for store in system.storage:
+        usage.take(store, *(key for key in ("power_mw", "energy_mwh") if getattr(store, key) == 0))
 
 
 def take_simulated_stores(usage: Usage, system: System, added: Sequence[StorageType] = ()) -> None:

@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 
 import planner
+from planner.reliability.layout import lay_out_equipment
+from planner.scenarios.build import build_scenarios
+from planner.scenarios.scenario import PeakDay
+from planner.scenarios.sites import Weather
+from planner.system.system import System
 from tests.support import assert_agrees, cli, figures
 
 STUDIES = Path(__file__).parent / "components"
@@ -230,3 +235,52 @@ def test_siting_sees_the_outages_of_existing_plants():
     results = run("siting-uncertainty-on-net-load", changes)
     assert results["plan"]["count"].tolist() == [25] and value(results, "gap") < 1e-4
     assert [value(results, "eens", scope=scope) for scope in ("system", "hourly")] == pytest.approx([9.6, 9.6])
+
+
+def test_the_peak_at_a_target_meets_it_under_the_default_commitment():
+    """In each of two calm hours the plants owe the whole load, and the store gives 3 MW: 2 × (3.5 − 3) = 1 MWh."""
+    system = {
+        "load": {"values_mw": [10] * 4},
+        "units": [{"name": "gas", "capacity_mw": 6}],
+        "wind": [{"name": "wind", "capacity_mw": 8, "profile": {"values": [1, 0, 1, 0]}}],
+        "storage": [{"name": "store", "power_mw": 3, "energy_mwh": 3, "initial_soc": 0}],
+        "operation": {"policy": "renewables-only"},
+    }
+    study = {"study": "adequacy", "system": system, "objectives": {"reliability": {"eens_mwh": 1}}}
+    found = planner.run(study | {"solver": {"years": 2}}, workers=1)
+    assert value(found, "peak_load_at_target") == pytest.approx(3.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["record", "historical-years", "bootstrap", "synthetic"])
+def test_the_default_commitment_is_that_of_the_whole_record(tmp_path, model):
+    """A calm year and a windy one: 40 MW give 0 and 40 of a load of 100, so the share is 0.2 for any day of them."""
+    hours = np.arange(2 * 8760)
+    times = np.datetime64("2021-01-01T00:00") + hours * np.timedelta64(60, "m")
+    speeds = np.where(hours < 8760, 1, 15) + np.random.default_rng(0).random(len(hours))
+    rows = [f"{time},{speed:.2f}" for time, speed in zip(times, speeds, strict=True)]
+    (tmp_path / "wind.csv").write_text("\n".join(["time,wind_speed (m/s)", *rows]))
+    system = System.model_validate(
+        {"load": {"values_mw": [100], "repeat": 8760}, "wind": [{"name": "wind", "capacity_mw": 40}]}
+        | {"operation": {"policy": "pooled"}}
+    )
+    weather = {"model": model, "max_order": 1, "sites": [{"name": "hill", "file": tmp_path / "wind.csv"}]}
+    scenarios = build_scenarios(system, Weather.model_validate(weather)).scenarios
+    for source in (scenarios, PeakDay(scenarios)):
+        assert lay_out_equipment(system, source, seed=1).commitment == pytest.approx(0.2)
+
+
+def test_under_optimal_the_cleaner_of_two_equal_units_runs():
+    units = [{"name": f"u{kg}", "capacity_mw": 2, "cost_per_mwh": 100, "co2_kg_per_mwh": kg} for kg in (900, 400)]
+    for rows in (units, units[::-1]):
+        system = {"load": {"values_mw": [1] * 4}, "units": rows}
+        found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
+        assert value(found, "co2") == pytest.approx(400 * 8760)
+
+
+def test_optimal_lets_a_store_leak_below_its_minimum_where_nothing_can_charge_it():
+    store = {"name": "b", "power_mw": 1, "energy_mwh": 10, "min_soc": 0.5, "initial_soc": 0.5}
+    system = {"load": {"values_mw": [1, 1, 1]}, "storage": [store | {"self_discharge_per_h": 0.1}]}
+    system["operation"] = {"storage_end": "free"}
+    found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
+    assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([4.5, 4.05, 3.645])
+    assert found["dispatch"]["unserved_mw"].tolist() == pytest.approx([1, 1, 1])

@@ -157,6 +157,7 @@ def storage_block(
         b.ends_where_it_began = each(lambda t: level[t] == first, lasts[:-1])
     elif end == "initial":
         b.ends_no_lower = each(lambda t: level[t] >= first, lasts)
+    b.rating = [power_mw]  # in a list, or Pyomo would make a variable a second time a part of this block
     b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
 
 
@@ -167,10 +168,10 @@ def forbid_overlap(b: Any, most_mw: float) -> None:
     b.discharges_only_otherwise = each(lambda t: b.discharge_mw[t] <= most_mw * (1 - b.charging[t]), b.charging)
 
 
-def storage_reserve(b: Any, store: Storage, power_mw: Any) -> list[Any]:
+def storage_reserve(b: Any, store: Storage) -> list[Any]:
     """The rise in output that a store could hold for an hour."""
     b.reserve_mw = series(len(b.supply))
-    b.reserve_within_power = each(lambda t: b.reserve_mw[t] + b.supply[t] <= power_mw, b.reserve_mw)
+    b.reserve_within_power = each(lambda t: b.reserve_mw[t] + b.supply[t] <= b.rating[0], b.reserve_mw)
     b.reserve_within_energy = each(
         lambda t: b.reserve_mw[t] <= store.discharge_efficiency * b.usable_mwh[t], b.reserve_mw
     )

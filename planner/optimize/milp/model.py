@@ -23,8 +23,8 @@ def build_model(problem: Sizing, most: Floats) -> Any:
         m = pyo.ConcreteModel()
         m.breach = pyo.Block()
         _design(m, problem, most.tolist())
-        m.unit = pyo.Block(range(len(problem.unbuilt.units)))
-        m.store = pyo.Block(range(len(problem.unbuilt.storage)))
+        m.unit = pyo.Block(problem.unit_rows)
+        m.store = pyo.Block(problem.store_rows)
         m.renewables = pyo.Block()
         _renewables(m, problem)
         _units(m, problem, most.tolist())
@@ -92,33 +92,32 @@ def _renewables(m: Any, problem: Sizing) -> None:
 
 
 def _units(m: Any, problem: Sizing, most: list[float]) -> None:
-    counts = [unit.count if unit.is_present else 0 for unit in problem.existing.units]
-    extents = [Extent(count, count) for count in counts]
+    extents = [Extent(unit.count, unit.count) for unit in problem.existing.units]
     if diesel := problem.candidates.diesel:
         place = problem.place_of(diesel.name)
         if diesel.capacity_mw:
             extents.append(Extent(m.size[place], most[place]))
         else:
             extents.append(Extent(m.chosen[place] if place in problem.switched else 1, most[place], m.size[place]))
-    for block, unit, extent in zip(m.unit.values(), problem.unbuilt.units, extents, strict=True):
-        blocks.unit_block(block, unit, extent, problem.horizon, problem.economics.emission_price_per_mwh(unit))
+    for row, block in m.unit.items():
+        unit = problem.unbuilt.units[row]
+        blocks.unit_block(block, unit, extents[row], problem.horizon, problem.economics.emission_price_per_mwh(unit))
 
 
 def _stores(m: Any, problem: Sizing, most: list[float]) -> None:
     horizon, operation = problem.horizon, problem.existing.operation
     # A surplus is curtailed or dumped for nothing. Burning energy pays only for a negative price, or as reserve.
     is_tempting = bool((horizon.prices[0] < 0).any() or operation.reserve_mw or operation.reserve_share)
-    m.store_power = []
-    for index, store in enumerate(problem.unbuilt.storage):
+    for index in problem.store_rows:
+        store = problem.unbuilt.storage[index]
         power_mw, energy_mwh, sag_mwh = store.rated_mw, store.capacity_mwh, None
         most_mw = max(store.rated_mw, store.charge_limit_mw)
         if index == len(problem.existing.storage):
             power_mw, energy_mwh = list(m.size.values())[-2:]
             most_mw = most[-2]
-        elif store.self_discharge_per_h and store.min_soc and store.is_present:
+        elif store.self_discharge_per_h and store.min_soc:
             unit_mwh = SAG_UNIT_STEPS * horizon.step_h
             sag_mwh = [unit_mwh * mw for mw in breach(m, f"min_soc_{index}", len(horizon))]
-        m.store_power.append(power_mw)
         blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, operation.storage_end, sag_mwh)
         if is_tempting and store.charge_efficiency * store.discharge_efficiency < 1:
             blocks.forbid_overlap(m.store[index], min(most_mw, _most_flow(problem, most)))

@@ -17,7 +17,7 @@ def breach(m: Any, name: str, count: int = 1) -> list[Any]:
 
 def add_requirements(m: Any, problem: Sizing, parts: list[Any]) -> None:
     unserved = _balance(m, problem, parts)
-    if problem.horizon.converter and m.store:
+    if problem.horizon.converter and problem.store_rows:
         _converter(m, problem)
     if problem.existing.operation.reserve_mw or problem.existing.operation.reserve_share:
         _reserve(m, problem)
@@ -34,7 +34,8 @@ def _balance(m: Any, problem: Sizing, parts: list[Any]) -> list[Any]:
     load = list(m.load_mw.values())
     unserved = list(m.unserved_mw.values()) or breach(m, "load", len(steps))
     terms = [*(part.supply for part in parts), unserved]
-    if any(unit.min_load or unit.has_ramps for unit in problem.unbuilt.units):
+    units = [problem.unbuilt.units[row] for row in problem.unit_rows]
+    if any(unit.min_load or unit.has_ramps for unit in units):
         terms.append([-mw for mw in _dump(m, problem)])
     m.supply_meets_load = each(lambda t: sum(term[t] for term in terms) - load[t] == 0, steps)
     if problem.may_shed or may_sag:
@@ -64,13 +65,12 @@ def _converter(m: Any, problem: Sizing) -> None:
 def _reserve(m: Any, problem: Sizing) -> None:
     operation, steps = problem.existing.operation, range(len(problem.horizon))
     spare = [[on - mw for on, mw in zip(unit.online, unit.supply, strict=True)] for unit in m.unit.values()]
-    for index, store in enumerate(problem.unbuilt.storage):
-        spare.append(blocks.storage_reserve(m.store[index], store, m.store_power[index]))
+    spare += [blocks.storage_reserve(block, problem.unbuilt.storage[row]) for row, block in m.store.items()]
     spare.append(breach(m, "reserve", len(steps)))
     m.reserve_is_kept = each(
         lambda t: sum(part[t] for part in spare) - operation.reserve_share * m.load_mw[t] >= operation.reserve_mw, steps
     )
-    if problem.horizon.converter and m.store:
+    if problem.horizon.converter and problem.store_rows:
         limit_mw = problem.horizon.converter.discharge_limit_mw.tolist()
         m.reserve_within_converter = each(
             lambda t: sum(b.reserve_mw[t] + b.supply[t] for b in m.store.values()) <= limit_mw[t], steps
@@ -79,7 +79,7 @@ def _reserve(m: Any, problem: Sizing) -> None:
 
 def _yearly_limits(m: Any, problem: Sizing, unserved: list[Any]) -> None:
     system, hours, limits = problem.unbuilt, problem.horizon.hours, problem.limits
-    emitters = [(unit.co2_kg_per_mwh, block.supply) for unit, block in zip(system.units, m.unit.values(), strict=True)]
+    emitters = [(system.units[row].co2_kg_per_mwh, block.supply) for row, block in m.unit.items()]
     if system.grid:
         emitters.append((system.grid.co2_kg_per_mwh, list(m.grid.bought_mw.values())))
     if limits.max_unserved_mwh is not None:

@@ -17,6 +17,8 @@ _WINDOW_STEPS = 48
 _WINDOW_NODES = 50
 _TRIFLES = {"charge_mw": 1e-4, "bought_mw": 1e-4, "discharge_mw": 2e-5, "dumped_mw": 5e-5}
 """Dumping is dearer than curtailing, and cheaper than losing the same energy in a store."""
+_LAST_UNIT_TRIFLE = 1e-5
+"""Units that cost the same are loaded in merit order, which puts the cleaner first."""
 
 
 def penalised_cost(programme: Programme, x: Floats, penalty: float) -> float:
@@ -59,6 +61,9 @@ def settle_flows(recourse: Recourse, x: Floats) -> Floats:
     for name, at in programme.columns.items():
         if price := _TRIFLES.get(name.rpartition(".")[2]):
             trifle[at] = price * hours / hours.min()
+    for place, row in enumerate(programme.problem.unit_rows):
+        share = place / len(programme.problem.unit_rows)
+        trifle[programme.columns[f"unit[{row}].above_least_mw"]] = share * _LAST_UNIT_TRIFLE * hours / hours.min()
     fixed = np.concatenate([np.zeros(0, np.int64), *(commitment.running for commitment in programme.commitments)])
     values, design = np.round(x[fixed]), x[programme.design]
     for attempt in range(10):

@@ -2,7 +2,7 @@
 
 from planner.core.usage import Usage
 from planner.reliability.monte_carlo import has_controls
-from planner.reliability.usage import take_flows, take_maintenance, take_risk, take_simulated_stores
+from planner.reliability.usage import take_absent_stores, take_flows, take_maintenance, take_risk, take_simulated_stores
 from planner.scenarios.build import Inputs
 from planner.scenarios.usage import WeatherUsage
 from planner.studies.adequacy.options import AdequacyStudy
@@ -24,8 +24,7 @@ def uses(study: AdequacyStudy, inputs: Inputs, usage: Usage) -> None:
         usage.take(solver, "years", "target_error", "cvar_level")
         usage.take(solver, "variance_reduction", when=has_controls(system, inputs.scenarios, solver.start))
     else:
-        for store in system.storage:  # of no size
-            usage.take(store, "power_mw", "charging_period_h", "energy_mwh")
+        take_absent_stores(usage, system)
     if credit := study.capacity_credit:
         usage.take(credit, "resources", "each", "metric")
         usage.take(credit, "area", when=len(system.areas) > 1)

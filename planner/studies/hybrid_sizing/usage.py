@@ -41,7 +41,7 @@ def _take_candidates(study: HybridSizingStudy, usage: Usage) -> None:
     for turbine in candidates.turbines:
         usage.take(turbine, "capacity_mw", "max_count")
     if pv := candidates.pv:
-        usage.take(pv, "max_mw")
+        usage.take(pv, "max_mw", "count")
         usage.take(pv, "capacity_mw", when=pv.profile and not pv.profile.rated_mw and holds_power(pv.profile))
     if diesel := candidates.diesel:
         usage.take(diesel, "capacity_mw", "max_mw")
@@ -53,11 +53,10 @@ def _take_candidates(study: HybridSizingStudy, usage: Usage) -> None:
 
 def _take_solver(study: HybridSizingStudy, usage: Usage) -> None:
     solver = study.solver
-    usage.take(solver, "name", "gap", "time_limit_s", "write_model", "time")
+    usage.take(solver, "name", "gap", "time_limit_s", "write_model", "time", "compare_one_type")
     usage.take(solver, "method" if solver.name == "highs" else "options")
     usage.take(solver, "keep_extreme_days", when=solver.time != "full")
     usage.take(solver, "days", when=solver.time == "clustered-days")
-    usage.take(solver, "compare_one_type", when=study.candidates.turbines)
 
 
 def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None:
@@ -65,11 +64,11 @@ def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None
     usage.take(target, "lole_h", "eens_mwh", "confidence")
     usage.take(study.solver, "years", "final_years")
     take_risk(usage, system)
+    for store in system.storage:
+        take_outages(usage, store)
     usage.take(system.operation, "policy", "storage_reserve", when=system.storage or candidates.battery)
     for _, candidate in candidates.each():
         take_outages(usage, candidate)
         usage.take(candidate, "node")
-    if candidates.pv:
-        usage.take(candidates.pv, "count", when=candidates.pv.outage_states)
     if candidates.diesel:
         usage.take(candidates.diesel, "maintenance_weeks")

@@ -51,7 +51,7 @@ def _report_components(outcome: Outcome, year: Year, accounts: Accounts) -> None
             outcome.report({"running_hours": accounts.running_h[name]}, name)
         if name in accounts.cycles:
             outcome.report({"cycles": accounts.cycles[name]}, name)
-        if rates.failures:
+        if rates.failures and component.is_present:
             outcome.report({"failure_rate": rates.failures, "repair_rate": rates.repairs}, name)
 
 

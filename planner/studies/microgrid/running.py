@@ -56,13 +56,18 @@ def run_year(configuration: Configuration, horizon: Horizon, economics: Economic
         return Year(configuration, system, follow_rule(system, horizon, economics, setpoint))
     from planner.optimize.milp.dispatch import optimal_schedule
 
-    return _no_worse_than_rules(Year(configuration, *optimal_schedule(system, horizon, economics, solver)), economics)
+    optimised = Year(configuration, *optimal_schedule(system, horizon, economics, solver))
+    return _no_worse_than_rules(optimised, economics, solver)
 
 
-def _no_worse_than_rules(year: Year, economics: Economics) -> Year:
+def wears_with_use(system: System) -> bool:
+    return any(unit.life_running_h for unit in system.units) or any(store.life_cycles for store in system.storage)
+
+
+def _no_worse_than_rules(year: Year, economics: Economics, solver: MicrogridSolver) -> Year:
     """The optimiser stops at a gap and does not weigh wear, so the schedule of a rule may cost less in all."""
     best = year.accounts(economics)
-    for schedule in _schedules_by_rule(year, economics):
+    for schedule in _schedules_by_rule(year, economics, solver):
         rival = replace(year, schedule=schedule, curve_error=0.0)
         accounts = rival.accounts(economics)
         more_unserved_mwh = accounts.amounts["unserved_energy"] - best.amounts["unserved_energy"]
@@ -72,14 +77,17 @@ def _no_worse_than_rules(year: Year, economics: Economics) -> Year:
     return year
 
 
-def _schedules_by_rule(year: Year, economics: Economics) -> Iterator[Schedule]:
+def _schedules_by_rule(year: Year, economics: Economics, solver: MicrogridSolver) -> Iterator[Schedule]:
     """Those that keep every limit of the optimised one, the end of storage included."""
     system, horizon = year.system, year.schedule.horizon
     if any(unfollowed_keys(system)):
         return
     is_cyclic = system.operation.storage_end == "cyclic"
-    system = system.model_copy(update={"operation": system.operation.model_copy(update={"storage_reserve": 0})})
-    for setpoint in (None, USUAL_SETPOINT_SOC):
+    setpoint_soc = solver.setpoint_soc
+    if not wears_with_use(system):  # the settings of a rule then cannot take it below the optimum
+        setpoint_soc = USUAL_SETPOINT_SOC
+        system = system.model_copy(update={"operation": system.operation.model_copy(update={"storage_reserve": 0})})
+    for setpoint in (None, setpoint_soc):
         schedule = year.schedule
         for _ in range(_PASSES_TO_A_CYCLE if is_cyclic else 1):
             started = beginning_at(system, schedule.energy_mwh[:, -1]) if is_cyclic else system

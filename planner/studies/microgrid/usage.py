@@ -1,13 +1,16 @@
 """The keys that the study acts on."""
 
+from planner.core.model import Model
 from planner.core.usage import Usage
 from planner.economics.usage import take_ownership
+from planner.operation.rules import unfollowed_keys
 from planner.operation.usage import take_schedule
 from planner.optimize.usage import take_optimised
-from planner.scenarios.usage import WeatherUsage
+from planner.scenarios.usage import WeatherUsage, holds_power
 from planner.studies.common.feeder_assessment import take_assessment
 from planner.studies.microgrid.inputs import Prepared
 from planner.studies.microgrid.options import MicrogridStudy
+from planner.studies.microgrid.running import wears_with_use
 from planner.system.usage import take_equivalent_rates
 
 
@@ -29,9 +32,20 @@ def uses(study: MicrogridStudy, prepared: Prepared, usage: Usage) -> None:
     if system.network:
         take_assessment(usage, system, study.solver.network)
     usage.take(study.solver, "compared_rates")
+    _take_search(study, usage)
+
+
+def _take_search(study: MicrogridStudy, usage: Usage) -> None:
+    """A size that is searched takes the place of the system's own, unless that rates a profile."""
     for row in study.search:
         usage.take(row, "count", "capacity_mw", "power_mw", "energy_mwh")
         usage.take(study.objectives, "minimise", "max_unserved_mwh")
+    parts: dict[str, Model | None] = {"converter": study.converter}
+    parts.update((component.name, component) for component in study.system.owned)
+    for name, key in study.ranges:
+        part, profile = parts[name], getattr(parts[name], "profile", None)
+        if part and not (profile and not profile.rated_mw and holds_power(profile)):
+            usage.drop(part, key)
 
 
 def _take_dispatch(study: MicrogridStudy, usage: Usage) -> None:
@@ -40,6 +54,9 @@ def _take_dispatch(study: MicrogridStudy, usage: Usage) -> None:
     if solver.method == "optimal":
         usage.take(solver, "gap", "time_limit_s")
         take_optimised(usage, system)
+        if system.storage and wears_with_use(system) and not any(unfollowed_keys(system)):  # the rules are tried too
+            usage.take(solver, "setpoint_soc")
+            usage.take(operation, "policy", "storage_reserve", when=operation.policy == "load-following")
         return
     # The method sets the rule. A policy can only agree with it, or carry a reserve.
     usage.take(operation, "policy", when=operation.policy == solver.method or operation.storage_reserve)

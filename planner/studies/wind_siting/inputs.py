@@ -61,6 +61,9 @@ def _from_series(study: WindSitingStudy, load: Series, notes: list[str]) -> Prep
     values = np.array([take(source.series.values, at) for source, at in zip(sources, aligned.positions, strict=True)])
     speeds, output = np.vsplit(values, [len(sites)])
     timeline = aligned.timeline
+    if timeline.is_short:
+        hours = len(timeline) // timeline.laps * timeline.step_h
+        notes.append(f"the load covers {hours:g} h, whose lost load is set against a whole year's investment")
     steps = Situations(np.full(len(timeline), timeline.step_h / timeline.years), aligned.load_mw, speeds, output)
     shear = [[shear_factor(site, turbine.hub_height_m) for turbine in study.candidates.turbines] for site in sites]
     notes += [note for source in sources for note in source.series.notes] + aligned.notes

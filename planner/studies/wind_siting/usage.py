@@ -2,7 +2,7 @@
 
 from planner.core.usage import Usage
 from planner.economics.usage import take_convention, take_ownership
-from planner.reliability.usage import take_maintenance, take_risk
+from planner.reliability.usage import take_absent_stores, take_maintenance, take_risk
 from planner.scenarios.usage import WeatherUsage, take_curve
 from planner.studies.wind_siting.inputs import Prepared
 from planner.studies.wind_siting.options import WindSitingStudy
@@ -13,8 +13,7 @@ from planner.system.usage import take_outages
 def uses(study: WindSitingStudy, prepared: Prepared, usage: Usage) -> None:
     economics = study.economics
     take_risk(usage, study.system, timed=False)
-    for store in study.system.storage:  # of no size
-        usage.take(store, "power_mw", "charging_period_h", "energy_mwh")
+    take_absent_stores(usage, study.system)
     take_convention(usage, economics)
     usage.take(economics, "lost_load_per_mwh")
     for turbine in study.candidates.turbines:
