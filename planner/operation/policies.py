@@ -7,6 +7,8 @@ from planner.system.operation import Policy
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
 SHORTFALL, POOLED, RENEWABLES_ONLY, RENEWABLES_FIRST, LOAD_FOLLOWING = range(5)
+_ROUNDING_MW = 1e-7
+"""A store that is asked for anything does not charge in that step, so a rounding error must ask for nothing."""
 
 
 @inlined
@@ -20,8 +22,10 @@ def calls_on_storage(policy: int, surplus_mw: float, renewable_surplus_mw: float
     if policy == POOLED:
         return max(min(renewable_surplus_mw, surplus_mw), 0.0), max(-surplus_mw, 0.0), 0.0
     spare, lacking = max(renewable_surplus_mw, 0.0), max(-renewable_surplus_mw, 0.0)
-    units_lacking = max(renewable_surplus_mw - surplus_mw, 0.0)
-    offered = spare if units_lacking < 1e-9 else 0.0  # Eqs. 10 and 11 charge only if neither side is short
+    units_lacking = renewable_surplus_mw - surplus_mw
+    if units_lacking < _ROUNDING_MW:
+        units_lacking = 0.0
+    offered = 0.0 if units_lacking else spare  # Eqs. 10 and 11 charge only if neither side is short
     if policy == RENEWABLES_ONLY:
         return offered, lacking, units_lacking
     return offered, lacking + units_lacking, 0.0

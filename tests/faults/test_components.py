@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import planner
+from planner.operation.policies import RENEWABLES_FIRST, calls_on_storage
 from planner.reliability.layout import lay_out_equipment
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.scenario import PeakDay
@@ -284,3 +285,31 @@ def test_optimal_lets_a_store_leak_below_its_minimum_where_nothing_can_charge_it
     found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
     assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([4.5, 4.05, 3.645])
     assert found["dispatch"]["unserved_mw"].tolist() == pytest.approx([1, 1, 1])
+
+
+def test_optimal_says_what_it_cannot_keep():
+    store = {"name": "b", "power_mw": 1, "energy_mwh": 4, "charge_power_mw": 0, "self_discharge_per_h": 0.1}
+    system = {"load": {"values_mw": [1, 3]}, "units": [{"name": "gas", "capacity_mw": 3}], "storage": [store]}
+    system["operation"] = {"storage_end": "initial", "reserve_mw": 1.5}
+    found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
+    assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([3.6, 3.24])
+    warnings = " ".join(found.info["warnings"])
+    assert "leaves b lower than it began" in warnings and "reserve cannot be kept in 1 step(s) (step 2)" in warnings
+
+
+@pytest.mark.parametrize("method", ["decomposition", "single-model"])
+def test_a_sized_battery_makes_up_for_its_leak(method):
+    """When full it gives 1 MWh and leaks to its minimum: 0.99 × (E − 1) = 0.5 E. It must refill in one hour."""
+    battery = {"capital_per_mw": 10, "capital_per_mwh": 10, "min_soc": 0.5, "self_discharge_per_h": 0.01}
+    turbine = {"name": "t", "capacity_mw": 2, "capital_per_mw": 1000, "profile": {"values": [1, 0]}}
+    study = {"study": "hybrid-sizing", "system": {"load": {"values_mw": [1, 1]}}, "solver": {"method": method}}
+    found = planner.run(study | {"candidates": {"turbines": [turbine], "battery": battery}}, workers=1)
+    assert found.info["status"] == "done"
+    energy_mwh = 0.99 / (0.99 - 0.5)
+    assert found["sizes"]["power_mw"].tolist() == pytest.approx([4, energy_mwh * (1 / 0.99 - 0.5)], rel=1e-3)
+    assert found["sizes"]["energy_mwh"][1] == pytest.approx(energy_mwh, rel=1e-3)
+
+
+def test_a_rounding_error_does_not_keep_a_store_from_charging():
+    """With no unit left, the plants' surplus is the system's, though their sums differ in the last digit."""
+    assert calls_on_storage(RENEWABLES_FIRST, 0.3, 0.1 + 0.2) == pytest.approx((0.3, 0, 0), abs=0, rel=1e-12)

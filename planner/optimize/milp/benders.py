@@ -54,7 +54,7 @@ def cutting_planes(
     def cost(cut: Cut) -> float:
         return cut.value + master.building_cost(cut.design)
 
-    for _ in range(_MOST_ROUNDS):
+    for number in range(_MOST_ROUNDS):
         tried.append(recourse.solve(design)[0])
         master.add(tried[-1])
         centre = min(tried, key=cost)
@@ -63,7 +63,7 @@ def cutting_planes(
         bound = max(bound, lowest)
         open_gap = relative_gap(cost(centre), bound)
         report(open_gap)
-        if not whole and (open_gap <= max(gap, 0.002) or not deadline.left):
+        if not whole and (open_gap <= max(gap, 0.002) or not deadline.left or number > _MOST_ROUNDS / 2):
             # Fractions of turbines give good cuts cheaply, but no design.
             whole, tried, hoped = True, [], math.inf
             lowest, design = master.lowest(whole, gap / 10)

@@ -123,14 +123,20 @@ def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Hori
         b.within_ramps = each(lambda t: (fall and -fall, output[t] - output[t - 1], rise), later)
 
 
-def storage_block(
-    b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str, sag_mwh: list[Any] | None = None
-) -> None:
-    """Its energy is counted from `min_soc` up. It charges or discharges, and then leaks, as in the kernels.
+class Leakage(NamedTuple):
+    """How far self-discharge takes a store below what is asked of it, where too little can charge it."""
 
-    `sag_mwh` is how far self-discharge has taken it below `min_soc`, where nothing could charge it.
-    """
-    steps, step_h = len(horizon), horizon.step_h
+    below_floor_mwh: list[Any] | None = None
+    """By step."""
+    below_start_mwh: Any = 0
+    """At the end of a stretch."""
+
+
+def storage_block(
+    b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str, leakage: Leakage
+) -> None:
+    """Its energy is counted from `min_soc` up. It charges or discharges, and then leaks, as in the kernels."""
+    steps, step_h, sag_mwh = len(horizon), horizon.step_h, leakage.below_floor_mwh
     charge = _limited(b, "charge_mw", steps, power_mw if store.charge_power_mw is None else store.charge_limit_mw)
     discharge = _limited(b, "discharge_mw", steps, power_mw)
     usable = _limited(b, "usable_mwh", steps, (1 - store.min_soc) * energy_mwh)
@@ -156,7 +162,7 @@ def storage_block(
     if end == "cyclic":
         b.ends_where_it_began = each(lambda t: level[t] == first, lasts[:-1])
     elif end == "initial":
-        b.ends_no_lower = each(lambda t: level[t] >= first, lasts)
+        b.ends_no_lower = each(lambda t: level[t] + leakage.below_start_mwh >= first, lasts)
     b.rating = [power_mw]  # in a list, or Pyomo would make a variable a second time a part of this block
     b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
 

@@ -7,6 +7,8 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.optimize.milp.programme import Programme
 
+NameStep = Callable[[int], str]
+
 _BY_STEP = {
     "load": "the load cannot be served",
     "min_soc": "self-discharge takes a store below its min_soc",
@@ -19,12 +21,19 @@ _BY_YEAR = {
 }
 
 
-def describe_breaches(programme: Programme, x: Floats, name_step: Callable[[int], str]) -> list[str]:
+def describe_breaches(programme: Programme, x: Floats, name_step: NameStep, but: str | None = None) -> list[str]:
     lines = []
     for name, columns in programme.breaches.items():
+        if name == but:
+            continue
         amounts = x[columns]
         steps = np.flatnonzero(amounts > programme.tolerable_breach / programme.problem.horizon.hours.min() / 10)
-        if len(steps) and name in _BY_YEAR:
+        if len(steps) and name.startswith("storage_end"):
+            store = programme.problem.unbuilt.storage[int(name.rpartition("_")[2])]
+            lines.append(
+                f"self-discharge leaves {store.name} lower than it began, against system.operation.storage_end"
+            )
+        elif len(steps) and name in _BY_YEAR:
             lines.append(f"objectives.{name} cannot be met: {amounts[0]:.4g} {_BY_YEAR[name]}")
         elif len(steps):
             worst = int(amounts.argmax())

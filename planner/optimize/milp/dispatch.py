@@ -12,6 +12,7 @@ from planner.economics.costs import Economics
 from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
+from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.limits import Deadline, Limits, relative_gap
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Cut, Recourse
@@ -86,6 +87,8 @@ class Optimised(NamedTuple):
     gap: float
     curve_error: float
     """What the true fuel curve costs a year more than the model's tangents."""
+    unmet: list[str]
+    """The requirements, other than the load, that no schedule can keep."""
 
 
 def optimal_schedule(system: System, horizon: Horizon, economics: Economics, limits: Limits) -> Optimised:
@@ -94,4 +97,6 @@ def optimal_schedule(system: System, horizon: Horizon, economics: Economics, lim
     programme = build_programme(Sizing(system, Candidates(), DesignLimits(), economics, horizon), np.zeros(0))[0]
     found = dispatch(programme, np.zeros(0), limits.gap, Deadline(limits.time_limit_s))
     _, schedule, accounts = review(programme, found.x)
-    return Optimised(system, schedule, found.gap, accounts.total - modelled_cost(programme, found.x, accounts))
+    curve_error = accounts.total - modelled_cost(programme, found.x, accounts)
+    unmet = describe_breaches(programme, found.x, lambda step: f"step {step + 1}", but="load")
+    return Optimised(system, schedule, found.gap, curve_error, unmet)

@@ -9,12 +9,12 @@ from pyomo.common.gc_manager import PauseGC
 from planner.core.arrays import Floats
 from planner.economics.costs import asset_as_built, yearly_cost
 from planner.optimize.milp import blocks
-from planner.optimize.milp.blocks import Extent, each, weighted
+from planner.optimize.milp.blocks import Extent, Leakage, each, weighted
 from planner.optimize.milp.requirements import add_requirements, breach
 from planner.optimize.problem import Sizing
 
 SAG_UNIT_STEPS = 0.5
-"""A breach of `min_soc` is counted in MW for so many steps. It then costs more than the load that it could serve."""
+"""A store's breach is counted in MW for so many steps. It then costs more than the load that it could serve."""
 
 
 def build_model(problem: Sizing, most: Floats) -> Any:
@@ -110,17 +110,29 @@ def _stores(m: Any, problem: Sizing, most: list[float]) -> None:
     is_tempting = bool((horizon.prices[0] < 0).any() or operation.reserve_mw or operation.reserve_share)
     for index in problem.store_rows:
         store = problem.unbuilt.storage[index]
-        power_mw, energy_mwh, sag_mwh = store.rated_mw, store.capacity_mwh, None
+        power_mw, energy_mwh = store.rated_mw, store.capacity_mwh
         most_mw = max(store.rated_mw, store.charge_limit_mw)
         if index == len(problem.existing.storage):
             power_mw, energy_mwh = list(m.size.values())[-2:]
             most_mw = most[-2]
-        elif store.self_discharge_per_h and store.min_soc:
-            unit_mwh = SAG_UNIT_STEPS * horizon.step_h
-            sag_mwh = [unit_mwh * mw for mw in breach(m, f"min_soc_{index}", len(horizon))]
-        blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, operation.storage_end, sag_mwh)
+        leakage = _leakage(m, problem, index)
+        blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, operation.storage_end, leakage)
         if is_tempting and store.charge_efficiency * store.discharge_efficiency < 1:
             blocks.forbid_overlap(m.store[index], min(most_mw, _most_flow(problem, most)))
+
+
+def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
+    """The breaches of a store that leaks, without which some designs would have no dispatch at all."""
+    store, horizon = problem.unbuilt.storage[index], problem.horizon
+    if not store.self_discharge_per_h:
+        return Leakage()
+    unit_mwh, leakage = SAG_UNIT_STEPS * horizon.step_h, Leakage()
+    if store.min_soc:
+        leakage = Leakage([unit_mwh * mw for mw in breach(m, f"min_soc_{index}", len(horizon))])
+    if problem.existing.operation.storage_end == "initial":
+        yearly_mwh = breach(m, f"storage_end_{index}")[0]
+        leakage = leakage._replace(below_start_mwh=unit_mwh / float(horizon.hours[horizon.firsts].sum()) * yearly_mwh)
+    return leakage
 
 
 def _most_flow(problem: Sizing, most: list[float]) -> float:

@@ -38,6 +38,7 @@ def _report_year(outcome: Outcome, study: MicrogridStudy, year: Year, accounts: 
         verify(year.system, year.schedule, end="free")
     else:
         outcome.report({"gap": year.gap, "fuel_curve_error": year.curve_error})
+        outcome.warnings += year.unmet
         if year.gap > study.solver.gap + 1e-6 and outcome.status == "done":
             outcome.stop_short(f"the schedule's gap is {year.gap:.2%}, above solver.gap")
     if (unserved_mwh := accounts.amounts["unserved_energy"]) > 1e-6:

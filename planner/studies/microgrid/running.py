@@ -1,6 +1,6 @@
 """One configuration of a microgrid, run through the year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +33,8 @@ class Year:
     """Of the running cost. None under a rule."""
     curve_error: float = 0.0
     """What the true fuel curve costs a year more than the model's tangents."""
+    unmet: Sequence[str] = ()
+    """The requirements, other than the load, that no schedule can keep."""
 
     def accounts(self, economics: Economics) -> Accounts:
         accounts, converter = settle(self.system, self.schedule, economics), self.configuration.converter
