@@ -1,8 +1,9 @@
 """Small studies that between them give every key of every kind, with values at which each one can matter."""
 
 import numpy as np
+import openpyxl
 
-LOAD = [3.0, 1.5, 5.5, 7.0, 4.0, 9.5, 6.0, 2.5]
+LOAD = [0.1, 0.05, 5.5, 7.0, 4.0, 9.5, 6.0, 2.5]
 SHARES = [0.1, 0.9, 0.6, 1.0, 0.3, 0.0, 0.5, 0.8]
 PRICES = {"capital_per_mw": 9e4, "om_per_mw_year": 900, "life_years": 11, "replacement_share": 0.8}
 STORE_PRICES = PRICES | {"capital_per_mwh": 2e4, "om_per_mwh_year": 300}
@@ -89,7 +90,7 @@ SYSTEM = {
     | {"repeat": 1, "growth": 0.1},
     "units": [UNIT, OTHER_UNIT],
     "wind": [
-        {"name": "farm", "count": 2, "site": "hill", "node": "A"} | TURBINE,
+        {"name": "farm", "count": 4, "site": "hill", "node": "A"} | TURBINE,
         {"name": "old", "capacity_mw": 0.5, "site": "hill", "node": "A", "power_curve": POINTS},
         {"name": "logged", "capacity_mw": 0.2, "node": "A", "profile": {"values": SHARES[::-1]}},
     ],
@@ -124,7 +125,7 @@ IDLE_SITE = {
     **dict.fromkeys(("ghi", "poa", "temperature"), COLUMN),
 } | FACTS
 WEATHER = {
-    "sites": [SITE, IDLE_SITE],
+    "sites": [SITE, SITE | {"name": "dale", "file": "other.csv"}, IDLE_SITE],
     "model": "record",
     "block_days": 3,
     "window_days": 2,
@@ -153,24 +154,42 @@ BATTERY = {"name": "new", "node": "A", "max_mw": 1, "max_mwh": 3, "capital_per_m
 BATTERY = STORE | TIMES | BATTERY
 WITHOUT_STORES = {"system.storage": None}
 TIED_BY_RAMPS = {
-    "system.units.gas": {"count": 1, "capacity_mw": 4, "min_up_h": 6, "min_down_h": 6},
+    "system.units.gas": {"count": 1, "capacity_mw": 4, "min_load": 0.8, "min_up_h": 3, "min_down_h": 3},
     "system.units.oil": {"ramp_up_mw_per_h": 0.2, "ramp_down_mw_per_h": 0.2},
-    "system.operation": {"reserve_mw": 0.4, "reserve_share": 0.03},
+    "system.operation": {"reserve_mw": 0.1, "reserve_share": 0.01},
 }
 UNFOLLOWED = {
-    "system.units.gas": {"life_running_h": 9000, "maintenance_weeks": [[1], [2]]},
+    "system.units.gas.life_running_h": 9000,
+    "system.units.spare": {"capacity_mw": 0.4, "node": "A", "maintenance_weeks": [1]},
     "system.units.oil": {"ramp_up_mw_per_h": 0.2, "ramp_down_mw_per_h": 0.2},
     "system.storage.cells.life_cycles": 500,
     "system.operation": {"reserve_mw": 0.4, "reserve_share": 0.03},
 }
-FILE_LOAD = {"system.load": {"file": "day.csv", "column": "load", "timezone": "UTC"}}
-FILE_LOAD |= {"system.wind.logged": None}
-FILE_LOAD |= {"system.pv.metered.profile": {"values": None, "file": "day.csv", "column": "flow", "sheet": None}}
-PRICE_FILE = {
-    "system.grid.prices": {"file": "day.csv", "column": "price", "unit": "$/MWh", "timezone": "UTC"}
-} | FILE_LOAD
-ON_PARAMETERS = {"weather": PARAMETERS, "weather.sites.idle": None, "system.pv": None, "system.wind.old.site": "heath"}
-ON_PARAMETERS |= {"system.wind.third": {"capacity_mw": 1, "site": "dune"}}
+ON_FILES = {
+    "system.load": {"file": "day.csv", "column": "load", "timezone": "UTC"},
+    "system.grid.prices": {"file": "day.csv", "column": "price", "unit": "$/MWh", "timezone": "UTC"},
+    "system.grid.import_mw": 6,
+    "system.wind": None,
+    "system.pv": None,
+    "system.pv.metered": {"capacity_mw": 1, "profile": {"file": "day.csv", "column": "flow", "rated_mw": 2}},
+    "system.pv.metered.profile.timezone": "UTC",
+}
+WORKBOOK = (
+    FACTS | COLUMN | {"file": "book.xlsx", "decimal": "comma", "first_day": "2021-02-01", "last_day": "2021-02-01"}
+)
+ON_PARAMETERS = {
+    "weather": PARAMETERS,
+    "weather.sites.idle": None,
+    "weather.sites.dale": None,
+    "system.pv": None,
+    "system.wind": None,
+    **{f"system.wind.{site}": {"capacity_mw": 3, "site": site, "node": "A"} for site in ("hill", "heath", "dune")},
+}
+THERMAL = {"load": SYSTEM["load"] | {"values_mw": [1, 6, 0.5, 7, 3, 9, 1, 5]}, "units": [UNIT, OTHER_UNIT]}
+THERMAL |= {"grid": SYSTEM["grid"]}
+"""Units have all the load here, so that each of their limits binds."""
+WITHOUT_COMMITMENT = {"system.units.gas": None, "system.wind.farm.count": 1}
+"""A linear programme is much quicker to solve some hundred times."""
 
 
 def write_files(folder):
@@ -187,6 +206,14 @@ def write_files(folder):
     times = np.datetime64("2021-01-01T00:00") + hours * np.timedelta64(60, "m")
     rows = [",".join([str(times[h]), *(f"{column[h]:.2f}" for column in columns.values())]) for h in hours]
     (folder / "day.csv").write_text("\n".join([",".join(["time", *columns]), *rows[:24]]))
+    others = [row[:16] + later[16:] for row, later in zip(rows[:24], rows[24:], strict=False)]
+    (folder / "other.csv").write_text("\n".join([",".join(["time", *columns]), *others]))
+    book = openpyxl.Workbook()
+    for sheet in (book.create_sheet("Data"), book.create_sheet("Other")):
+        sheet.append(["time", "flow", "spare"])
+        for hour in hours[(hours != 5) & (hours != 6)].tolist():
+            sheet.append([f"{hour // 24 + 1:02}/02/2021 {hour % 24:02}:00", f"{rng.integers(3000, 9000)},5", 1])
+    book.save(folder / "book.xlsx")
     (folder / "days.csv").write_text("\n".join([",".join(["time", *columns]), *rows]))
 
 
@@ -239,10 +266,11 @@ def _adequacy():
     yield "convolution", study, WITHOUT_STORES | {"solver.method": "analytical"}
     yield "areas", of_areas, {}
     yield "isolated", of_areas, {"system.operation.transfers": "none"}
-    yield "+credit in an area", of_areas, {"capacity_credit": {"resources": "w", "area": "a"}}
+    yield "+credit in an area", of_areas, {"solver.years": 20, "capacity_credit": {"resources": "w", "area": "a"}}
     yield "+questions", {"study": "adequacy", "system": small, "solver": {"method": "analytical"}} | questions, {}
-    yield "+files", study, PRICE_FILE
-    yield "+parameters", study, ON_PARAMETERS
+    yield "+files", study, ON_FILES
+    yield "+workbook", study | {"system": small}, {"system.load": WORKBOOK}
+    yield "+parameters", study, ON_PARAMETERS | WITHOUT_STORES | {"solver": {"years": 6, "target_error": None}}
     yield "+shape", study | {"system": small}, {"system.load": {"shape": "rts79", "peak_mw": 5}}
     yield "+repeats", study | {"system": small}, {"system.load": {"repeat": 2, "growth": 0.1}}
     yield (
@@ -270,11 +298,24 @@ def _microgrid():
         {"name": "cells", "power_mw": [1], "energy_mwh": [4]},
     ]
     yield "following", study, worn
-    yield "cycling", study, worn | bare | {"solver.method": "cycle-charging"}
-    yield "optimal", study, worn | bare | TIED_BY_RAMPS | {"solver.method": "optimal"}
     yield "+search", study, {"search": search, "solver.network.method": "monte-carlo", "economics": NOMINAL}
-    yield "+prices", study, PRICE_FILE
+    yield "+prices", study, ON_FILES
     yield "+parameters", study, ON_PARAMETERS
+    yield (
+        "cycling",
+        study,
+        worn | bare | {"solver.method": "cycle-charging", "system.operation": None, "system.wind.farm.count": 2},
+    )
+    yield (
+        "optimal",
+        study,
+        bare | WITHOUT_COMMITMENT | {"solver.method": "optimal", "system.storage.cells.life_cycles": 200},
+    )
+    yield (
+        "+ramps",
+        study | {"system": THERMAL},
+        TIED_BY_RAMPS | {"solver.method": "optimal", "system.units.gas.life_running_h": 9000},
+    )
 
 
 def _distribution():
@@ -282,7 +323,8 @@ def _distribution():
     study["solver"] = {"method": "analytical", "years": 50, "repair_times": "fixed"}
     yield "analysis", study, UNFOLLOWED
     yield "simulation", study, {"solver.method": "monte-carlo", "system.network.damage_load": "peak"}
-    yield "+more", study, ON_PARAMETERS | PRICE_FILE | {"economics": NOMINAL}
+    yield "+files", study, ON_FILES | {"economics": NOMINAL, "system.pv.metered.node": "A"}
+    yield "+parameters", study, ON_PARAMETERS
 
 
 def _hybrid_sizing():
@@ -295,7 +337,7 @@ def _hybrid_sizing():
             {"name": "known", "capacity_mw": 0.3, "max_count": 1, "profile": {"values": SHARES}},
         ],
         "pv": {"name": "sun", "max_mw": 1, "count": 2, "capacity_mw": 1} | PV | place,
-        "diesel": {"name": "sets", "node": "A", "capacity_mw": 2, "max_mw": 2, "maintenance_weeks": [1]}
+        "diesel": {"name": "sets", "node": "A", "capacity_mw": 2, "max_mw": 2, "maintenance_weeks": [2]}
         | RUNNING
         | PRICES
         | TIMES
@@ -305,25 +347,30 @@ def _hybrid_sizing():
     study = {"study": "hybrid-sizing", "system": SYSTEM, "weather": WEATHER, "economics": ECONOMICS}
     study |= {
         "candidates": candidates,
-        "objectives": {"max_types": 3, "min_count": 1, "min_type_share": 0.05}
+        "objectives": {"max_types": 2, "min_count": 1, "min_type_share": 0.05}
         | {"max_unserved_mwh": 5000, "min_renewable_share": 0.1, "max_co2_kg": 3e7},
         "solver": {"method": "single-model", "gap": 1e-6, "time_limit_s": 60, "name": "highs", "write_model": None}
         | {"time": "full", "days": 1, "keep_extreme_days": True, "compare_one_type": False}
         | {"years": 100, "weather_years": 5, "final_years": 100},
     }
-    sized = {key: study[key] for key in ("study", "economics", "solver")} | {
-        "system": {"load": SYSTEM["load"], "units": [OTHER_UNIT], "grid": SYSTEM["grid"]},
-        "candidates": {"diesel": candidates["diesel"] | {"max_mw": 30}},
-    }
-    target = {"objectives.reliability": {"lole_h": 1, "eens_mwh": 2, "confidence": 0.9}}
+    diesel = candidates.pop("diesel")
+    battery = {"battery": {"capital_per_mwh": 9e4, "capital_per_mw": 1e4}}
+    plain = {key: study[key] for key in ("study", "economics", "solver")}
+    sets = plain | {"system": THERMAL | {"units": [OTHER_UNIT]}, "candidates": {"diesel": diesel | {"max_mw": 8}}}
+    stored = sets | {"candidates": battery}
+    target = {"objectives.reliability": {"lole_h": 1, "eens_mwh": 2, "confidence": 0.9}, "candidates.diesel.max_mw": 30}
     days = {"system.load": {"file": "days.csv", "column": "load"}, "solver.time": "clustered-days"}
     metered = {"capital_per_mw": 1, "max_mw": 1, "capacity_mw": 1, "profile": {"file": "day.csv", "column": "flow"}}
-    yield "least cost", study, TIED_BY_RAMPS
-    yield "+days", sized, days | {"economics": NOMINAL, "solver.write_model": "lp"}
-    yield "+tied", sized, {"candidates.battery": {"charging_period_h": 3, "capital_per_mwh": 9, "max_mwh": 2}}
-    yield "+metered", sized, {"candidates.pv": metered} | PRICE_FILE
-    yield "+target", sized, target
-    yield "+parameters", study, ON_PARAMETERS | {"candidates.pv": None}
+    limits = {"objectives": {"max_unserved_mwh": 1, "max_co2_kg": 4e7}, "economics.lost_load_per_mwh": 1}
+    yield "plants", study, WITHOUT_COMMITMENT | {"objectives.max_co2_kg": 9e7, "objectives.max_unserved_mwh": 5e4}
+    yield "+diesel", sets, {"candidates.diesel": {"min_up_h": 6, "min_down_h": 6}}
+    yield "+limits", sets, limits
+    yield "+units", stored | {"system": THERMAL}, TIED_BY_RAMPS | {"candidates.battery.max_mwh": 0.1}
+    yield "+days", stored, days | {"economics": NOMINAL, "solver": {"write_model": "lp", "keep_extreme_days": False}}
+    yield "+tied", stored, {"candidates.battery.charging_period_h": 3}
+    yield "+metered", stored, ON_FILES | {"candidates.pv": metered, "candidates.pv.profile.timezone": "UTC"}
+    yield "+target", sets, target
+    yield "+parameters", study, ON_PARAMETERS | {"system.units.gas": None, "candidates.pv": None}
 
 
 def _storage_sizing():
@@ -331,7 +378,7 @@ def _storage_sizing():
     study |= {
         "candidates": {"battery": BATTERY},
         "scenarios": {"count": 2, "average": False},
-        "objectives": {"max_saifi": 1, "max_saidi_h": 1},
+        "objectives": {"max_saifi": 200, "max_saidi_h": 400},
         "solver": {"method": "single-model", "gap": 1e-6, "time_limit_s": 60, "approaches": ["two-stage"]}
         | {"near_optimal_share": 0, "years": 100},
     }
@@ -339,9 +386,13 @@ def _storage_sizing():
         {"name": "calm", "probability": 0.4, "sites": [SITE | {"wind_scale": 0.5}]},
         {"name": "gusty", "probability": 0.6, "sites": [SITE]},
     ]
-    yield "one scenario", study, TIED_BY_RAMPS
-    yield "+given", study, {"scenarios.given": given, "economics": NOMINAL, "candidates.battery.charging_period_h": 4}
-    yield "+parameters", study, ON_PARAMETERS | PRICE_FILE
+    linear = {"system.units.gas": None}
+    lean = study | {"system": THERMAL | {"units": [OTHER_UNIT], "wind": [{"name": "farm", "capacity_mw": 5}]}}
+    yield "one scenario", study, WITHOUT_COMMITMENT
+    yield "+units", study | {"system": THERMAL}, TIED_BY_RAMPS | {"candidates.battery.max_mwh": 0.1}
+    yield "+given", lean, {"scenarios.given": given, "economics": NOMINAL, "candidates.battery.charging_period_h": 4}
+    yield "+parameters", study, linear | ON_PARAMETERS | WITHOUT_STORES | {"solver.years": 0}
+    yield "+files", study, linear | ON_FILES
 
 
 def _penetration():
@@ -364,31 +415,47 @@ def _penetration():
     }
     known = {"profile": {"values": SHARES}}
     yield "by energy", study, UNFOLLOWED
-    yield "+more", study, {"economics": NOMINAL, "candidates.pv": known, "candidates.wind": known} | PRICE_FILE
+    longer = {"system.load.repeat": 2, "system.pv": None, "system.wind": None, "system.units.gas.count": 7}
+    longer |= {"weather.sites.hill.file": "days.csv", "solver": {"generations": 4, "tolerance": 0.2}}
+    longer |= {"candidates.battery": None, "plans": None}
+    tastes = [wishes | {"name": f"taste {n}", "social_cost": n / 8, "renewable_cost": 1 - n / 9} for n in range(8)]
+    yield "+search", study, longer
+    yield "+brief", study, longer | {"solver": {"generations": 2}, "objectives.preferences": tastes}
+    yield "+more", study, {"economics": NOMINAL, "candidates.pv": known, "candidates.wind": known}
+    yield "+files", study, ON_FILES
     yield "+curve", study, {"candidates.wind": {"capacity_mw": 0.5, "power_curve": POINTS}}
     yield "+parameters", study, ON_PARAMETERS | {"candidates.pv": None, "plans": None}
 
 
 def _wind_siting():
-    study = {"study": "wind-siting", "system": SYSTEM, "weather": WEATHER, "economics": ECONOMICS}
+    study = {"study": "wind-siting", "system": SYSTEM, "economics": ECONOMICS | {"lost_load_per_mwh": 1e4}}
     study |= {
+        "weather": WEATHER,
         "candidates": {
-            "turbines": [{"name": "big"} | TURBINE, {"name": "small", "capacity_mw": 0.5, "power_curve": POINTS}],
-            "sites": [{"name": "hill", "min_mw": 0.5, "max_mw": 3}],
+            "turbines": [
+                {"name": "big"} | TURBINE,
+                {"name": "small", "capacity_mw": 0.5, "power_curve": POINTS, "capital_per_mw": 1e5},
+            ],
+            "sites": [{"name": "hill", "min_mw": 0.5, "max_mw": 3}, {"name": "dale", "max_mw": 1}],
         },
         "scenarios": {"speed_base_m_s": 10, "blocks": 2, "clusters": 1, "peak_hours": 3},
-        "objectives": {"minimise": "annual_cost", "budget": 2e5, "max_types": 2},
+        "objectives": {"minimise": "annual_cost", "budget": 2.5e5, "max_types": 2},
         "plans": [{"name": "mine", "lots": [{"site": "hill", "turbine": "big", "count": 2}]}],
         "solver": {"method": "exact", "gap": 1e-6, "time_limit_s": 60, "analyses": ["mean-wind"], "repeats": 2}
         | {"population": 8, "evaluations": 20, "memeplexes": 2},
     }
     empty = {"system.storage.cells.energy_mwh": 0, "system.storage.tank.energy_mwh": 0}
-    table = [{"hours": 4000, "load_pu": 0.9, "hill": 0.5, "dale": 0.2}, {"hours": 4760, "load_pu": 0.6, "hill": 1}]
+    table = [
+        {"hours": 4000, "load_pu": 0.9, "hill": 0.5, "dale": 0.2, "moor": 1},
+        {"hours": 4760, "load_pu": 0.6, "hill": 1, "dale": 1},
+    ]
     no_plants = {"system.wind": None, "system.pv": None}
     yield "series", study, UNFOLLOWED | empty
+    yield "+types", study, empty | {"candidates.sites.hill": {"min_mw": 1.3, "max_mw": 1.3}}
     yield "table", study, UNFOLLOWED | empty | no_plants | {"scenarios.table": table, "economics.convention": "once"}
-    more = {"solver.compare": ["sfla"], "objectives.total_mw": 2.1, "economics": NOMINAL}
-    yield "+searches", study, empty | more | PRICE_FILE
+    more = {"solver.compare": ["sfla"], "economics": NOMINAL}
+    yield "+total", study, empty | {"objectives": {"total_mw": 1.3, "budget": None}, "candidates.sites.dale.max_mw": 0}
+    yield "+searches", study, empty | more | ON_FILES
 
 
 def _weather():
@@ -411,4 +478,4 @@ STUDIES = {
     "microgrid": _microgrid,
     "distribution": _distribution,
 }
-"""By kind: the name of each variant, a study and its overrides. Of one named `+...` only the new keys are tried."""
+"""By kind: the name of each variant, a study and its overrides. One named `+...` adds to the method before it."""

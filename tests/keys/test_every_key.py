@@ -27,9 +27,10 @@ ON_NO_RESULT = {
     "base",  # the next two are resolved before a study is validated
     "remove",
     "name",  # it only says which row is meant
-    "gap",  # the next four say how, and for how long, the same optimum is sought
+    "gap",  # the next five say how, and for how long, the same optimum is sought
     "time_limit_s",
     "options",
+    "HybridSolver.method",
     "PenetrationSolver.method",
     "Sized.node",  # it is only written into system.yaml
 }
@@ -39,6 +40,8 @@ REFUSED = {
     "storage-sizing": {"Unit.maintenance_weeks", "Unit.life_running_h", "Storage.life_cycles"},
     "wind-siting": {"Site.weibull"},
 }
+BY_METHOD = ("Unit", "Storage.", "Operation", "GridTie")
+CHECKED = {*SeriesFile.model_fields, "repeat", "probability", "from", "to", "type"}
 SHARED = (FileFacts, SeriesFile, Repairable)
 """One function reads the keys of these, wherever they stand."""
 
@@ -126,16 +129,18 @@ OTHER_VALUES = {
     "node": ["B"],
     "from": ["c", "B"],
     "to": ["c", "B"],
-    "site": ["dune", "idle"],
+    "site": ["dune", "dale", "idle"],
     "turbine": ["small"],
     "sector": ["farm"],
     "supplies": [["A"]],
     "column": ["temperature", "load"],
     "unit": ["W", "$/kWh"],
-    "file": ["days.csv"],
+    "file": ["other.csv"],
+    "type": ["cable"],
+    "sheet": ["Other"],
     "timezone": ["UTC+1"],
-    "first_day": ["2021-01-02"],
-    "last_day": ["2021-01-02"],
+    "first_day": ["2021-01-31", "2021-02-02"],
+    "last_day": ["2021-02-02"],
     "resources": [["firm"], ["p"]],
     "max_costs": [{"utility_cost": 1}],
 }
@@ -152,7 +157,7 @@ def other_values(place):
         scaled = [value * factor for factor in (0.5, 2, 0.95, 0.1, 10, 1e-4, 1e4)] + [value + 1, 0.5, 9]
         return [round(x) if x == round(x) else x for x in scaled if x != value] + [None]
     if isinstance(value, list) and all(isinstance(item, int | float) for item in value):
-        return [value[::-1], [item / 2 for item in value], [item + 1 for item in value], None]
+        return [value[::-1], [item / 2 for item in value], [item - 1 for item in value], None]
     return [*OTHER_VALUES.get(place.key, ()), None]
 
 
@@ -167,13 +172,20 @@ def valid_changes(tree, place):
 
 
 def acts(tree, place, base):
-    for other in valid_changes(tree, place):
+    """A key that chooses a method, or that other input is checked against, also shows itself by a refusal."""
+    shape = shapes(place.block).get(place.key)
+    is_choice = bool(shape and shape.choices)
+    for value in other_values(place):
+        other = changed(tree, place, value)
         try:
             if differences(base, result_of(other)):
                 return True
-        except InputError:
-            if place.key in SeriesFile.model_fields or place.key in ("site", "from", "to", "type"):
-                return True  # a file or a network is checked against what is said of it
+        except (InputError, ValidationError):
+            if value is not None and (is_choice or place.key in CHECKED or place.value == 0):
+                return True
+        else:
+            if is_choice and place.path in check(open_study(other)).unused.paths:
+                return True
     return False
 
 
@@ -213,6 +225,15 @@ def variants(kind):
     return [(name, whole_tree(study, overrides)) for name, study, overrides in STUDIES[kind]()]
 
 
+def methods(kind):
+    groups = []
+    for name, tree in variants(kind):
+        if not name.startswith("+"):
+            groups.append([])
+        groups[-1].append((name, tree))
+    return groups
+
+
 @pytest.mark.parametrize("kind", registry.MODULES)
 def test_the_studies_give_every_key_of_the_schema(kind, files):
     root = registry.kind(kind).config
@@ -226,22 +247,22 @@ def test_the_studies_give_every_key_of_the_schema(kind, files):
 @pytest.mark.parametrize("kind", registry.MODULES)
 def test_each_key_changes_a_result_or_is_listed_and_changes_none(kind, files):
     root, faults, shown = registry.kind(kind).config, [], set()
-    for name, tree in variants(kind):
-        base, listed = result_of(tree), check(open_study(tree)).unused.paths
-        every = [place for place in places(tree, root) if not is_exempt(place.block, place.key)]
-        unused = [place for place in every if any(f"{place.path}.".startswith(f"{path}.") for path in listed)]
-        if moved := differences(base, result_of(with_unused_changed(tree, unused))):
-            faults.append(f"{name}: keys that are listed as unused change {moved[:3]}")
-        if not name.startswith("+"):  # another method may ignore what the last one followed
-            shown = {title for title in shown if not title.startswith(("Unit", "Storage", "Operation", "Grid"))}
-            shown = {title for title in shown if "Solver" not in title}
-        leaves = [place for place in every if place not in unused and not _holds_blocks(place)]
-        for place in leaves:
-            if place.title not in shown and acts(tree, place, base):
-                shown.add(place.title)
-        faults += sorted(
-            {f"{name}: {place.title} is neither listed nor acts" for place in leaves if place.title not in shown}
-        )
+    for method in methods(kind):
+        # Another method may ignore what the last one followed.
+        shown = {title for title in shown if not (title.startswith(BY_METHOD) or "Solver" in title)}
+        taken = set()
+        for name, tree in method:
+            base, listed = result_of(tree), check(open_study(tree)).unused.paths
+            every = [place for place in places(tree, root) if not is_exempt(place.block, place.key)]
+            unused = [place for place in every if any(f"{place.path}.".startswith(f"{path}.") for path in listed)]
+            if moved := differences(base, result_of(with_unused_changed(tree, unused))):
+                faults.append(f"{name}: keys that are listed as unused change {moved[:3]}")
+            for place in every:
+                if place not in unused and not _holds_blocks(place):
+                    taken.add(place.title)
+                    if place.title not in shown and acts(tree, place, base):
+                        shown.add(place.title)
+        faults += [f"{method[0][0]}: {title} is not listed, and changes nothing" for title in sorted(taken - shown)]
     assert not faults, "\n".join(faults)
 
 
