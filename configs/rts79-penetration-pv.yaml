@@ -66,8 +66,9 @@ published:
      note: &weather "The Thai weather was not published; ours is a stand-in."}
   - {source: *t2, scope: table-2, metric: social_cost, value: 30.20e+6, reproducible: false, note: *weather}
   - {source: "Mohamad et al. 2019, Fig. 7", scope: table-2, metric: policy_order_holds, value: 1,
-     note: "1 means that EENS rises from policy 1 to 3 to 2. Policy 1 is lowest here too, but 2 beats 3: under
-       Eq. 11 the battery cannot charge while the units are short, and by day they nearly always are. The paper
-       gives neither its weather nor the committed share of the load."}
+     note: "1 means that EENS rises from policy 1 to 3 to 2. Policy 1 is lowest here too, but 2 and 3 tie. Eqs. 10 and
+       11 charge the battery only while neither side is short, and on the peak day PV is short by night and the
+       units by day. Both policies then spend the first charge and no more, also for committed shares of 0.1 to 0.7.
+       The paper gives neither its weather nor that share."}
   - {source: "Mohamad et al. 2019, Figs. 8 and 9", scope: table-2, metric: period_order_holds, value: 1,
      note: "1 means that a longer charging period raises EENS and lowers ESES. Stand-in weather."}
