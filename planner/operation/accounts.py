@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Accounts:
 
     @property
     def total(self) -> float:
-        return self.part(*PARTS)
+        return sum(chain.from_iterable(parts.values() for parts in self.costs.values()))
 
     def add(self, name: str, amount: float) -> None:
         self.amounts[name] = self.amounts.get(name, 0.0) + float(amount)

@@ -58,22 +58,26 @@ class Made(NamedTuple):
     dumped_mw: Floats
 
 
-def dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series) -> Made:
-    units, count, steps = len(sets.units), len(stores.initial), len(series.load_mw)
-    made = Made(*np.zeros((2, units, steps)), *np.empty((3, count, steps)), *np.empty((4, steps)))
-    _dispatch(settings, sets, stores, series, made)
-    return made
-
-
 @kernel
-def _dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series, made: Made) -> None:
+def dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series) -> Made:
+    steps = len(series.load_mw)
+    by_unit = np.zeros((2, len(sets.units), steps))
+    by_store = np.empty((3, len(stores.initial), steps))
+    whole = np.empty((4, steps))
+    made = Made(by_unit[0], by_unit[1], by_store[0], by_store[1], by_store[2], whole[0], whole[1], whole[2], whole[3])
     energy, waiting = stores.initial.copy(), np.empty(len(stores.initial), np.bool_)
     running = np.zeros(len(sets.units))
-    # The first call is the same as the second, but compiles without its loops over units and stores.
-    if len(energy) == len(stores.precedence) == len(sets.merit_order) == 1:
+    # The calls are all the same. The first two compile without their loops over units and stores, and the first
+    # without all that an island under load following does not need.
+    is_single = len(energy) == len(stores.precedence) == len(sets.merit_order) == 1
+    island = Settings(settings.step_h, 0.0, 0.0, settings.charge_limit_mw, -1.0, 0.0)
+    if is_single and settings == island:
+        _steps(island, sets, stores, series, made, energy, waiting, running)
+    elif is_single:
         _steps(settings, sets, stores, series, made, energy, waiting, running)
     else:
         _steps(settings, sets, stores, series, made, energy, waiting, running)
+    return made
 
 
 @inlined
