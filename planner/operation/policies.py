@@ -7,7 +7,7 @@ from planner.system.operation import Policy
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
 SHORTFALL, POOLED, RENEWABLES_ONLY, RENEWABLES_FIRST, LOAD_FOLLOWING = range(5)
-_ROUNDING_MW = 1e-7
+_ROUNDING_MW = 1e-9
 """A store that is asked for anything does not charge in that step, so a rounding error must ask for nothing."""
 
 

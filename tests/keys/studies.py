@@ -316,6 +316,12 @@ def _microgrid():
         study | {"system": THERMAL},
         TIED_BY_RAMPS | {"solver.method": "optimal", "system.units.gas.life_running_h": 9000},
     )
+    # Running wears this unit out, which the optimiser does not weigh, so a rule that rests it costs less in all.
+    frail = {"name": "frail", "capacity_mw": 4, "capital_per_mw": 1e6, "life_running_h": 500, "cost_per_mwh": 50}
+    store = {"name": "cells", "power_mw": 3, "energy_mwh": 6, "charge_efficiency": 0.8, "initial_soc": 0.5}
+    rested = {"load": {"values_mw": [1] * 12}, "units": [frail], "storage": [store]}
+    rested["operation"] = {"policy": "load-following", "storage_reserve": 0.3, "storage_end": "free"}
+    yield "+rested", study | {"system": rested}, {"solver.method": "optimal"}
 
 
 def _distribution():

@@ -81,6 +81,8 @@ def test_no_shipped_study_has_an_unused_key_of_its_own(name):
 def test_the_released_keys_of_a_candidate_are_accepted_and_listed(write, kind, former):
     write_files(Path())
     _, study, overrides = next(STUDIES[kind]())
+    if kind == "hybrid-sizing":
+        overrides = overrides | {"candidates.diesel.max_mw": 1}
     assert set(former) <= set(unused(study, **overrides | former))
 
 
