@@ -40,6 +40,8 @@ REFUSED = {
     "storage-sizing": {"Unit.maintenance_weeks", "Unit.life_running_h", "Storage.life_cycles"},
     "wind-siting": {"Site.weibull"},
 }
+MOST_ROWS = 4
+"""Further rows of a table only give the same keys again."""
 BY_METHOD = ("Unit", "Storage.", "Operation", "GridTie")
 CHECKED = {*SeriesFile.model_fields, "repeat", "probability", "from", "to", "type"}
 SHARED = (FileFacts, SeriesFile, Repairable)
@@ -68,7 +70,7 @@ def places(node, block, path="", steps=()):
         inner = shapes(block)[key].block if key in shapes(block) else None
         if inner and isinstance(value, dict):
             yield from places(value, inner, f"{here.path}.", here.steps)
-        for index, row in enumerate(value if inner and isinstance(value, list) else ()):
+        for index, row in enumerate(value[:MOST_ROWS] if inner and isinstance(value, list) else ()):
             yield from places(row, inner, f"{here.path}.{row.get('name', index)}.", (*here.steps, index))
 
 
