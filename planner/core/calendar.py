@@ -15,6 +15,11 @@ _NOMINAL_YEAR_H = 365 * 24
 _SHORTEST_YEAR_H = 364 * 24
 
 
+def time_text(time: np.datetime64) -> str:
+    """As messages give a time."""
+    return str(time).replace("T", " ")
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     times: Times

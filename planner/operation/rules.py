@@ -56,7 +56,7 @@ def follow_rule(system: System, horizon: Horizon, economics: Economics, setpoint
     made = rule_kernel.dispatch(settings, _sets(system, economics), stores, series)
     for rows in like_rows(system.units):
         made.unit_mw[rows] = _shared_evenly(made.unit_mw[rows], made.running[rows])
-    return Schedule(horizon, *made)
+    return Schedule(horizon, **made._asdict())
 
 
 def beginning_at(system: System, energy_mwh: Floats) -> System:

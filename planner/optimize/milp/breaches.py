@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Times
+from planner.core.calendar import time_text
 from planner.optimize.milp.programme import Programme
 
 NameStep = Callable[[int], str]
@@ -21,24 +22,26 @@ _BY_YEAR = {
 }
 
 
+def by_time(times: Times) -> NameStep:
+    return lambda step: time_text(times[step])
+
+
 def describe_breaches(programme: Programme, x: Floats, name_step: NameStep, but: str | None = None) -> list[str]:
+    least = programme.tolerable_breach / programme.problem.horizon.hours.min() / 10
     lines = []
-    for name, columns in programme.breaches.items():
-        if name == but:
-            continue
+    for (kind, store), columns in programme.breaches.items():
         amounts = x[columns]
-        steps = np.flatnonzero(amounts > programme.tolerable_breach / programme.problem.horizon.hours.min() / 10)
-        if len(steps) and name.startswith("storage_end"):
-            store = programme.problem.unbuilt.storage[int(name.rpartition("_")[2])]
-            lines.append(
-                f"self-discharge leaves {store.name} lower than it began, against system.operation.storage_end"
-            )
-        elif len(steps) and name in _BY_YEAR:
-            lines.append(f"objectives.{name} cannot be met: {amounts[0]:.4g} {_BY_YEAR[name]}")
-        elif len(steps):
+        steps = np.flatnonzero(amounts > least)
+        if kind == but or not len(steps):
+            continue
+        if kind == "storage_end" and store is not None:
+            name = programme.problem.unbuilt.storage[store].name
+            lines.append(f"self-discharge leaves {name} lower than it began, against system.operation.storage_end")
+        elif kind in _BY_YEAR:
+            lines.append(f"objectives.{kind} cannot be met: {amounts[0]:.4g} {_BY_YEAR[kind]}")
+        else:
             worst = int(amounts.argmax())
             listed = ", ".join(name_step(step) for step in steps[:3].tolist()) + ", ..." * (len(steps) > 3)
-            size = "most" if name.startswith("min_soc") else f"by up to {amounts[worst]:.4g} MW"
-            most = f"{size} at {name_step(worst)}"
-            lines.append(f"{_BY_STEP[name.rstrip('_0123456789')]} in {len(steps)} step(s) ({listed}), {most}")
+            size = "most" if kind == "min_soc" else f"by up to {amounts[worst]:.4g} MW"
+            lines.append(f"{_BY_STEP[kind]} in {len(steps)} step(s) ({listed}), {size} at {name_step(worst)}")
     return lines

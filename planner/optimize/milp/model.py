@@ -128,9 +128,9 @@ def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
         return Leakage()
     unit_mwh, leakage = SAG_UNIT_STEPS * horizon.step_h, Leakage()
     if store.min_soc:
-        leakage = Leakage([unit_mwh * mw for mw in breach(m, f"min_soc_{index}", len(horizon))])
+        leakage = Leakage([unit_mwh * mw for mw in breach(m, "min_soc", len(horizon), index)])
     if problem.existing.operation.storage_end == "initial":
-        yearly_mwh = breach(m, f"storage_end_{index}")[0]
+        yearly_mwh = breach(m, "storage_end", store=index)[0]
         leakage = leakage._replace(below_start_mwh=unit_mwh / float(horizon.hours[horizon.firsts].sum()) * yearly_mwh)
     return leakage
 

@@ -12,6 +12,7 @@ from planner.core.arrays import Flags, Floats, Ints
 from planner.operation.schedule import Schedule
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
+from planner.optimize.milp.requirements import Breach
 from planner.optimize.problem import Sizing
 from planner.system.operation import Operation
 from planner.system.units import Unit
@@ -51,8 +52,9 @@ class Programme:
         return np.concatenate([self.columns["size"], self.columns["chosen"]])
 
     @property
-    def breaches(self) -> dict[str, Ints]:
-        return {name.removeprefix("breach."): at for name, at in self.columns.items() if name.startswith("breach.")}
+    def breaches(self) -> dict[Breach, Ints]:
+        names = [name for name in self.columns if name.startswith("breach.")]
+        return {Breach.named(name.removeprefix("breach.")): self.columns[name] for name in names}
 
     @property
     def breach_weights(self) -> Floats:
@@ -150,8 +152,8 @@ class Programme:
         horizon = self.problem.horizon
         system = self.problem.system(x[self.columns["size"]])
 
-        def values(name: str) -> Floats:
-            at = self.columns.get(name, ())
+        def values(name: str | Breach) -> Floats:
+            at = self.breaches.get(name, ()) if isinstance(name, Breach) else self.columns.get(name, ())
             return np.maximum(x[at], 0.0) if len(at) else np.zeros(len(horizon))
 
         unit_mw, running = np.zeros((2, len(system.units), len(horizon)))
@@ -163,7 +165,7 @@ class Programme:
         charge_mw, discharge_mw, energy_mwh = np.zeros((3, len(system.storage), len(horizon)))
         for row, store in enumerate(system.storage):
             charge_mw[row], discharge_mw[row] = values(f"store[{row}].charge_mw"), values(f"store[{row}].discharge_mw")
-            sag_mwh = values(f"breach.min_soc_{row}") * SAG_UNIT_STEPS * horizon.step_h
+            sag_mwh = values(Breach("min_soc", row)) * SAG_UNIT_STEPS * horizon.step_h
             energy_mwh[row] = values(f"store[{row}].usable_mwh") + store.min_soc * store.capacity_mwh - sag_mwh
         return Schedule(
             horizon,
@@ -174,7 +176,7 @@ class Programme:
             energy_mwh=energy_mwh,
             renewable_mw=values("renewables.used_mw"),
             grid_mw=values("grid.bought_mw") - values("grid.sold_mw"),
-            unserved_mw=values("unserved_mw") + values("breach.load"),
+            unserved_mw=values("unserved_mw") + values(Breach("load")),
             dumped_mw=values("dumped_mw"),
         )
 

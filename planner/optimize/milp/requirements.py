@@ -1,6 +1,6 @@
 """What ties the blocks together: the balance of each step, the converter, the reserve and the yearly limits."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo import core as pyo
 
@@ -9,8 +9,27 @@ from planner.optimize.milp.blocks import each, series, weighted
 from planner.optimize.problem import Sizing
 
 
-def breach(m: Any, name: str, count: int = 1) -> list[Any]:
+class Breach(NamedTuple):
+    """A requirement that may be relaxed."""
+
+    kind: str
+    store: int | None = None
+    """The row of the store that it is about, if any."""
+
+    @property
+    def name(self) -> str:
+        """Of its variables under `m.breach`."""
+        return self.kind if self.store is None else f"{self.kind}_{self.store}"
+
+    @classmethod
+    def named(cls, name: str) -> "Breach":
+        kind, _, store = name.rpartition("_")
+        return cls(kind, int(store)) if store.isdigit() else cls(name)
+
+
+def breach(m: Any, kind: str, count: int = 1, store: int | None = None) -> list[Any]:
     """Variables that relax a requirement. They are fixed at zero until a solver prices them."""
+    name = Breach(kind, store).name
     m.breach.add_component(name, series(count, 0))
     return list(m.breach.component(name).values())
 

@@ -26,7 +26,7 @@ def modelled_cost(programme: Programme, x: Floats, accounts: Accounts) -> float:
 def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]:
     problem, x = programme.problem, programme.tidied(x)
     system, schedule = problem.system(x[programme.columns["size"]]), programme.schedule(x)
-    breached = {name.rstrip("_0123456789") for name, columns in programme.breaches.items() if x[columns].any()}
+    breached = {breach.kind for breach, columns in programme.breaches.items() if x[columns].any()}
     verify(system, schedule, with_reserve="reserve" not in breached, end="free" if "storage_end" in breached else None)
     accounts = settle(system, schedule, problem.economics)
     modelled = modelled_cost(programme, x, accounts)

@@ -1,7 +1,6 @@
 """The least-cost design on one series of weather, with nothing on outage (Rakhshani et al. 2020)."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.operation.accounts import Accounts
 from planner.operation.schedule import Schedule
-from planner.optimize.milp.breaches import describe_breaches
+from planner.optimize.milp.breaches import by_time, describe_breaches
 from planner.optimize.milp.dispatch import dispatch
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.programme import build_programme
@@ -46,7 +45,7 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
         outcome.stop_short("the time ran out before any design was found; raise solver.time_limit_s")
         return outcome, None
     if design.bound == math.inf:
-        reasons = describe_breaches(design.programme, design.x, _step_names(times))
+        reasons = describe_breaches(design.programme, design.x, by_time(times))
         outcome.infeasible(f"no design within the limits will do. In the nearest, {'; '.join(reasons)}")
         return outcome, design.sizes
 
@@ -81,10 +80,6 @@ def _over_chosen_time(study: HybridSizingStudy, prepared: Prepared) -> tuple[Siz
     first_days = [members[0] for members in days.members]
     times = times.reshape(-1, days.steps_per_day)[first_days].ravel()
     return replace(problem, horizon=reduced_horizon(problem.horizon, days)), times
-
-
-def _step_names(times: np.ndarray) -> Callable[[int], str]:
-    return lambda step: str(times[step]).replace("T", " ")
 
 
 def _report_design(
@@ -125,7 +120,7 @@ def _run_whole_series(
         "unserved_difference": unserved_mwh - on_days.amounts["unserved_energy"],
     }
     outcome.report(figures, "full-year")
-    breaches = describe_breaches(replay, found.x, _step_names(prepared.record.timeline.times))
+    breaches = describe_breaches(replay, found.x, by_time(prepared.record.timeline.times))
     outcome.warnings += [f"over the whole series, {line}" for line in breaches]
     return system, schedule
 

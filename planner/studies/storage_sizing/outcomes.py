@@ -9,7 +9,7 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.estimate import Estimate
 from planner.operation.accounts import mean_accounts
-from planner.optimize.milp.breaches import describe_breaches
+from planner.optimize.milp.breaches import by_time, describe_breaches
 from planner.optimize.milp.limits import relative_gap
 from planner.optimize.milp.two_stage import Alone, Run, TwoStage
 from planner.optimize.problem import Sizing
@@ -103,12 +103,8 @@ class Writer:
     def _first_breach(self, runs: list[Run]) -> str:
         """In words: the first scenario whose requirements are not met, and which of them."""
         times = self.prepared.scenarios[0].timeline.times
-
-        def when(step: int) -> str:
-            return str(times[step]).replace("T", " ")
-
         scenario, x = next((index, run.x) for index, run in enumerate(runs) if run.x is not None)
-        reasons = describe_breaches(self.stages.programmes[scenario], x, when)
+        reasons = describe_breaches(self.stages.programmes[scenario], x, by_time(times))
         return f"in {self.prepared.names[scenario]}, {'; '.join(reasons)}"
 
     def _add_planned_cost(self, outcome: Outcome, name: str) -> None:
