@@ -13,6 +13,7 @@ from planner.core.arrays import Flags, Floats, Ints
 from planner.optimize.milp.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
+_DUAL, _PRIMAL = 1, 4
 _CUT_SHORT = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)
 
 
@@ -98,9 +99,13 @@ class Program:
         if start is not None and self._is_mip:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         status = self._run()
-        if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, *_CUT_SHORT):
-            self._highs.clearSolver()  # a warm start now and then ends in numerical trouble
-            status = self._run()
+        # A warm start now and then ends in numerical trouble, and so does the dual simplex on costs of every size.
+        for simplex in (_DUAL, _PRIMAL):
+            if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, *_CUT_SHORT):
+                self._highs.clearSolver()
+                self.set(simplex_strategy=simplex)
+                status = self._run()
+                self.set(simplex_strategy=_DUAL)
         nothing = np.zeros(0)
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Solution(math.inf, math.inf, nothing, nothing)
