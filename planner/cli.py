@@ -148,7 +148,8 @@ def report(folder: Path) -> None:
 @click.argument("study")
 @_settings
 def check(study: str, settings: tuple[str, ...]) -> None:
-    """Validate STUDY and its files without computing."""
+    """Validate STUDY and its files, and show their calendar, without computing."""
+    from planner import terminal
     from planner.batch import checking
     from planner.batch.checking import open_study
     from planner.study_files.cases import parse_settings
@@ -156,6 +157,7 @@ def check(study: str, settings: tuple[str, ...]) -> None:
     opened = open_study(study, parse_settings(list(settings)))
     checked = checking.check(opened)
     _say("warning", checked.unused.warnings + checked.notes)
+    terminal.print_calendars(checked.calendars)
     click.echo(f"{study} is a valid {opened.kind} study with {len(opened.overrides)} case(s)")
 
 

@@ -4,6 +4,7 @@ import csv
 import itertools
 import math
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,10 +17,13 @@ from rich.table import Table
 from rich.text import Text
 
 from planner.core.context import Progress, silent
+from planner.results.calendars import calendar_text, series_rows
 from planner.results.rounding import rounded
 
 _LOG_EVERY_S = 10
 _MOST_ROWS = 40
+_MOST_CALENDARS = 5
+_WIDTH = 100
 
 
 @contextmanager
@@ -92,6 +96,19 @@ def _figures(row: dict[str, str]) -> list[str]:
     span = "" if lower is None or upper is None else f"{rounded(lower, noise)} to {rounded(upper, noise)}"
     spread = "" if error is None else rounded(noise, noise) if noise else "0"
     return [row["metric"], "" if value is None else rounded(value, noise), spread, span, row["unit"]]
+
+
+def print_calendars(calendars: list[dict[str, Any]]) -> None:
+    for calendar in calendars[:_MOST_CALENDARS]:
+        first, *others = calendar["cases"]
+        whose = f" of the case '{first}'" + (f" and {len(others)} more" if others else "")
+        print(f"Calendar{whose if len(calendars) > 1 else ''}")
+        print(textwrap.fill(calendar_text(calendar), _WIDTH, initial_indent="  ", subsequent_indent="  "))
+        for row in series_rows(calendar):
+            print(f"  {row.key}", *(f"    {line}" for line in (row.source, *row.treatment)), sep="\n")
+        print()
+    if len(calendars) > _MOST_CALENDARS:
+        print(f"The other cases have {len(calendars) - _MOST_CALENDARS} more calendars.\n")
 
 
 def print_reproduction(rows: list[dict[str, Any]]) -> None:

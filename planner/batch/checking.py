@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,8 @@ class Checked:
     """The SHA-256 of each file."""
     notes: list[str]
     unused: UnusedKeys
+    calendars: list[dict[str, Any]]
+    """Each that was built, with the cases that have it."""
     fingerprint: str
     """Changes with anything that could change a result."""
 
@@ -38,6 +40,7 @@ def check(study: Study) -> Checked:
     faults: dict[str, str] = {}
     files: set[Path] = set()
     notes: dict[str, None] = {}
+    calendars: dict[str, list[str]] = {}
     digest = hashlib.sha256(provenance.versions()["planner"].encode())
     for name in study.overrides:
         try:
@@ -52,13 +55,16 @@ def check(study: Study) -> Checked:
             continue
         unused.add(case, usage)
         notes |= dict.fromkeys(prepared.notes)
+        if calendar := getattr(prepared, "calendar", None):
+            calendars.setdefault(json.dumps(asdict(calendar)), []).append(name)
         files |= provenance.input_files(case)
         digest.update(json.dumps([name, provenance.meaning(case.config)]).encode())
     if faults:
         raise InputError(_joined(faults, min(len(study.overrides), _MOST_FAULTY_CASES)))
     digest.update(json.dumps(unused.paths).encode())
     hashes = {str(path): provenance.file_hash(path) for path in sorted(files)}
-    return Checked(hashes, list(notes), unused, digest.hexdigest())
+    built = [{"cases": names} | json.loads(text) for text, names in calendars.items()]
+    return Checked(hashes, list(notes), unused, built, digest.hexdigest())
 
 
 def _joined(faults: dict[str, str], checked: int) -> str:

@@ -1,27 +1,24 @@
-"""The steps that a study runs over, with their dates."""
+"""The calendar of a study: the date of each step, its year, and which steps follow one another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from planner.core.arrays import Ints, Times
+from planner.core.arrays import Flags, Floats, Ints, Times
+from planner.core.dates import DAY_MINUTES, in_year, is_leap_day, month_of, undated_times, year_of
 
-# Series without dates are laid on this year, which has 365 days and begins on a Monday.
-NOMINAL_START = np.datetime64("2001-01-01T00:00")
-
-_MEAN_YEAR_H = 8766
-_NOMINAL_YEAR_H = 365 * 24
-_SHORTEST_YEAR_H = 364 * 24
-
-
-def time_text(time: np.datetime64) -> str:
-    """As messages give a time."""
-    return str(time).replace("T", " ")
+_YEAR_DAYS = 365
+_FEWEST_YEAR_DAYS = 364
+_MOST_STRAY_DAYS = 3
+"""So many days after the last whole year still belong to it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
+    """One pass. It has one lap or several, and a lap is shorter than a year, or whole years and perhaps a part."""
+
     times: Times
     """Start of each step on the local clock, without daylight saving."""
     step_minutes: int
@@ -29,48 +26,117 @@ class Timeline:
     dated: bool = False
     """Whether the years are real ones."""
     laps: int = 1
-    """How often the same dates come round, each time with another year of weather."""
+    """How often the same dates come round, each time with other years of weather."""
+    repeats: int = 1
+    """How often a lap runs through the same undated years."""
 
     @classmethod
     def nominal(cls, steps: int, step_minutes: int = 60) -> "Timeline":
-        return cls(NOMINAL_START + np.arange(steps) * np.timedelta64(step_minutes, "m"), step_minutes)
+        return cls(undated_times(steps, step_minutes), step_minutes)
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def of(self, steps: Ints | slice, laps: int = 1) -> "Timeline":
+        """Some of the steps, as a pass of their own."""
+        return replace(self, times=self.times[steps], laps=laps, repeats=1)
 
     @property
     def step_h(self) -> float:
         return self.step_minutes / 60
 
-    @property
-    def _lap_h(self) -> float:
-        return len(self) / self.laps * self.step_h
+    def _days(self, steps: int) -> float:
+        return steps * self.step_minutes / DAY_MINUTES
 
-    @cached_property
-    def years(self) -> float:
-        """What the sums over one pass are divided by: 1 up to a year, the number of years beyond."""
-        lap_years = self._lap_h / _MEAN_YEAR_H
-        nearest = round(lap_years)
-        is_whole = abs(lap_years - nearest) < 0.01 * nearest
-        return self.laps * (float(nearest) if is_whole else max(lap_years, 1.0))
+    # Which steps follow one another
 
     @property
-    def cost_years(self) -> float:
-        """The span that running costs belong to. A load shorter than 364 days stands for part of a year."""
-        return self.years * (self._lap_h / _NOMINAL_YEAR_H) if self.is_short else self.years
+    def lap_steps(self) -> int:
+        return len(self) // self.laps
 
     @property
     def is_short(self) -> bool:
-        return self._lap_h < _SHORTEST_YEAR_H
+        """Whether a lap is shorter than a year."""
+        return self._days(self.lap_steps) < _FEWEST_YEAR_DAYS
+
+    @property
+    def period(self) -> int:
+        """The steps in one unbroken stretch. Only a lap of whole years leads into the next."""
+        return self.lap_steps if self.is_short or self.part_year else len(self)
+
+    @property
+    def stretches(self) -> list[slice]:
+        return [slice(first, first + self.period) for first in range(0, len(self), self.period)]
+
+    @property
+    def previous(self) -> Ints:
+        return steps_before(len(self), self.period)
+
+    # Years
 
     @cached_property
-    def year(self) -> Ints:
-        """The year of the pass that each step belongs to, from 0. Broken years are not told apart."""
-        whole = int(self.years) if self.years.is_integer() else 1
-        calendar = self.times.astype("datetime64[Y]").astype(np.int64)
-        counted = np.cumsum(np.diff(calendar, prepend=calendar[0]) != 0)
-        is_calendar = self.laps == 1 and counted[-1] + 1 == whole and self.day_of_year[0] == 0
-        return counted if is_calendar else np.arange(len(self)) * whole // len(self)
+    def _lap_edges(self) -> Ints:
+        """The first step of each year of a lap, counted from the lap's own first date, and then the lap's length."""
+        times = self.times[: self.lap_steps]
+        first, last = year_of(times[[0, -1]])
+        anniversaries = np.searchsorted(times, in_year(times[:1], np.arange(first + 1, last + 1)))
+        edges = np.unique([0, *anniversaries.tolist(), len(times)])
+        has_strays = len(edges) > 2 and self._days(edges[-1] - edges[-2]) <= _MOST_STRAY_DAYS
+        return np.delete(edges, -2) if has_strays else edges
+
+    @cached_property
+    def part_year(self) -> float:
+        """The share of a year by which a lap runs on beyond its whole years."""
+        days = self._days(int(self._lap_edges[-1] - self._lap_edges[-2]))
+        return 0.0 if self.is_short or days >= _FEWEST_YEAR_DAYS else days / _YEAR_DAYS
+
+    @property
+    def lap_years(self) -> float:
+        """1 for a lap of up to a year."""
+        return len(self._lap_edges) - 2 + (self.part_year or 1.0)
+
+    @property
+    def years(self) -> float:
+        """What the sums over one pass are divided by. A lap of less than a year counts as one."""
+        return self.laps * self.lap_years
+
+    @property
+    def cost_years(self) -> float:
+        """The span that running costs belong to. A short lap stands for its part of 365 days."""
+        return self._days(len(self)) / _YEAR_DAYS if self.is_short else self.years
+
+    @cached_property
+    def year_steps(self) -> list[list[slice]]:
+        """By lap, the steps of each of its years. The last is short of a year if there is a `part_year`."""
+        edges = (self._lap_edges + lap * self.lap_steps for lap in range(self.laps))
+        return [[slice(first, end) for first, end in pairwise(of_lap.tolist())] for of_lap in edges]
+
+    @cached_property
+    def elapsed_years(self) -> Floats:
+        """From the start of a lap to the start of each of its steps, and to its end."""
+        at_edges = np.minimum(np.arange(len(self._lap_edges)), self.lap_years)
+        return np.interp(np.arange(self.lap_steps + 1), self._lap_edges, at_edges)
+
+    @cached_property
+    def segment(self) -> Ints:
+        """For each step of a stretch: its year, from 0, except that the year before a part year has two segments."""
+        starts = [year.start for lap in self.year_steps for year in lap if year.start < self.period]
+        if self.part_year:
+            starts.insert(-1, starts[-2] + self.period - starts[-1])
+        return np.searchsorted(starts, np.arange(self.period), side="right") - 1
+
+    def whole_years(self, by_segment: Floats) -> tuple[Floats, Floats]:
+        """From sums over each `segment`, along the last axis: those over whole years, and the weight of each year.
+
+        A part year is made whole by the days before it, and weighs as much as its own share of a year.
+        """
+        if not self.part_year:
+            return by_segment, np.ones(by_segment.shape[-1])
+        last_two = by_segment[..., -3:-1] + by_segment[..., -2:]
+        sums = np.concatenate([by_segment[..., :-3], last_two], axis=-1)
+        return sums, np.append(np.ones(sums.shape[-1] - 1), self.part_year)
+
+    # Dates and times
 
     @cached_property
     def day(self) -> Ints:
@@ -82,19 +148,43 @@ class Timeline:
 
     @cached_property
     def day_of_year(self) -> Ints:
-        """From 0."""
-        return np.asarray((self.times.astype("datetime64[D]") - self.times.astype("datetime64[Y]")).astype(np.int64))
+        """From 0. An undated year without 29 February has 365 days, whichever year it was laid on."""
+        days = (self.times.astype("datetime64[D]") - self.times.astype("datetime64[Y]")).astype(np.int64)
+        return np.asarray(days if self.dated else days - self._is_past_a_skipped_day(days))
+
+    def _is_past_a_skipped_day(self, days: Ints) -> Flags:
+        year = year_of(self.times)
+        is_leap_year = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
+        skips = is_leap_year & ~np.isin(year, np.unique(year[is_leap_day(self.times)]))
+        return np.asarray(skips & (days >= 31 + 29))
 
     @cached_property
     def month(self) -> Ints:
         """From 0."""
-        return self.times.astype("datetime64[M]").astype(np.int64) % 12
+        return month_of(self.times)
 
     @cached_property
-    def hour(self) -> Ints:
-        return self.times.astype("datetime64[h]").astype(np.int64) % 24
-
-    @property
     def week(self) -> Ints:
         """From 1, in sevens of days from 1 January."""
         return self.day_of_year // 7 + 1
+
+    @cached_property
+    def weekday(self) -> Ints:
+        """From 0 for Monday. Undated steps begin on a Monday, and so does each of their repeats."""
+        if self.dated:
+            return (self.times.astype("datetime64[D]").astype(np.int64) + 3) % 7  # 1970 began on a Thursday
+        return np.resize(self.day[: self.lap_steps // self.repeats], len(self)) % 7
+
+    @cached_property
+    def minute(self) -> Ints:
+        """Of the day."""
+        return self.times.astype("datetime64[m]").astype(np.int64) % DAY_MINUTES
+
+    @property
+    def hour(self) -> Ints:
+        return self.minute // 60
+
+
+def steps_before(steps: int, period: int) -> Ints:
+    """The step before each, where every stretch of `period` steps comes round to its own start."""
+    return np.roll(np.arange(steps).reshape(-1, period), 1, axis=1).ravel()

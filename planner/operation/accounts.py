@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from planner.core.arrays import Floats
 from planner.economics.costs import POLLUTANTS, Asset, Economics, asset_as_built, yearly_cost
 from planner.operation.merit_order import like_rows
 from planner.operation.schedule import Schedule
@@ -19,7 +21,7 @@ PARTS = ("capital", "replacement", "salvage", "maintenance", "fuel", "operation"
 
 @dataclass
 class Accounts:
-    """Everything is for one year."""
+    """Everything is for one year. Costs are equal yearly payments, and amounts are those of the mean year."""
 
     costs: dict[str, dict[str, float]] = field(default_factory=dict)
     """By component, then by one of `PARTS`."""
@@ -29,6 +31,8 @@ class Accounts:
     running_h: dict[str, float] = field(default_factory=dict)
     """Of each row of units, all together."""
     cycles: dict[str, float] = field(default_factory=dict)
+    paid_energy_mwh: float = 0.0
+    """The energy served, discounted as the costs are."""
 
     def part(self, *names: str) -> float:
         return sum(parts.get(name, 0.0) for parts in self.costs.values() for name in names)
@@ -67,8 +71,10 @@ def settle(system: System, schedule: Schedule, economics: Economics) -> Accounts
     if system.grid:
         _settle_grid(accounts, system.grid, schedule, economics)
     _settle_energy(accounts, schedule)
+    lost_mwh = float(horizon.paid_hours @ schedule.unserved_mw)
+    accounts.paid_energy_mwh = horizon.paid_demand_mwh - lost_mwh
     if economics.lost_load_per_mwh is not None:
-        accounts.costs["lost load"] = {"lost_load": accounts.amounts["unserved_energy"] * economics.lost_load_per_mwh}
+        accounts.costs["lost load"] = {"lost_load": lost_mwh * economics.lost_load_per_mwh}
     return accounts
 
 
@@ -84,29 +90,42 @@ def _unit_lives(system: System, running_h: list[float]) -> list[float]:
     return lives
 
 
-def _settle_running(accounts: Accounts, unit: Unit, row: int, schedule: Schedule, economics: Economics) -> None:
+class _Run(NamedTuple):
+    """What a row of units does in a year."""
+
+    energy_mwh: float
+    running_h: float
+    litres: float
+
+
+def _run(unit: Unit, output_mw: Floats, running: Floats, hours: Floats) -> _Run:
     """Fuel is quadratic in output (Adefarati and Bansal 2017, Eq. 3), with the running units loaded alike."""
-    horizon, output_mw, running = schedule.horizon, schedule.unit_mw[row], schedule.running[row]
-    energy_mwh, running_h = float(horizon.hours @ output_mw), accounts.running_h[unit.name]
+    energy_mwh, running_h = float(hours @ output_mw), float(hours @ running)
     litres = unit.no_load_l_per_mw_h * unit.capacity_mw * running_h + unit.fuel_l_per_mwh * energy_mwh
     if unit.squared_l_per_mw_h:
         online_mw = np.maximum(running * unit.capacity_mw, 1e-12)
-        litres += unit.squared_l_per_mw_h * float(horizon.hours @ (output_mw**2 / online_mw))
-    operation = unit.cost_per_mwh * energy_mwh + unit.cost_per_h * running_h
+        litres += unit.squared_l_per_mw_h * float(hours @ (output_mw**2 / online_mw))
+    return _Run(energy_mwh, running_h, litres)
+
+
+def _settle_running(accounts: Accounts, unit: Unit, row: int, schedule: Schedule, economics: Economics) -> None:
+    horizon, output_mw, running = schedule.horizon, schedule.unit_mw[row], schedule.running[row]
+    mean = _run(unit, output_mw, running, horizon.hours)
+    paid = _run(unit, output_mw, running, horizon.paid_hours) if horizon.is_discounted else mean
+    operation = unit.cost_per_mwh * paid.energy_mwh + unit.cost_per_h * paid.running_h
     if unit.start_cost or unit.stop_cost:
-        switches = np.diff(running, prepend=0.0) * horizon.hours / horizon.step_h
-        switches[horizon.firsts] = 0
+        switches = (running - running[horizon.previous]) * horizon.paid_switches
         starts, stops = switches[switches > 0].sum(), -switches[switches < 0].sum()
         operation += float(unit.start_cost * starts + unit.stop_cost * stops)
     costs = accounts.costs[unit.name]
-    costs["maintenance"] += unit.om_per_mw_h * unit.capacity_mw * running_h + unit.om_per_mwh * energy_mwh
-    costs["fuel"] = litres * unit.fuel_per_l
+    costs["maintenance"] += unit.om_per_mw_h * unit.capacity_mw * paid.running_h + unit.om_per_mwh * paid.energy_mwh
+    costs["fuel"] = paid.litres * unit.fuel_per_l
     costs["operation"] = operation
-    costs["emission"] = energy_mwh * economics.emission_price_per_mwh(unit)
-    accounts.add("fuel", litres)
-    accounts.add("unit_energy", energy_mwh)
+    costs["emission"] = paid.energy_mwh * economics.emission_price_per_mwh(unit)
+    accounts.add("fuel", mean.litres)
+    accounts.add("unit_energy", mean.energy_mwh)
     for gas in POLLUTANTS:
-        accounts.add(gas, energy_mwh * getattr(unit, f"{gas}_kg_per_mwh"))
+        accounts.add(gas, mean.energy_mwh * getattr(unit, f"{gas}_kg_per_mwh"))
 
 
 def _settle_grid(accounts: Accounts, grid: GridTie, schedule: Schedule, economics: Economics) -> None:
@@ -115,10 +134,11 @@ def _settle_grid(accounts: Accounts, grid: GridTie, schedule: Schedule, economic
     sold_mw = bought_mw - schedule.grid_mw
     accounts.add("bought_energy", float(hours @ bought_mw))
     accounts.add("sold_energy", float(hours @ sold_mw))
-    co2_kg = accounts.amounts["bought_energy"] * grid.co2_kg_per_mwh
-    accounts.add("co2", co2_kg)
-    bill = float(hours @ (buying * bought_mw - selling * sold_mw))
-    accounts.costs["grid"] = {"operation": bill, "emission": co2_kg * economics.co2_per_kg}
+    accounts.add("co2", accounts.amounts["bought_energy"] * grid.co2_kg_per_mwh)
+    paid_hours = schedule.horizon.paid_hours
+    bill = float(paid_hours @ (buying * bought_mw - selling * sold_mw))
+    paid_co2_kg = float(paid_hours @ bought_mw) * grid.co2_kg_per_mwh
+    accounts.costs["grid"] = {"operation": bill, "emission": paid_co2_kg * economics.co2_per_kg}
 
 
 def _settle_energy(accounts: Accounts, schedule: Schedule) -> None:
@@ -139,4 +159,5 @@ def mean_accounts(each: Sequence[Accounts], odds: Sequence[float]) -> Accounts:
         return {key: float(np.dot(odds, [one[key] for one in listed])) for key in listed[0]}
 
     costs = {name: mean([one.costs[name] for one in each]) for name in each[0].costs}
-    return Accounts(costs, each[0].assets, mean([one.amounts for one in each]))
+    paid_energy_mwh = float(np.dot(odds, [one.paid_energy_mwh for one in each]))
+    return Accounts(costs, each[0].assets, mean([one.amounts for one in each]), paid_energy_mwh=paid_energy_mwh)

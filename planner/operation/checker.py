@@ -32,7 +32,7 @@ def verify(system: System, schedule: Schedule, with_reserve: bool = True, end: s
             x[index].reshape(-1, horizon.period)
             for x in (schedule.charge_mw, schedule.discharge_mw, schedule.energy_mwh)
         )
-        checks += _store(store, end or system.operation.storage_end, horizon.step_h, slack, *flows)
+        checks += _store(store, end or horizon.storage_end(system.operation.storage_end), horizon.step_h, slack, *flows)
     if broken := [f"{rule} (step {np.flatnonzero(steps)[0]})" for rule, steps in checks if steps.any()]:
         raise BrokenSchedule(f"the schedule breaks: {'; '.join(broken)}")
 

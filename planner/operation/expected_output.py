@@ -9,11 +9,11 @@ _CELLS = 2048
 
 
 @kernel
-def expected_cost(units: Floats, net_load_mw: Floats, plant_mw: Floats, output: Floats) -> Floats:
-    """For each draw, the sum over steps of the expected cost an hour of the units' output.
+def expected_cost(units: Floats, net_load_mw: Floats, plant_mw: Floats, output: Floats, weights: Floats) -> Floats:
+    """For each draw, the weighted sum over steps of the expected cost an hour of the units' output.
 
-    `units` has a row for each, in merit order: capacity, availability and cost per MWh. The load is by
-    draw and step, and the plants' expected output is taken from it first.
+    `units` has a row for each, in merit order: capacity, availability and cost per MWh. The load and the weights are by
+    draw and step. The plants' expected output is taken from the load first.
     """
     cell = max(units[:, 0].sum(), 1e-9) / _CELLS
     # Going up from the last unit: the cost of this unit and all after it, given the load that reaches it.
@@ -30,8 +30,8 @@ def expected_cost(units: Floats, net_load_mw: Floats, plant_mw: Floats, output: 
             if capacity:
                 for step in range(len(net)):
                     net[step] -= capacity * output[draw, plant, step]
-        for load in net:
+        for step, load in enumerate(net):
             position = min(max(load / cell, 0.0), _CELLS)
             below = int(position)
-            totals[draw] += cost[below] + (position - below) * (cost[below + 1] - cost[below])
+            totals[draw] += weights[draw, step] * (cost[below] + (position - below) * (cost[below + 1] - cost[below]))
     return totals

@@ -8,6 +8,7 @@ from planner.core.arrays import Floats
 from planner.core.errors import InputError, KeyPath
 from planner.economics.costs import Economics
 from planner.operation import rule_kernel
+from planner.operation.checker import verify
 from planner.operation.merit_order import grid_cost_per_mwh, like_rows, merit_order, unit_cost_per_mwh
 from planner.operation.schedule import Schedule
 from planner.operation.storage import build_stores
@@ -16,6 +17,9 @@ from planner.system.system import System
 
 BEYOND_RULES = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h")
 """Keys of a unit that tie one step to the next, which no rule follows."""
+_SERIES = rule_kernel.Made._fields
+_SAME_CHARGE = 1e-10
+"""Of the most that a store holds."""
 
 
 def unfollowed_keys(system: System) -> Iterator[KeyPath]:
@@ -35,7 +39,41 @@ def check_rules_apply(system: System) -> None:
 
 
 def follow_rule(system: System, horizon: Horizon, economics: Economics, setpoint_soc: float | None) -> Schedule:
-    """Cycle charging up to the setpoint, or load following if there is none."""
+    """Cycle charging up to the setpoint, or load following if there is none.
+
+    A series that recurs is followed for a year, from empty stores. If they have then fallen into a cycle, the
+    schedule is that cycle, which is mostly a single turn of the series. If not, it is the whole year.
+    """
+    if not (horizon.recurs and any(store.is_present for store in system.storage)):
+        return _follow_each_stretch(system, horizon, economics, setpoint_soc)
+    year = _follow_each_stretch(emptied(system), horizon.unrolled, economics, setpoint_soc)
+    turns = _turns_of_a_cycle(year, horizon.period)
+    if turns is None:
+        return year
+    steps = np.arange(len(year.horizon)).reshape(-1, year.horizon.period)[:, -turns * horizon.period :].ravel()
+    return Schedule(horizon.repeated(turns), **{name: getattr(year, name)[..., steps] for name in _SERIES})
+
+
+def _turns_of_a_cycle(year: Schedule, period: int) -> int | None:
+    """The fewest turns after which every store held what it holds at the end of the year, in every stretch."""
+    ends_mwh = year.energy_mwh[:, period - 1 :: period].reshape(-1, year.horizon.period // period)
+    is_alike = (np.abs(ends_mwh[:, :-1] - ends_mwh[:, -1:]) <= _SAME_CHARGE * year.energy_mwh.max()).all(axis=0)
+    return int(is_alike[::-1].argmax()) + 1 if is_alike.any() else None
+
+
+def _follow_each_stretch(
+    system: System, horizon: Horizon, economics: Economics, setpoint_soc: float | None
+) -> Schedule:
+    if horizon.period == len(horizon):
+        return Schedule(horizon, **_follow(system, horizon, economics, setpoint_soc)._asdict())
+    stretches = (horizon.select(slice(first, first + horizon.period)) for first in horizon.firsts)
+    made = [_follow(system, stretch, economics, setpoint_soc) for stretch in stretches]
+    return Schedule(
+        horizon, **{name: np.concatenate([getattr(one, name) for one in made], axis=-1) for name in _SERIES}
+    )
+
+
+def _follow(system: System, horizon: Horizon, economics: Economics, setpoint_soc: float | None) -> rule_kernel.Made:
     grid, converter = system.grid, horizon.converter
     stores = build_stores(system.storage, horizon.step_h)
     settings = rule_kernel.Settings(
@@ -56,7 +94,7 @@ def follow_rule(system: System, horizon: Horizon, economics: Economics, setpoint
     made = rule_kernel.dispatch(settings, _sets(system, economics), stores, series)
     for rows in like_rows(system.units):
         made.unit_mw[rows] = _shared_evenly(made.unit_mw[rows], made.running[rows])
-    return Schedule(horizon, **made._asdict())
+    return made
 
 
 def beginning_at(system: System, energy_mwh: Floats) -> System:
@@ -66,6 +104,15 @@ def beginning_at(system: System, energy_mwh: Floats) -> System:
         for store, held in zip(system.storage, energy_mwh.tolist(), strict=True)
     )
     return system.model_copy(update={"storage": storage})
+
+
+def emptied(system: System) -> System:
+    return beginning_at(system, np.array([store.min_soc * store.capacity_mwh for store in system.storage]))
+
+
+def verify_rule(system: System, horizon: Horizon, schedule: Schedule) -> None:
+    """Check what `follow_rule` made of this horizon. A rule knows no `storage_end`."""
+    verify(emptied(system) if horizon.recurs else system, schedule, end=schedule.horizon.storage_end("free"))
 
 
 def _sets(system: System, economics: Economics) -> rule_kernel.Sets:

@@ -9,15 +9,17 @@ from planner.system.system import System
 from planner.system.usage import take_store
 
 
-def take_optimised(usage: Usage, system: System, battery: BatteryCandidate | None = None) -> None:
+def take_optimised(usage: Usage, system: System, battery: BatteryCandidate | None = None, recurs: bool = False) -> None:
+    """With `recurs`, the series is shorter than a year, so that a store cannot end anywhere."""
     operation = system.operation
+    is_overruled = operation.storage_end == "free" and recurs
     usage.take(operation, "reserve_mw", "reserve_share")
     for unit in system.units:
         usage.take(unit, "ramp_up_mw_per_h", "ramp_down_mw_per_h")
         take_commitment(usage, unit)
     for store in (*system.storage, *([battery] if battery else [])):
-        usage.take(operation, "storage_end")
-        usage.take(store, "initial_soc", when=operation.storage_end != "cyclic")
+        usage.take(operation, "storage_end", when=not is_overruled)
+        usage.take(store, "initial_soc", when=operation.storage_end != "cyclic" and not is_overruled)
 
 
 def take_commitment(usage: Usage, unit: Running) -> None:

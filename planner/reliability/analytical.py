@@ -27,6 +27,12 @@ class Convolved:
     shortfall_mw: Floats
     """Expected, by step."""
     notes: list[str]
+    shortfall_sides_mw: Floats
+    """`shortfall_mw`, and then its two bounds if it is not exact."""
+
+    def energy_over(self, hours: Floats) -> Estimate:
+        """The energy not served, if each step lasts so long."""
+        return _bounded(self.shortfall_sides_mw @ hours)
 
 
 def convolve(system: System, scenario: Scenario) -> Convolved:
@@ -50,7 +56,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
     if joint is None or not periods.is_exact:
         notes.append("the states are too many to list, so the indices carry bounds and lolf_continuous is left out")
     else:
-        between = [_onsets_between_steps(periods, joint, scenario.load_mw * m, scenario.output) for m in multipliers]
+        between = [_onsets_between_steps(periods, joint, scenario, multiplier) for multiplier in multipliers]
         onsets = float(risk[0, 2].sum() * timeline.step_h + weights @ between) / timeline.years
         if np.isfinite(onsets):
             indices["lolf_continuous"] = Estimate(onsets)
@@ -58,7 +64,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
             notes.append("lolf_continuous is left out: it needs a repair time beside each outage rate")
         if onsets > 0:
             indices["event_duration_continuous"] = Estimate(lole.value / onsets)
-    return Convolved(indices, risk[0, 0], risk[0, 1], notes)
+    return Convolved(indices, risk[0, 0], risk[0, 1], notes, risk[:, 1])
 
 
 def shifted_indices(system: System, scenario: Scenario, scale: float, firm_mw: float) -> dict[str, Estimate]:
@@ -70,13 +76,21 @@ def shifted_indices(system: System, scenario: Scenario, scale: float, firm_mw: f
     return {"lole": _bounded(risk[:, 0]), "eens": _bounded(risk[:, 1])}
 
 
-def weighted_indices(system: System, hours: Floats, load_mw: Floats, output: Floats) -> dict[str, Estimate]:
-    """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out."""
+def weighted_indices(
+    system: System, hours: Floats, paid_hours: Floats, load_mw: Floats, output: Floats
+) -> dict[str, Estimate]:
+    """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out.
+
+    `paid_eens` is EENS over the hours that count for money.
+    """
     machines = machines_of(system.suppliers)
     periods = Periods(machines, [frozenset()], np.zeros(len(hours), np.int64), [bounding_tables(machines)])
     weights = np.array([weight for _, weight in system.load.levels])
-    risk = np.tensordot(weights, _risk_by_level(system, periods, load_mw, output)[0], 1)
-    return {"lole": _bounded(risk[:, 0] @ hours), "eens": _bounded(risk[:, 1] @ hours)}
+    chance, shortfall_mw, _ = np.tensordot(weights, _risk_by_level(system, periods, load_mw, output)[0], 1).swapaxes(
+        0, 1
+    )
+    sums = {"lole": chance @ hours, "eens": shortfall_mw @ hours, "paid_eens": shortfall_mw @ paid_hours}
+    return {name: _bounded(sides) for name, sides in sums.items()}
 
 
 def _bounded(sides: Floats) -> Estimate:
@@ -128,9 +142,9 @@ def _on_grid(
     return risk
 
 
-def _onsets_between_steps(periods: Periods, joint: JointStates, load_mw: Floats, output: Floats) -> float:
-    """Shortfalls that begin because load, weather or maintenance changes. The pass wraps around."""
-    before = np.roll(np.arange(len(load_mw)), 1)
+def _onsets_between_steps(periods: Periods, joint: JointStates, scenario: Scenario, multiplier: float) -> float:
+    """Shortfalls that begin because load, weather or maintenance changes. Each stretch wraps around."""
+    load_mw, output, before = scenario.load_mw * multiplier, scenario.output, scenario.timeline.previous
 
     def net_load(steps: Ints) -> Floats:
         return load_mw[steps] - joint.available_mw @ output[:, steps]

@@ -95,7 +95,7 @@ class Trials:
 
     def _commitment(self, scale: float, added_mw: float) -> float:
         """The default one is a share of the load's energy, so it falls as the load grows."""
-        equipment, mean_mw = self._sampler.equipment, float(self.scenarios.record.load_mw.mean())
+        equipment, mean_mw = self._sampler.equipment, float(self.scenarios.every_load_mw.mean())
         growth = max(scale + added_mw / (mean_mw or 1), 1e-12)
         return commitment(self.system.operation, equipment.policy, equipment.plant_mw / growth, self.scenarios)
 
@@ -172,7 +172,7 @@ def _is_nil(difference: Estimate) -> bool:
 
 
 def peak_at_target(trials: Trials, limits: dict[Metric, float]) -> Estimate:
-    if not (peak := float(trials.scenarios.record.load_mw.max())):
+    if not (peak := float(trials.scenarios.every_load_mw.max())):
         raise Undefined("a load that is always zero has no peak to scale")
 
     def highest(metric: Metric, limit: float) -> Estimate:

@@ -61,7 +61,7 @@ def mean_indices(sums: Sums, groups: int | None = None) -> dict[str, Estimate]:
 class AnnualShortfall:
     """The distribution of the energy not served in one year."""
 
-    def __init__(self, sums: Sums, years_per_pass: int) -> None:
+    def __init__(self, sums: Sums, years_per_pass: float) -> None:
         sizes = sums.moments[:, 0, 0]
         self._sizes = sizes[sizes > 0] * years_per_pass
         self._values, self._counts, self._sums = sums.annual.atoms(self._sizes)

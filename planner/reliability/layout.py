@@ -26,7 +26,7 @@ _BY_CLOCK = (OutageState(1.0, 0.5, 1.0),)
 
 
 class Equipment(NamedTuple):
-    """What is the same in every scenario."""
+    """What is the same in every scenario. One with fewer steps has the first of those that are here."""
 
     steady: Fleet
     """Units with the same capacity in every step."""
@@ -49,7 +49,8 @@ class Equipment(NamedTuple):
     level_key: np.uint64
     steps_per_hour: float
     day: Ints
-    year: Ints
+    segment: Ints
+    """`Timeline.segment`."""
     added_load_mw: float = 0.0
     """Constant load that has been taken off `unit_mw`, and that a policy must still see as load."""
 
@@ -168,7 +169,7 @@ def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: b
         level_key=np.uint64(stream_key(seed, "load level")),
         steps_per_hour=1 / timeline.step_h,
         day=timeline.day,
-        year=timeline.year,
+        segment=timeline.segment,
     )
 
 

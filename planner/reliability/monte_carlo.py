@@ -107,7 +107,7 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
         if needed <= sums.samples or sums.samples >= most or (barren and sampling.years is None):
             break
         goal = min(most, max(needed, sums.samples + GROUPS * sampler.passes_per_draw))
-    annual = AnnualShortfall(sums, int(timeline.year[-1]) + 1)
+    annual = AnnualShortfall(sums, timeline.years)
     if sums.hits[1]:
         indices |= {"cvar": annual.cvar(sampling.cvar_level), "shortfall_probability": annual.exceedance(0.0)}
     else:
@@ -179,8 +179,9 @@ def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]
     """
     record, timeline = sampler.scenarios.record, sampler.scenarios.record.timeline
     chance = 1 - 0.05 ** (sampler.passes_per_draw / sums.samples)
-    demand = float(record.load_mw.sum()) * timeline.step_h / timeline.years
-    hours = chance * np.count_nonzero(record.load_mw) * timeline.step_h / timeline.years
+    load_mw, year_h = sampler.scenarios.every_load_mw, len(timeline) * timeline.step_h / timeline.years
+    demand = float(load_mw.mean()) * year_h
+    hours = chance * np.count_nonzero(load_mw) / len(load_mw) * year_h
     energy = chance * demand * float(sampler.equipment.multipliers.max())
     if (
         not sampler.scenarios.is_random

@@ -27,10 +27,10 @@ class Periods:
         return np.flatnonzero(self.of_step == period)
 
     def risk(self, load_mw: Floats) -> Floats:
-        """`OutageTable.risk` of each step's own table. The last axis of the load is time."""
+        """`OutageTable.risk` of each step's own table. The last axis of the load is time, from the first step."""
         risk = np.empty((3, *load_mw.shape))
         for period, (table, _, _) in enumerate(self.tables):
-            steps = self.steps(period)
+            steps = np.flatnonzero(self.of_step[: load_mw.shape[-1]] == period)
             risk[..., steps] = table.risk(load_mw[..., steps])
         return risk
 

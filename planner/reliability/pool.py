@@ -2,57 +2,90 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.reliability.layout import Equipment, lay_out_conditions
-from planner.reliability.sampler import per_year_indices
-from planner.reliability.sequential import CONTROLS, Tally, simulate_passes
+from planner.reliability.sampler import TARGETS, per_year_indices
+from planner.reliability.sequential import CONTROLS, STRETCH_SHIFT, Tally, simulate_passes
 from planner.scenarios.scenario import Scenarios
+
+COLUMNS = (*TARGETS[:-1], "paid_eens")
+"""Of a sample. The last is EENS as it counts for money."""
+
+
+class Draws(NamedTuple):
+    """The first axis is by draw, and the last by step. A draw that is shorter than the timeline ends in zeros."""
+
+    load_mw: Floats
+    output: Floats
+    """By plant in between."""
+    prices: Floats
+    """Of buying from the grid. It has no steps if the scenarios have no prices."""
+    steps: Ints
+    weight: Floats
+    """Of its sums; see `Scenario.counted`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
     seed: int
     timeline: Timeline
-    load_mw: Floats
-    """By draw and step."""
-    output: Floats
-    """By draw, plant and step."""
+    draws: Draws
     passes_per_draw: int
+    paid: Floats
+    """By step: what an amount weighs in a yearly cost."""
 
     @classmethod
-    def draw(cls, scenarios: Scenarios, seed: int, years: int, weather_years: int, context: Context) -> "Pool":
+    def draw(
+        cls, scenarios: Scenarios, paid: Floats, seed: int, years: int, weather_years: int, context: Context
+    ) -> "Pool":
         record = scenarios.record
         passes = max(math.ceil(years / record.timeline.years), 2)
-        draws = min(max(math.ceil(weather_years / record.timeline.years), 2), passes) if scenarios.is_random else 1
-        load, output = np.empty((draws, *record.load_mw.shape)), np.empty((draws, *record.output.shape))
-        for index, scenario in enumerate(context.map(lambda index: scenarios.draw(seed, index), range(draws))):
-            load[index], output[index] = scenario.load_mw, scenario.output
-            context.progress("years of weather", index + 1, draws)
-        return cls(seed, record.timeline, load, output, math.ceil(passes / draws))
+        count = min(max(math.ceil(weather_years / record.timeline.years), 2), passes) if scenarios.is_random else 1
+        shapes = (record.load_mw.shape, record.output.shape, record.prices.shape[1:])
+        load_mw, output, prices = (np.zeros((count, *shape)) for shape in shapes)
+        draws = Draws(load_mw, output, prices, np.zeros(count, np.int64), np.ones(count))
+        for index, drawn in enumerate(context.map(lambda index: scenarios.draw(seed, index), range(count))):
+            scenario, draws.weight[index] = drawn.counted
+            draws.steps[index] = steps = len(scenario.timeline)
+            load_mw[index, :steps], output[index, :, :steps] = scenario.load_mw, scenario.output
+            if len(scenario.prices):
+                prices[index, :steps] = scenario.prices[0]
+            context.progress("years of weather", index + 1, count)
+        return cls(seed, record.timeline, draws, math.ceil(passes / count), paid)
 
     def part(self, share: float) -> "Pool":
         """The first of its samples."""
-        if len(self.load_mw) == 1:
+        if len(self.draws.steps) == 1:
             return replace(self, passes_per_draw=max(round(share * self.passes_per_draw), 2))
-        draws = max(round(share * len(self.load_mw)), 2)
-        return replace(self, load_mw=self.load_mw[:draws], output=self.output[:draws])
+        count = max(round(share * len(self.draws.steps)), 2)
+        return replace(self, draws=Draws._make(by_draw[:count] for by_draw in self.draws))
+
+    @cached_property
+    def _paid_by_segment(self) -> Floats:
+        segment = self.timeline.segment
+        return np.asarray(np.bincount(segment, self.paid[: len(segment)]) / np.bincount(segment))
 
     def simulate(self, equipment: Equipment) -> Floats:
-        """The columns of `sampler.TARGETS` but the last, for each independent sample.
+        """The `COLUMNS` of each independent sample.
 
         Passes that share a draw of weather are not independent, and come as their mean.
         """
-        passes = _simulate_draws(equipment, self.load_mw, self.output, self.passes_per_draw)
-        if len(self.load_mw) > 1:
-            passes = passes.reshape(len(self.load_mw), self.passes_per_draw, -1).mean(axis=1)
-        return per_year_indices(passes, self.timeline)
+        timeline, each, count = self.timeline, self.passes_per_draw, len(self.draws.steps)
+        passes, by_segment = _simulate_draws(equipment, self.draws, timeline.period, each)
+        paid_energy = by_segment @ self._paid_by_segment
+        if count > 1:
+            passes = passes.reshape(count, each, -1).mean(axis=1) * self.draws.weight[:, None]
+            paid_energy = paid_energy.reshape(count, each).mean(axis=1) * self.draws.weight
+        return np.column_stack([per_year_indices(passes, timeline), paid_energy * timeline.step_h / timeline.years])
 
 
 def mean_of(samples: Floats, worst: float = 0.0) -> Estimate:
@@ -63,11 +96,17 @@ def mean_of(samples: Floats, worst: float = 0.0) -> Estimate:
 
 
 @kernel
-def _simulate_draws(equipment: Equipment, load_mw: Floats, output: Floats, each: int) -> Floats:
-    passes = np.zeros((len(load_mw) * each, CONTROLS))
-    annual, by_step = np.zeros((each, equipment.year[-1] + 1)), np.zeros((2, load_mw.shape[1]))
-    for draw in range(len(load_mw)):
-        conditions = lay_out_conditions(equipment, load_mw[draw], output[draw])
-        tally = Tally(passes[draw * each : draw * each + each], annual, by_step)
-        simulate_passes(equipment, conditions, np.zeros(0), draw * each, tally)
-    return passes
+def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) -> tuple[Floats, Floats]:
+    """`Tally.passes` and `Tally.annual`, summed over the stretches of each pass."""
+    count = len(draws.steps) * each
+    passes, annual = np.zeros((count, CONTROLS)), np.zeros((count, equipment.segment[-1] + 1))
+    by_step = np.zeros((2, period))
+    for draw, steps in enumerate(draws.steps):
+        first = draw * each
+        tally = Tally(passes[first : first + each], annual[first : first + each], by_step)
+        for number, begin in enumerate(range(0, steps, period)):
+            end = min(begin + period, steps)
+            output = np.ascontiguousarray(draws.output[draw, :, begin:end])
+            conditions = lay_out_conditions(equipment, draws.load_mw[draw, begin:end], output)
+            simulate_passes(equipment, conditions, np.zeros(0), first + (number << STRETCH_SHIFT), tally)
+    return passes, annual

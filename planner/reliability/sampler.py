@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.reliability import sequential
 from planner.reliability.areas.layout import AreaConditions, Areas, lay_out_area_conditions
 from planner.reliability.areas.walk import simulate_areas
 from planner.reliability.layout import Conditions, Equipment, lay_out_conditions
 from planner.reliability.periods import Periods
+from planner.reliability.sequential import STRETCH_SHIFT
 from planner.reliability.statistics import GROUPS, BatchMeans, Histogram
 from planner.scenarios.scenario import Scenario, Scenarios
 
@@ -36,13 +37,42 @@ class Chunk(NamedTuple):
     size: int
 
 
+class Summed(NamedTuple):
+    """What the samples of one chunk come to."""
+
+    chunk: Chunk
+    moments: Floats
+    hits: Floats
+    """The samples in which each column is not zero."""
+    annual_mwh: Floats
+    """The shortfall of each whole year that has any."""
+    annual_weights: Floats
+    parts: Floats
+
+
 @dataclass
 class Partial:
     """The sums of one task."""
 
     by_step: BatchMeans
-    chunks: list[tuple[Chunk, Floats, Floats, Floats, Floats]] = field(default_factory=list)
-    """Each with its moments, its count of non-zero samples by column, its positive annual shortfalls, and `parts`."""
+    chunks: list[Summed] = field(default_factory=list)
+
+
+class _Stretch(NamedTuple):
+    """Steps that follow one another, as the kernel reads them."""
+
+    conditions: Conditions | AreaConditions
+    known: Floats
+    """Its yearly demand, then the exact means of the controls."""
+    places: Ints | None
+
+
+class _Draw(NamedTuple):
+    stretches: list[_Stretch]
+    weight: float
+    """Of their sums."""
+    whole_year: _Stretch | None
+    """For the yearly figures, if the stretches are only a part of a year."""
 
 
 @dataclass
@@ -65,11 +95,12 @@ class Sums:
 
     def add(self, partial: Partial) -> None:
         self.by_step.merge(partial.by_step)
-        for chunk, moments, hits, annual, parts in partial.chunks:
-            self.parts[chunk.group] += parts
-            self.moments[chunk.group] += moments
-            self.hits += hits
-            self.annual.add(chunk.group, annual)
+        for summed in partial.chunks:
+            group = summed.chunk.group
+            self.parts[group] += summed.parts
+            self.moments[group] += summed.moments
+            self.hits += summed.hits
+            self.annual.add(group, summed.annual_mwh, summed.annual_weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,34 +138,52 @@ class Sampler:
         per_year = timeline.step_h / timeline.years
         partial = Partial(self._empty_steps())
         for chunk in chunks:
-            tally = sequential.Tally(
-                np.zeros((chunk.size, sequential.CONTROLS + 2 * len(self.offsets_mw))),
-                np.zeros((chunk.size, timeline.year[-1] + 1)),
-                np.zeros((2, len(timeline))),
-            )
-            known = np.empty((chunk.size, 1 + 2 * len(self.offsets_mw)))
-            parts = np.zeros(self._parts)
-            for rows, (conditions, exact) in self._draws(chunk):
-                part = tally._replace(passes=tally.passes[rows], annual=tally.annual[rows])
-                first = chunk.first + rows.start
-                if isinstance(conditions, Conditions):
-                    sequential.simulate_passes(self.equipment, conditions, self.offsets_mw, first, part)
-                else:
-                    assert self.areas
-                    simulate_areas(self.equipment, self.areas, conditions, first, part, parts)
-                known[rows] = exact
-            counted, controls = np.hsplit(tally.passes, [sequential.CONTROLS])
-            counted = per_year_indices(counted, timeline)
-            columns = np.column_stack([np.ones(chunk.size), counted, known[:, 0], controls])
-            hits = np.count_nonzero(columns, axis=0).astype(float)
-            columns[:, 1 + len(TARGETS) :] -= known[:, 1:]
-            annual = tally.annual[tally.annual > 0] * per_year * tally.annual.shape[1]
-            partial.chunks.append((chunk, np.einsum("ni,nj->ij", columns, columns), hits, annual, parts))
-            cells = [np.bincount(cell, row, CELLS) * per_year for row in tally.by_step]
-            partial.by_step.add(np.concatenate([*tally.by_step, *cells]), chunk.size)
+            by_step = np.zeros((2, len(timeline)))
+            partial.chunks.append(self._sum(chunk, by_step))
+            cells = [np.bincount(cell, row, CELLS) * per_year for row in by_step]
+            partial.by_step.add(np.concatenate([*by_step, *cells]), chunk.size)
         return partial
 
-    def _draws(self, chunk: Chunk) -> Iterator[tuple[slice, tuple[Conditions | AreaConditions, Floats]]]:
+    def _sum(self, chunk: Chunk, by_step: Floats) -> Summed:
+        timeline = self.scenarios.record.timeline
+        passes = np.zeros((chunk.size, sequential.CONTROLS + 2 * len(self.offsets_mw)))
+        known = np.zeros((chunk.size, 1 + 2 * len(self.offsets_mw)))
+        parts, by_segment = np.zeros(self._parts), []
+        for rows, draw in self._draws(chunk):
+            first, count = chunk.first + rows.start, len(passes[rows])
+            for number, stretch in enumerate(draw.stretches):
+                own_steps = by_step if stretch.places is None else np.zeros((2, len(stretch.places)))
+                tally, own_parts = self._simulate(stretch, first + (number << STRETCH_SHIFT), count, own_steps)
+                passes[rows] += draw.weight * tally.passes
+                known[rows] += draw.weight * stretch.known
+                parts += draw.weight * own_parts
+                if stretch.places is not None:
+                    by_step[:, stretch.places] += draw.weight * own_steps
+                if draw.whole_year:
+                    tally = self._simulate(draw.whole_year, first, count, np.zeros_like(by_step))[0]
+                by_segment.append(tally.annual)
+        counted, controls = np.hsplit(passes, [sequential.CONTROLS])
+        columns = np.column_stack([np.ones(chunk.size), per_year_indices(counted, timeline), known[:, 0], controls])
+        hits = np.count_nonzero(columns, axis=0).astype(float)
+        columns[:, 1 + len(TARGETS) :] -= known[:, 1:]
+        annual, weights = timeline.whole_years(np.concatenate(by_segment))
+        rows_short, years_short = np.nonzero(annual)
+        annual_mwh = annual[rows_short, years_short] * timeline.step_h
+        return Summed(chunk, np.einsum("ni,nj->ij", columns, columns), hits, annual_mwh, weights[years_short], parts)
+
+    def _simulate(self, stretch: _Stretch, first: int, count: int, by_step: Floats) -> tuple[sequential.Tally, Floats]:
+        """So many samples from the first on. Also returns their `Sums.parts`."""
+        passes = np.zeros((count, sequential.CONTROLS + 2 * len(self.offsets_mw)))
+        tally = sequential.Tally(passes, np.zeros((count, self.equipment.segment[-1] + 1)), by_step)
+        parts = np.zeros(self._parts)
+        if isinstance(stretch.conditions, Conditions):
+            sequential.simulate_passes(self.equipment, stretch.conditions, self.offsets_mw, first, tally)
+        else:
+            assert self.areas
+            simulate_areas(self.equipment, self.areas, stretch.conditions, first, tally, parts)
+        return tally, parts
+
+    def _draws(self, chunk: Chunk) -> Iterator[tuple[slice, _Draw]]:
         if not self.scenarios.is_random:
             yield slice(0, chunk.size), self._fixed
             return
@@ -143,18 +192,25 @@ class Sampler:
             yield slice(start, start + self.passes_per_draw), self._prepare(scenario)
 
     @cached_property
-    def _fixed(self) -> tuple[Conditions | AreaConditions, Floats]:
+    def _fixed(self) -> _Draw:
         return self._prepare(self.scenarios.record)
 
-    def _prepare(self, scenario: Scenario) -> tuple[Conditions | AreaConditions, Floats]:
-        """The kernel's view of a scenario; and its yearly demand, then the exact means of the controls."""
-        exact = [scenario.load_mw.sum() * scenario.timeline.step_h / scenario.timeline.years]
+    def _prepare(self, scenario: Scenario) -> _Draw:
+        counted, weight = scenario.counted
+        whole_year = None if counted is scenario else self._lay_out(scenario)
+        return _Draw([self._lay_out(stretch) for stretch in counted.stretches], weight, whole_year)
+
+    def _lay_out(self, scenario: Scenario) -> _Stretch:
+        timeline, load_mw = self.scenarios.record.timeline, scenario.load_mw
+        known = [load_mw.sum() * timeline.step_h / timeline.years]
         if self.areas:
-            return lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(exact)
-        conditions = lay_out_conditions(self.equipment, scenario.load_mw, np.ascontiguousarray(scenario.output))
+            return _Stretch(
+                lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(known), scenario.places
+            )
+        conditions = lay_out_conditions(self.equipment, load_mw, np.ascontiguousarray(scenario.output))
         if self.periods is not None:
             weights = np.diff(self.equipment.level_odds, prepend=0.0)
             for offset in self.offsets_mw:
-                risk = self.periods.risk(self.equipment.unit_mw - conditions.margin_mw - offset)
-                exact += (risk[:2].sum(axis=2) @ weights).tolist()
-        return conditions, np.array(exact)
+                risk = self.periods.risk(self.equipment.unit_mw[: len(load_mw)] - conditions.margin_mw - offset)
+                known += (risk[:2].sum(axis=2) @ weights).tolist()
+        return _Stretch(conditions, np.array(known), scenario.places)

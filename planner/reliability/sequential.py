@@ -15,6 +15,8 @@ from planner.reliability.outage_table import TOLERANCE_MW
 # Columns of `Tally.passes`. Each control offset adds two more, for its steps and its energy.
 STEPS, DAYS, EVENTS, ENERGY, DEPTH, AT_HAND = range(6)
 CONTROLS = 6
+STRETCH_SHIFT = 40
+"""Each stretch of a pass is simulated by itself, with its number so many bits above that of the sample."""
 
 
 class Tally(NamedTuple):
@@ -23,7 +25,7 @@ class Tally(NamedTuple):
     passes: Floats
     """By pass and column."""
     annual: Floats
-    """Energy not served, by pass and year."""
+    """Energy not served, by pass and `Timeline.segment`."""
     by_step: Floats
     """Two rows: passes that were short in each step, and the sum of their shortfalls."""
 
@@ -37,7 +39,7 @@ def simulate_passes(
     For each offset the tally also gets the shortfall of a simpler system whose risk is known exactly:
     no storage, plants that never fail, and that much firm capacity more.
     """
-    steps, stores = len(equipment.day), len(equipment.stores.initial)
+    steps, stores = len(conditions.load_mw), len(equipment.stores.initial)
     outages, store_out, no_hazards = no_outages(1, steps), np.zeros((stores, steps), np.bool_), np.zeros((0, 0))
     energy, waiting = np.empty(stores), np.empty(stores, np.bool_)
     for row in range(len(tally.passes)):
@@ -71,7 +73,7 @@ def _walk(
     shared = equipment.policy <= POOLED or (equipment.policy == LOAD_FOLLOWING and len(energy) == 0)
     committed = equipment.commitment * equipment.multipliers[level]
     held = at_hand(stores, energy, equipment.steps_per_hour)
-    totals[AT_HAND] = held * len(margin)
+    totals[AT_HAND] += held * len(margin)
     following, drained = equipment.policy == LOAD_FOLLOWING, False
     lost, depth, last_step = 0.0, 0.0, -2
     for block in range(len(least_margin)):
@@ -138,7 +140,7 @@ def record(
     tally.passes[row, DAYS] += last_step < 0 or equipment.day[step] != equipment.day[last_step]
     tally.passes[row, STEPS] += 1
     tally.passes[row, ENERGY] += short_mw
-    tally.annual[row, equipment.year[step]] += short_mw
+    tally.annual[row, equipment.segment[step]] += short_mw
     tally.by_step[0, step] += 1
     tally.by_step[1, step] += short_mw
     return max(depth, short_mw)

@@ -76,7 +76,8 @@ class Histogram:
     cells: Floats = field(default_factory=lambda: np.zeros((2, GROUPS, 0)))
     """Counts and sums, by group and by bin from `lowest` up."""
 
-    def add(self, group: int, values: Floats) -> None:
+    def add(self, group: int, values: Floats, weights: Floats) -> None:
+        """Each value counts as often as its weight says."""
         if len(values) == 0:
             return
         bins = np.floor(np.log2(np.maximum(values, _SMALLEST)) * _BINS_PER_DOUBLING).astype(np.int64)
@@ -87,15 +88,15 @@ class Histogram:
         if below or above:
             self.cells = np.pad(self.cells, ((0, 0), (0, 0), (below, above)))
             self.lowest -= below
-        for row, weights in enumerate((None, values)):
-            self.cells[row, group] += np.bincount(bins - self.lowest, weights, self.cells.shape[2])
+        for row, amounts in enumerate((weights, weights * values)):
+            self.cells[row, group] += np.bincount(bins - self.lowest, amounts, self.cells.shape[2])
 
     def atoms(self, sizes: Floats) -> tuple[Floats, Floats, Floats]:
         """Zero and each filled bin: its mean value, and its count and sum in each group of these sizes."""
         counts, sums = self.cells[:, : len(sizes), self.cells[0].any(axis=0)]
         counts = np.column_stack([sizes - counts.sum(axis=1), counts])
         sums = np.column_stack([np.zeros(len(sizes)), sums])
-        return sums.sum(axis=0) / np.maximum(counts.sum(axis=0), 1), counts, sums
+        return sums.sum(axis=0) / np.maximum(counts.sum(axis=0), 1e-9), counts, sums
 
 
 def group_mean(totals: Floats, sizes: Floats) -> tuple[float, float]:

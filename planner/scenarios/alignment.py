@@ -1,92 +1,182 @@
-"""Lining series up with the load: by clock, by date, and by length of step."""
+"""Lays every series on the calendar of the load: by clock, by date, and by length of step."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints, Times
+from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
-from planner.core.errors import InputError, KeyPath
-from planner.readers.series.clock import in_year, year_of
+from planner.core.dates import running_times, span_text, year_of
+from planner.core.errors import InputError
 from planner.readers.series.series import Series
-from planner.readers.zones import offset_name
+from planner.scenarios.clocks import Source, clock_lead_minutes, timeline_of
+from planner.scenarios.lookup import Found, Lookup, Year
+from planner.scenarios.pairing import kept_together, laps_for
 from planner.scenarios.sites import SiteWeather
 
-_DAY = np.timedelta64(1440, "m")
+Pairing = Literal["time", "row", "date", "time or date"]
+"""At its own times; row by row, since it or the load has no dates; by date; or by date where it lacks the time."""
+
+_MOST_LACKING = 0.25
+"""A series that lacks more of a single year of load is paired by date throughout, and all its years are used."""
 
 
-@dataclass(frozen=True)
-class Source:
-    """A series that must be lined up, and the block of the study that names it."""
+@dataclass(frozen=True, eq=False)
+class Placing:
+    """How one series lies on the calendar."""
 
-    series: Series
-    key: KeyPath
-    longitude: float | None = None
+    source: Source
+    pairing: Pairing
+    places: Ints
+    """By step: the places of the values that cover it, each for the same length of time."""
+    lead_minutes: int
+    """How far its clock is ahead of the load's."""
+    borrowed: int
+    """The steps that it lacks, and that have the values of the day beside them."""
+    years: list[Year]
+    """Those that were paired by date, as they come up in the pass."""
+
+    def take(self, values: Floats) -> Floats:
+        """By step: the mean of the values that cover it."""
+        return values[self.places[:, 0]] if self.places.shape[1] == 1 else values[self.places].mean(axis=1)
+
+    @property
+    def values(self) -> Floats:
+        return self.take(self.source.series.values)
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
     timeline: Timeline
-    load_mw: Floats
-    positions: list[Ints]
-    """For each source: by step, the places of the values whose mean belongs to it."""
-    concurrent: bool
-    """Whether load and weather are of the same real hours."""
-    notes: list[str]
+    load: Source
+    placings: list[Placing]
+    """One for each source."""
+
+    @property
+    def load_mw(self) -> Floats:
+        return np.tile(self.load.series.values, self.timeline.laps)
 
 
-def take(values: Floats, positions: Ints) -> Floats:
-    return values[positions[:, 0]] if positions.shape[1] == 1 else values[positions].mean(axis=1)
+class _Offer(NamedTuple):
+    """What a series has for one lap of the load."""
+
+    pairing: Pairing
+    lookup: Lookup
+    at_own_times: Found | None
+    years: list[Year]
 
 
-def local_offset_h(source: Source) -> float | None:
-    """Standard time at a site: as stated, or its clock unless that is UTC, or by its longitude."""
+def align(load: Source, sources: Sequence[Source], every_year: bool = True) -> Aligned:
+    """Pair each step of the load with the values of the same time or, failing that, of the same date.
+
+    With `every_year`, a load that meets more years than it has itself is run again until it has met them all.
+    """
+    lap = timeline_of(load.series)
+    leads = [clock_lead_minutes(source, load) for source in sources]
+    # Many series come from one file, and lie alike.
+    kinds = [_kind(source.series, lead) for source, lead in zip(sources, leads, strict=True)]
+    offers: dict[object, _Offer] = {}
+    for source, lead, kind in zip(sources, leads, kinds, strict=True):
+        if kind not in offers:
+            offers[kind] = _offer(source, lap, lead)
+    years = kept_together(sources, {i: offers[kind].years for i, kind in enumerate(kinds) if offers[kind].years})
+    counts = [len(years[i]) for i in years if sources[i].adds_laps and offers[kinds[i]].pairing == "date"]
+    laps = laps_for(math.ceil(lap.years), max(counts, default=1)) if every_year else 1
+    laid: dict[object, tuple[Found, list[Year]]] = {}
+    placings = []
+    for index, (source, kind) in enumerate(zip(sources, kinds, strict=True)):
+        own_years = tuple(years.get(index, ()))
+        if (kind, own_years) not in laid:
+            laid[kind, own_years] = _lay(offers[kind], own_years, lap, laps)
+        found, used = laid[kind, own_years]
+        if (found.places < 0).any():
+            raise _not_covered(source, lap)
+        borrowed = int(found.is_borrowed.sum())
+        placings.append(Placing(source, offers[kind].pairing, found.places, leads[index], borrowed, used))
+    return Aligned(replace(lap, times=np.tile(lap.times, laps), laps=laps), load, placings)
+
+
+def _kind(series: Series, lead_minutes: int) -> object:
+    return hash(series.times.tobytes()), series.step_minutes, series.dated, lead_minutes
+
+
+def _offer(source: Source, lap: Timeline, lead_minutes: int) -> _Offer:
     series = source.series
-    if series.local_offset_h is not None or series.utc_offset_h:
-        return series.utc_offset_h if series.local_offset_h is None else series.local_offset_h
-    longitude = series.longitude if source.longitude is None else source.longitude
-    return None if longitude is None else float(round(((longitude + 180) % 360 - 180) / 15))
+    lookup = Lookup.of(series.times, series.step_minutes, lap.times, lap.step_minutes, lead_minutes)
+    pairing: Pairing = "date"
+    found = None
+    if series.dated and lap.dated:
+        found = lookup.at(lap.times)
+        if found.is_complete:
+            return _Offer("time", lookup, found, [])
+        if found.is_borrowed.mean() < (1 if lap.years > 1 else _MOST_LACKING):
+            pairing = "time or date"
+    elif _has_the_same_span(series, lap):
+        rows, steps = running_times(len(series.times), series.step_minutes), running_times(len(lap), lap.step_minutes)
+        by_row = Lookup.of(rows, series.step_minutes, steps, lap.step_minutes, lead_minutes)
+        return _Offer("row", by_row, by_row.at(steps), [])
+    years = lookup.years(lap.times[lap.year_steps[0][0]])
+    if not years:
+        raise _not_covered(source, lap)
+    return _Offer(pairing, lookup, found, years)
 
 
-def clock_lead_minutes(source: Source, target: Source) -> int:
-    """How far the source's clock is ahead of the target's."""
-    if source.series.path == target.series.path and None in (source.series.utc_offset_h, target.series.utc_offset_h):
-        return 0
-    offsets = []
-    for one, other in ((source, target), (target, source)):
-        offset, clock = one.series.utc_offset_h, one.series.clock
-        other_is_known = other.series.utc_offset_h is not None
-        if offset is None and (clock == "lost" or (clock == "unstated" and other_is_known)):
-            message = f"{one.series.label}: its clock is not stated, and it must be lined up; set timezone"
-            raise InputError(message, *one.key, "timezone")
-        if offset is None and other_is_known:
-            offset = next((h for h in map(local_offset_h, (other, one)) if h is not None), None)
-            if offset is None:
-                message = (
-                    f"{other.series.label} is in UTC and {one.series.label} in local time; "
-                    "give the site's longitude, or the timezone of the latter"
-                )
-                raise InputError(message, *other.key)
-        offsets.append(offset or 0.0)
-    return round(60 * (offsets[0] - offsets[1]))
+def _has_the_same_span(series: Series, lap: Timeline) -> bool:
+    """Whether both begin on 1 January and are equally long. A single year of which one is dated goes by date."""
+    starts = np.array([series.times[0], lap.times[0]])
+    begin_alike = bool((starts == starts.astype("datetime64[Y]")).all())
+    is_as_long = len(series.times) * series.step_minutes == len(lap) * lap.step_minutes
+    return begin_alike and is_as_long and (lap.years > 1 or not (series.dated or lap.dated))
 
 
-def _locate(series: Series, wanted: Times, step_minutes: int) -> tuple[Ints, int]:
-    """Places of the values that cover each wanted step, or −1; and how many steps borrow another day's."""
-    grain = math.gcd(step_minutes, series.step_minutes, int((wanted[0] - series.times[0]).astype(np.int64)))
-    moments = wanted[:, None] + np.arange(0, step_minutes, grain) * np.timedelta64(1, "m")
-    places, borrowed = np.full(moments.shape, -1, np.int64), 0
-    # A missing 29 February, or the hours that a change of clock leaves bare, take the next day's.
-    for days in (0, -1, 1):
-        moment = moments + days * _DAY
-        row = np.maximum(np.searchsorted(series.times, moment, side="right") - 1, 0)
-        late = (moment - series.times[row]).astype(np.int64)
-        places = np.where((places < 0) & (late >= 0) & (late < series.step_minutes), row, places)
-        borrowed = max(borrowed, int((places < 0).any(axis=1).sum()))
-        if (places >= 0).all():
-            break
-    return places, borrowed
+def _not_covered(source: Source, lap: Timeline) -> InputError:
+    series = source.series
+    span, need = span_text(series.times, series.step_minutes), span_text(lap.times, lap.step_minutes)
+    return InputError(f"{series.label}: runs from {span}; no year of it covers the dates of {need}", *source.key)
+
+
+def _lay(offer: _Offer, years: Sequence[Year], lap: Timeline, laps: int) -> tuple[Found, list[Year]]:
+    """The places of a series over all laps, and the years that they were taken from by date."""
+    if offer.pairing == "date":
+        return _by_date(offer.lookup, years, lap, laps)
+    assert offer.at_own_times
+    found, used = offer.at_own_times, list[Year]()
+    if offer.pairing == "time or date":
+        found, used = _made_up_by_date(offer.lookup, found, years, lap)
+    return Found(np.tile(found.places, (laps, 1)), np.tile(found.is_borrowed, laps)), used
+
+
+def _by_calendar_year(steps: Ints, lap: Timeline) -> list[Ints]:
+    edges = [0, *(np.flatnonzero(np.diff(year_of(lap.times[steps]))) + 1).tolist(), len(steps)]
+    return [steps[first:end] for first, end in pairwise(edges)]
+
+
+def _by_date(lookup: Lookup, years: Sequence[Year], lap: Timeline, laps: int) -> tuple[Found, list[Year]]:
+    """The years of the load take those of the series in turn, and each lap goes on where the last left off."""
+    steps = np.arange(len(lap))
+    turns = [steps] if lap.years == 1 else _by_calendar_year(steps, lap)
+    parts, used = [], []
+    for number in range(laps):
+        for turn, own in enumerate(turns):
+            used.append(years[(number * math.ceil(lap.years) + turn) % len(years)])
+            parts.append(lookup.by_date(lap.times[own], used[-1]))
+    return Found(*map(np.concatenate, zip(*parts, strict=True))), used
+
+
+def _made_up_by_date(lookup: Lookup, own: Found, years: Sequence[Year], lap: Timeline) -> tuple[Found, list[Year]]:
+    """The times that a series shares with the load stay together. For the rest, its spare years are taken first."""
+    shared = set(year_of(lap.times[~own.is_borrowed]).tolist())
+    spare = sorted(years, key=lambda year: year[0] in shared)
+    places, is_borrowed, used = own.places.copy(), own.is_borrowed.copy(), []
+    for turn, steps in enumerate(_by_calendar_year(np.flatnonzero(own.is_borrowed), lap)):
+        if (own.places[steps] < 0).any():
+            used.append(spare[turn % len(spare)])
+            places[steps], is_borrowed[steps] = lookup.by_date(lap.times[steps], used[-1])
+    return Found(places, is_borrowed), used
 
 
 def resample_like(series: Series, other: Series, weather: SiteWeather) -> Floats:
@@ -94,70 +184,4 @@ def resample_like(series: Series, other: Series, weather: SiteWeather) -> Floats
     if series.utc_offset_h == other.utc_offset_h and np.array_equal(series.times, other.times):
         return series.values
     key, longitude = ("weather", "sites", weather.site.name), weather.coordinate("longitude")
-    aligned = align(Source(other, key, longitude), [Source(series, key, longitude)], every_year=False)
-    return take(series.values, aligned.positions[0])
-
-
-def align(load: Source, sources: list[Source], every_year: bool = True) -> Aligned:
-    """Pair each step of the load with the weather of the same hour or, failing that, the same date.
-
-    One year of load that meets several other years of weather is run once through each of them.
-    """
-    times, step = load.series.times, load.series.step_minutes
-    leads = [np.timedelta64(clock_lead_minutes(source, load), "m") for source in sources]
-
-    def covers(index: int, wanted: Times) -> bool:
-        places, borrowed = _locate(sources[index].series, wanted + leads[index], step)
-        return bool((places >= 0).all()) and borrowed < len(wanted) / 2
-
-    same_time = [s.series.dated and load.series.dated and covers(i, times) for i, s in enumerate(sources)]
-    years: dict[int, list[int]] = {}
-    for index, source in enumerate(sources):
-        if not same_time[index]:
-            candidates = np.unique(year_of(source.series.times)).tolist()
-            years[index] = [year for year in candidates if covers(index, in_year(times, year))]
-            if not years[index]:
-                span, need = (f"{t[0]} to {t[-1]}".replace("T", " ") for t in (source.series.times, times))
-                message = f"{source.series.label}: runs from {span}; no year of it covers the dates of {need}"
-                raise InputError(message, *source.key)
-    dated = [index for index in years if sources[index].series.dated]
-    if dated and (common := sorted(set.intersection(*(set(years[index]) for index in dated)))):
-        years |= dict.fromkeys(dated, common)
-    one_year = Timeline(times, step).years == 1
-    laps = max(map(len, years.values()), default=1) if one_year and every_year else 1
-    turn = np.repeat(np.arange(laps), len(times)) if one_year else year_of(times) - year_of(times)[0]
-    times = np.tile(times, laps)
-    positions, notes = [], []
-    for index, source in enumerate(sources):
-        wanted = times if same_time[index] else in_year(times, np.resize(years[index], turn[-1] + 1)[turn])
-        places, borrowed = _locate(source.series, wanted + leads[index], step)
-        positions.append(places)
-        used = [] if same_time[index] else years[index][: turn[-1] + 1]
-        notes += _describe(source.series, load.series, used, int(leads[index].astype(np.int64)), borrowed)
-    timeline = Timeline(times, step, load.series.utc_offset_h, load.series.dated and laps == 1, laps)
-    return Aligned(timeline, np.tile(load.series.values, laps), positions, all(same_time), notes)
-
-
-def _describe(series: Series, load: Series, years: list[int], lead: int, borrowed: int) -> list[str]:
-    done = []
-    if years and series.dated:
-        done.append(f"its weather of {', '.join(map(str, years))} was paired with the load by date")
-    if lead:
-        clock = "local time" if series.utc_offset_h is None else offset_name(series.utc_offset_h)
-        done.append(f"moved by {-lead / 60:+g} h from {clock} to the load's clock")
-    elif series.utc_offset_h is None and series.clock != "local" and series.path != load.path:
-        done.append("states no time zone, and was taken to be on the load's clock")
-    if borrowed:
-        done.append(f"{borrowed} steps that it lacks were taken from the day beside them")
-    if series.step_minutes != load.step_minutes:
-        how = "averaged" if series.step_minutes < load.step_minutes else "held"
-        done.append(f"its {series.step_minutes}-minute steps were {how} to the load's {load.step_minutes}")
-    return [f"{series.label}: {'; '.join(done)}"] if done else []
-
-
-def on_local_clock(series: Series) -> Series:
-    """The series with its times moved to standard time at its site, where that is stated."""
-    if series.utc_offset_h is None or series.local_offset_h is None:
-        return series
-    lead = np.timedelta64(round(60 * (series.local_offset_h - series.utc_offset_h)), "m")
-    return replace(series, times=series.times + lead, utc_offset_h=series.local_offset_h)
+    return align(Source(other, key, longitude), [Source(series, key, longitude)], every_year=False).placings[0].values

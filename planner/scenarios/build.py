@@ -1,5 +1,6 @@
 """From a system and its weather to the scenarios that studies run on."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,19 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.core.calendar import Timeline
-from planner.core.errors import InputError, under
+from planner.core.dates import year_of
+from planner.core.errors import InputError
 from planner.core.seeds import generator
-from planner.readers.series.clock import year_of
-from planner.readers.series.regular import read_series
-from planner.scenarios.alignment import Aligned, Source, align, take
-from planner.scenarios.loads import read_load, read_loads
+from planner.scenarios.alignment import Placing
+from planner.scenarios.description import Description, warnings_of
 from planner.scenarios.models.resampling import Resampler
-from planner.scenarios.output import profile_source, read_sites, site_source, step_sources
+from planner.scenarios.output import read_sites
+from planner.scenarios.record import Given, Record, as_rows
 from planner.scenarios.scenario import Fixed, Scenario, Scenarios
 from planner.scenarios.sites import SiteWeather, Weather
-from planner.system.system import AnyPlant, System
-from planner.system.units import Unit
+from planner.system.system import System
 
 if TYPE_CHECKING:
     from planner.scenarios.models.climate import Climate
@@ -33,85 +32,36 @@ class Inputs:
     scenarios: Scenarios
     notes: list[str]
     """What was repaired or assumed on the way."""
+    calendar: Description
 
 
-def read_prices(system: System, timeline: Timeline, notes: list[str]) -> Floats:
-    """Two rows: the price of what is bought from the grid in each step, and of what is sold."""
-    grid, steps = system.grid, len(timeline) // timeline.laps
-    if grid is None:
-        return np.zeros((2, len(timeline)))
-    if grid.prices:
-        with under("system", "grid", "prices"):
-            source = Source(read_series(grid.prices, "price"), ("system", "grid", "prices"))
-        load = replace(read_load(system.load), times=timeline.times[:steps], values=np.zeros(steps))
-        aligned = align(Source(load, ("system", "load")), [source], every_year=False)
-        buying = take(source.series.values, aligned.positions[0])
-        notes += [*source.series.notes, *aligned.notes]
-    elif grid.price_per_mwh is None:
-        raise InputError("is required, or else prices", "system", "grid", "price_per_mwh")
-    else:
-        buying = np.resize(np.array(grid.price_per_mwh, float), steps)
-    selling = buying if grid.export_price_per_mwh is None else np.minimum(buying, grid.export_price_per_mwh)
-    return np.tile([buying, selling], timeline.laps)
-
-
-@dataclass(frozen=True, eq=False)
-class _Given:
-    """All that is read as it stands, whatever the weather."""
-
-    plants: tuple[AnyPlant, ...]
-    profiles: dict[str, Source]
-    series: list[Source]
-    area_load_mw: Floats
-
-    def sources(self, weather: Weather, sites: list[SiteWeather]) -> list[Source]:
-        by_name = {site.site.name: site for site in sites}
-        outputs = [
-            self.profiles[p.name]
-            if p.profile or isinstance(p, Unit)
-            else site_source(p, by_name[weather.site(p.site).name])
-            for p in self.plants
-        ]
-        return outputs + self.series
-
-    def scenario(self, aligned: Aligned, sources: list[Source]) -> Scenario:
-        rows = [take(source.series.values, places) for source, places in zip(sources, aligned.positions, strict=True)]
-        output, series = np.vsplit(np.array(rows).reshape(-1, len(aligned.timeline)), [len(self.plants)])
-        return Scenario(
-            aligned.timeline, aligned.load_mw, output, np.tile(self.area_load_mw, aligned.timeline.laps), series
-        )
-
-
-def build_scenarios(system: System, weather: Weather) -> Inputs:
-    (load, area_load_mw), plants = read_loads(system), system.plants
-    sites = read_sites(plants, weather)
-    profiles = {plant.name: profile_source(plant, load.series) for plant in plants if plant.profile}
-    given = _Given(plants, profiles, step_sources(system, load.series), area_load_mw)
-    read = [
-        load.series,
-        *(s for site in sites.values() for s in site.series.values()),
-        *(p.series for p in (*profiles.values(), *given.series)),
-    ]
-    notes = [note for series in read for note in series.notes]
+def build_scenarios(system: System, weather: Weather, priced: bool = False, prices_add_laps: bool = True) -> Inputs:
+    """With `priced`, the scenarios have the grid's prices."""
+    given, sites = Given.read(system, priced, prices_add_laps), list(read_sites(system.plants, weather).values())
+    notes = given.loads.notes + [note for site in sites for series in site.series.values() for note in series.notes]
+    notes += given.notes
     scenarios: Scenarios
     if weather.model == "synthetic" and sites:
-        scenarios = _synthetic(load, given, weather, sites, notes)
+        scenarios = _synthetic(given, weather, sites, notes)
+        record, remark = scenarios.laid, "Each pass has new weather, from models that were fitted to the sites."
     else:
-        sources = given.sources(weather, list(sites.values()))
-        aligned = align(load, sources)
-        notes += aligned.notes
-        scenarios = Fixed(given.scenario(aligned, sources))
-        if weather.model in ("historical-years", "bootstrap"):
-            resampler = Resampler.of(aligned.timeline, weather)
-            scenarios = _Resampled(scenarios.record, resampler, aligned.concurrent and load.series.dated)
-            notes.append(
-                f"the errors cover the draws from this record of {len(resampler.years)} year(s), "
-                "and not how far the record itself is from the climate"
-            )
-    years = scenarios.record.timeline.years
-    if not years.is_integer():
-        notes.append(f"the load covers {years:.2f} years, so some seasons count more than others in figures per year")
-    return Inputs(scenarios, _condensed(notes))
+        record, remark = given.lay(given.outputs(weather, sites)), ""
+        scenarios = Fixed(record.scenario)
+    notes += warnings_of(record.aligned) + record.notes
+    if weather.model in ("historical-years", "bootstrap"):
+        scenarios = _resampled(given, record, weather)
+        remark = scenarios.remark
+        notes.append(
+            f"the errors cover the draws from this record of {len(scenarios.resampler.years)} year(s), "
+            "and not how far the record itself is from the climate"
+        )
+    timeline, calendar = record.scenario.timeline, record.description
+    if timeline.part_year:
+        covered = f"the load covers {timeline.lap_years:.3f} years"
+        notes.append(f"{covered}, so some seasons count more than others in figures per year")
+    if remark:
+        calendar = replace(calendar, remarks=[*calendar.remarks, remark])
+    return Inputs(scenarios, _condensed(notes), calendar)
 
 
 def _condensed(notes: list[str]) -> list[str]:
@@ -130,67 +80,123 @@ def _condensed(notes: list[str]) -> list[str]:
 class _Resampled:
     history: Scenario
     resampler: Resampler
-    load_follows: bool
-    """A load of the same hours as the weather moves with it. Any other keeps its calendar."""
+    moves_load: bool
+    """Whether the load moves with the weather. If not, it keeps its own dates."""
+    moves_prices: bool
     is_random: bool = True
+
+    @property
+    def remark(self) -> str:
+        if self.resampler.weather.model == "historical-years":
+            return "Each pass is one of these years, drawn at random."
+        load = (
+            "All series move together." if self.moves_load else "The load keeps its dates, which nothing else shares."
+        )
+        return f"Each pass is a year made of blocks of days from this record. {load}"
 
     @cached_property
     def record(self) -> Scenario:
-        steps = self.resampler.years[0]
-        return self.history.pick(self.resampler.timeline, steps, steps)
+        """The first year, with the dates that it lacks from the others."""
+        steps = np.zeros(len(self.resampler.frame), np.int64)
+        for year in reversed(self.resampler.years):
+            steps[year.places] = year.steps
+        return self.history.pick(self.resampler.frame, steps)
 
     @property
     def energy_shares(self) -> Floats:
         return self.history.energy_shares
 
+    @property
+    def every_load_mw(self) -> Floats:
+        return self.history.load_mw
+
     def draw(self, seed: int, index: int) -> Scenario:
-        steps, whole = self.resampler.draw(generator(seed, "years", index))
-        return self.history.pick(self.resampler.timeline, steps if self.load_follows else whole, steps)
+        year, steps = self.resampler.draw(generator(seed, "years", index))
+        load_steps, price_steps = (steps if moves else year.steps for moves in (self.moves_load, self.moves_prices))
+        drawn = self.history.pick(year.timeline, load_steps, steps, price_steps)
+        places = None if len(year.places) == len(self.resampler.frame) else year.places
+        return replace(drawn, places=places, own_steps=year.own if year.own < len(steps) else None)
+
+
+def _resampled(given: Given, record: Record, weather: Weather) -> _Resampled:
+    placings = record.aligned.placings
+    others, prices = (placings[:-1], placings[-1]) if given.prices else (placings, None)
+    moves_load = any(_shares_the_dates_of_the_load(placing, given) for placing in others)
+    moves_load |= not others and given.loads.whole.series.dated
+    moves_prices = moves_load or (prices is not None and any(_share_dates(prices, other) for other in others))
+    return _Resampled(record.scenario, Resampler.of(record.scenario.timeline, weather), moves_load, moves_prices)
+
+
+def _shares_the_dates_of_the_load(placing: Placing, given: Given) -> bool:
+    """Without dates, a series does so if it is written beside the load, or runs beside it for several years."""
+    series, load = placing.source.series, given.loads.whole.series
+    if placing.pairing == "date":
+        return any(series.times is one.times or (series.path and series.path == one.path) for one in given.loads.given)
+    if placing.pairing == "row":
+        is_beside = any(
+            series.path == one.path if series.path else series.times is one.times for one in given.loads.given
+        )
+        return is_beside or (not series.dated and not load.dated and len(np.unique(year_of(load.times))) > 1)
+    return True
+
+
+def _share_dates(one: Placing, other: Placing) -> bool:
+    first, second = one.source.series, other.source.series
+    is_dated = first.dated and second.dated
+    return bool(set(one.years) & set(other.years)) if is_dated else first.path is not None and first.path == second.path
 
 
 @dataclass(frozen=True, eq=False)
 class _Synthetic:
-    given: _Given
+    given: Given
     climate: "Climate"
-    aligned: Aligned
+    laid: Record
+    """With one draw of the weather."""
     years: int
-    load: Source
+    """That a pass needs."""
     sites: list[SiteWeather]
     """As their files have them."""
     is_random: bool = True
 
-    @cached_property
+    @property
     def record(self) -> Scenario:
-        return self.draw(0, 0)
+        return self.laid.scenario
 
     @cached_property
     def energy_shares(self) -> Floats:
         """Where parameters stand in for a record, or no year of it covers the load, many draws serve instead."""
         if not any(site.site.weibull for site in self.sites):
             with suppress(InputError):
-                sources = self.given.sources(self.climate.weather, self.sites)
-                return self.given.scenario(align(self.load, sources), sources).energy_shares
+                return self.given.lay(self.given.outputs(self.climate.weather, self.sites)).scenario.energy_shares
         return np.asarray(np.mean([self.draw(0, index).energy_shares for index in range(_DRAWS_FOR_A_MEAN)], axis=0))
 
+    @property
+    def every_load_mw(self) -> Floats:
+        return self.record.load_mw
+
     def draw(self, seed: int, index: int) -> Scenario:
-        drawn = self.climate.draw(seed, index, self.years)
-        return self.given.scenario(self.aligned, self.given.sources(self.climate.weather, drawn))
+        outputs = self.given.outputs(self.climate.weather, self.climate.draw(seed, index, self.years))
+        placed = zip(self.laid.aligned.placings, outputs, strict=False)
+        rows = [placing.take(source.series.values) for placing, source in placed]
+        return replace(self.record, output=as_rows(rows, self.record.timeline))
 
 
-def _synthetic(
-    load: Source,
-    given: _Given,
-    weather: Weather,
-    sites: dict[str, SiteWeather],
-    notes: list[str],
-) -> _Synthetic:
+def _synthetic(given: Given, weather: Weather, sites: list[SiteWeather], notes: list[str]) -> _Synthetic:
     from planner.scenarios.models.climate import fit_climate
 
-    climate = fit_climate(weather, list(sites.values()), notes)
-    times = load.series.times
-    years = 1 if Timeline(times, load.series.step_minutes).years == 1 else len(np.unique(year_of(times)))
-    aligned = align(load, given.sources(weather, climate.draw(0, 0, years)), every_year=False)
-    notes += aligned.notes
-    if load.series.dated:
+    climate = fit_climate(weather, sites, notes)
+
+    def laid_with(years: int) -> Record:
+        return given.lay(given.outputs(weather, climate.draw(0, 0, years), adds_laps=False))
+
+    record = laid_with(1)
+    timeline = record.scenario.timeline
+    # A lap that begins in the middle of a year runs into one calendar year more.
+    years = math.ceil(timeline.lap_years) * timeline.laps
+    if timeline.lap_years > 1:
+        years = max(years, len(np.unique(year_of(timeline.times))))
+    if years > 1:
+        record = laid_with(years)
+    if timeline.dated:
         notes.append("synthetic weather knows nothing of the load's own weather; bootstrap keeps the two together")
-    return _Synthetic(given, climate, aligned, years, load, list(sites.values()))
+    return _Synthetic(given, climate, record, years, sites)

@@ -1,11 +1,15 @@
 """Scenarios as the horizons that schedules are made over."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints, Times
+from planner.core.calendar import steps_before
+from planner.core.dates import minutes
 from planner.core.errors import InputError
 from planner.scenarios.reduction import Days
 from planner.scenarios.scenario import Scenario
@@ -29,8 +33,11 @@ class Horizon:
     """The steps that a schedule covers: a whole series, or representative days one after another."""
 
     step_h: float
+    times: Times
     hours: Floats
     """The hours of a year that each step stands for."""
+    paid_hours: Floats
+    """The same for money: more in the years that are discounted less."""
     load_mw: Floats
     output: Floats
     """As a share of capacity, by plant and step."""
@@ -40,6 +47,10 @@ class Horizon:
     """Steps in one unbroken stretch."""
     years: float = 1.0
     """The span of the series."""
+    recurs: bool = False
+    """Whether each stretch follows itself again and again, as a series shorter than a year does."""
+    is_reduced: bool = False
+    """Whether the stretches are representative days, which follow one another in any order."""
     converter: "Bottleneck | None" = None
 
     def __len__(self) -> int:
@@ -50,23 +61,92 @@ class Horizon:
         """In a year."""
         return float(self.hours @ self.load_mw)
 
+    @cached_property
+    def paid_demand_mwh(self) -> float:
+        return float(self.paid_hours @ self.load_mw)
+
+    @cached_property
+    def is_discounted(self) -> bool:
+        return not np.array_equal(self.paid_hours, self.hours)
+
     @property
     def firsts(self) -> Ints:
         return np.arange(0, len(self), self.period)
 
+    @property
+    def previous(self) -> Ints:
+        return steps_before(len(self), self.period)
 
-def whole_horizon(scenario: Scenario, prices: Floats) -> Horizon:
+    def storage_end(self, asked: str) -> str:
+        """In a series that recurs, a store that could end anywhere would get a free charge each time."""
+        return "cyclic" if asked == "free" and self.recurs else asked
+
+    @property
+    def paid_switches(self) -> Floats:
+        """How often a year a start or a stop before each step is paid for. A first state is free unless it recurs."""
+        counts = self.paid_hours / self.step_h
+        counts[self.firsts] *= self.recurs
+        return counts
+
+    def select(self, steps: Ints | slice) -> "Horizon":
+        """With only these steps, each for the hours that it had."""
+        names = ("times", "hours", "paid_hours", "load_mw", "output", "prices")
+        converter = self.converter and Bottleneck(
+            self.converter.capacity_mw,
+            self.converter.discharge_limit_mw[steps],
+            self.converter.unclipped_output[:, steps],
+        )
+        series: dict[str, Any] = {name: np.ascontiguousarray(getattr(self, name)[..., steps]) for name in names}
+        return replace(self, converter=converter, **series)
+
+    def repeated(self, turns: int) -> "Horizon":
+        """Each stretch so many times in a row, for the same hours a year in all."""
+        steps = np.tile(np.arange(len(self)).reshape(-1, self.period), turns)
+        later = np.arange(steps.shape[1]) // self.period * self.period * minutes(round(60 * self.step_h))
+        longer = self.select(steps.ravel())
+        hours, paid_hours = longer.hours / turns, longer.paid_hours / turns
+        times = (self.times[steps] + later).ravel()
+        return replace(longer, times=times, hours=hours, paid_hours=paid_hours, period=steps.shape[1])
+
+    @cached_property
+    def unrolled(self) -> "Horizon":
+        """A series that recurs, as often as it takes to fill a year."""
+        turns = math.ceil(float(self.hours[self.firsts].sum()) / self.step_h - 1e-9)
+        return replace(self.repeated(turns), recurs=False)
+
+
+def whole_horizon(scenario: Scenario, worth: Floats | None = None) -> Horizon:
+    """`worth` weighs the payments of each step."""
     timeline = scenario.timeline
     hours = np.full(len(timeline), timeline.step_h / timeline.cost_years)
     return Horizon(
-        timeline.step_h, hours, scenario.load_mw, scenario.output, prices, len(timeline), timeline.cost_years
+        step_h=timeline.step_h,
+        times=timeline.times,
+        hours=hours,
+        paid_hours=hours if worth is None else hours * worth,
+        load_mw=scenario.load_mw,
+        output=scenario.output,
+        prices=scenario.prices if len(scenario.prices) else np.zeros((2, len(timeline))),
+        period=timeline.period,
+        years=timeline.cost_years,
+        recurs=timeline.is_short,
     )
 
 
 def reduced_horizon(whole: Horizon, days: Days) -> Horizon:
     hours = np.repeat(days.weights, days.steps_per_day) * whole.hours[0]
-    load, output, prices = (days.of(values) for values in (whole.load_mw, whole.output, whole.prices))
-    return Horizon(whole.step_h, hours, load, output, prices, days.steps_per_day, whole.years)
+    return Horizon(
+        step_h=whole.step_h,
+        times=whole.times.reshape(-1, days.steps_per_day)[[members[0] for members in days.members]].ravel(),
+        hours=hours,
+        paid_hours=days.sums(whole.paid_hours) if whole.is_discounted else hours,
+        load_mw=days.of(whole.load_mw),
+        output=days.of(whole.output),
+        prices=days.of(whole.prices),
+        period=days.steps_per_day,
+        years=whole.years,
+        is_reduced=True,
+    )
 
 
 def schedule_notes(system: System, scenario: Scenario) -> list[str]:
@@ -80,6 +160,8 @@ def schedule_notes(system: System, scenario: Scenario) -> list[str]:
     if system.load.uncertainty:
         notes.append("schedules are for the load as given, without its uncertainty")
     if scenario.timeline.is_short:
-        hours = len(scenario.timeline) * scenario.timeline.step_h
-        notes.append(f"the load covers {hours:g} h; yearly costs and amounts are scaled up from that")
+        hours = scenario.timeline.lap_steps * scenario.timeline.step_h
+        notes.append(
+            f"the load covers {hours:g} h; yearly costs and amounts are scaled up from that, as if it recurred"
+        )
     return notes

@@ -1,6 +1,7 @@
 """The output of plants, from the weather of their sites or from their own profiles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -11,7 +12,7 @@ from planner.core.model import Model
 from planner.readers.series.regular import read_series
 from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
-from planner.scenarios.alignment import Source
+from planner.scenarios.clocks import Source
 from planner.scenarios.pv_power import needed_quantities, pv_output, sunlight
 from planner.scenarios.sites import SiteWeather, Weather
 from planner.scenarios.wind_power import hub_speed, turbine_output
@@ -67,11 +68,11 @@ def site_source(plant: WindPlant | PvPlant, weather: SiteWeather) -> Source:
     return Source(replace(series, values=share * (1 - plant.losses)), key, weather.coordinate("longitude"))
 
 
-def profile_source(plant: AnyPlant, load: Series) -> Source:
+def profile_source(plant: AnyPlant, loads: Sequence[Series]) -> Source:
     assert plant.profile is not None
     kept = 1.0 if isinstance(plant, Unit) else 1 - plant.losses
     # A plant that is absent, and that `with_rating` has not prepared for another size, gives nothing.
-    source = _given(plant.profile, plant.total_mw or math.inf, (*_key(plant), "profile"), load)
+    source = _given(plant.profile, plant.total_mw or math.inf, (*_key(plant), "profile"), loads)
     return replace(source, series=replace(source.series, values=source.series.values * kept))
 
 
@@ -102,26 +103,38 @@ def _one_megawatt(series: Series, notes: list[str]) -> float:
     return 1.0
 
 
-def step_sources(system: System, load: Series) -> list[Source]:
+def step_sources(system: System, loads: Sequence[Series]) -> list[Source]:
     """The rows of `Scenario.series`."""
     sources = []
     for key, (part, given) in system.step_series().items():
         is_probability = str(key[-1]).endswith("probability")
         rated = None if is_probability or isinstance(given, Inflow) else getattr(part, _RATED_BY[type(part), key[-1]])
-        sources.append(source := _given(given, rated, ("system", *key), load))
-        if is_probability and source.series.values.max() > 1:
-            raise InputError(f"{source.series.label}: holds a probability above 1", *source.key)
+        source = _given(given, rated, ("system", *key), loads)
+        if is_probability:
+            if source.series.values.max() > 1:
+                raise InputError(f"{source.series.label}: holds a probability above 1", *source.key)
+            source = replace(source, series=replace(source.series, quantity="odds"))
+        sources.append(source)
     return sources
 
 
-def _given(given: Profile | Inflow, rated_mw: float | None, key: KeyPath, load: Series) -> Source:
+def _beside_a_load(listed: tuple[float, ...], name: str, loads: Sequence[Series]) -> Series:
+    """Values that are written inline have the steps of a load, or of what that repeats."""
+    for load in loads:
+        if len(listed) in (len(load.values), load.pattern_steps):
+            values = np.resize(np.array(listed, float), len(load.values))
+            changes = ("repeated with the load",) if len(listed) < len(values) else ()
+            label = f"a list of {len(listed):,} values"
+            return replace(load, label=label, quantity="output", values=values, notes=(), changes=changes)
+    raise InputError(f"has {len(listed)} values, and the load has {len(loads[0].values)}", name)
+
+
+def _given(given: Profile | Inflow, rated_mw: float | None, key: KeyPath, loads: Sequence[Series]) -> Source:
     """An inflow in MW, or else shares. Only with a rating can a share come from a file of powers."""
     name, listed = ("values_mw", given.values_mw) if isinstance(given, Inflow) else ("values", given.values)
     with under(*key):
         if listed is not None:
-            if len(listed) != len(load.values):
-                raise InputError(f"has {len(listed)} values, and the load has {len(load.values)}", name)
-            return Source(replace(load, values=np.array(listed), notes=()), key)
+            return Source(_beside_a_load(listed, name, loads), key)
         series = read_series(given, "output")
         values = series.values
         if isinstance(given, Inflow):

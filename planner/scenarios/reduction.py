@@ -67,9 +67,18 @@ class Days:
     """Representative days, each the mean of some real ones."""
 
     members: list[Ints]
-    weights: Floats
+    represented: list[Ints]
     """The days of the series that each stands for."""
     steps_per_day: int
+
+    @property
+    def weights(self) -> Floats:
+        return np.array([len(days) for days in self.represented], float)
+
+    def sums(self, values: Floats) -> Floats:
+        """By step of the representative days: the sum of a series over the days that each stands for."""
+        days = values.reshape(-1, self.steps_per_day)
+        return np.concatenate([days[represented].sum(axis=0) for represented in self.represented])
 
     def of(self, values: Floats) -> Floats:
         """A series, or rows of them, over the representative days one after another."""
@@ -82,23 +91,27 @@ def representative_days(
 ) -> Days:
     """The mean day of each month (Rakhshani et al. 2020) or, given `clusters`, the most typical real days.
 
-    The extremes are the day of the peak load and the day with the least wind and sun for its load.
+    A load of several years has a mean day for each month of each year. The extremes are the day of the peak load and
+    the day with the least wind and sun for its load.
     """
     per_day = 1440 // timeline.step_minutes
-    if len(timeline) % per_day or 1440 % timeline.step_minutes or timeline.hour[0]:
+    if timeline.lap_steps % per_day or 1440 % timeline.step_minutes or timeline.minute[0]:
         raise InputError("representative days need a load of whole days, from midnight")
     load = (load_mw / (load_mw.max() or 1)).reshape(-1, per_day)
     supply = (output.mean(axis=0) if len(output) else np.zeros(len(timeline))).reshape(-1, per_day)
     strain = load.mean(axis=1) / (load.mean() or 1) - supply.mean(axis=1) / (supply.mean() or 1)
     extremes = sorted({int(load.max(axis=1).argmax()), int(strain.argmax())}) if keep_extremes else []
     rest = np.setdiff1d(np.arange(len(load)), extremes)
-    members, weights = [np.array([day]) for day in extremes], [1] * len(extremes)
+    members = [np.array([day]) for day in extremes]
+    represented = list(members)
     shapes = output.reshape(len(output), len(load), per_day) / np.sqrt(max(len(output), 1))
     points = np.hstack([load, *shapes])[rest]
-    labels = timeline.month[::per_day][rest] if clusters is None or not len(rest) else _k_means(points, clusters, seed)
+    year = np.tile(timeline.elapsed_years[:-1].astype(np.int64), timeline.laps)
+    months = (12 * year + timeline.month)[::per_day]
+    labels = months[rest] if clusters is None or not len(rest) else _k_means(points, clusters, seed)
     for label in np.unique(labels):
         days, own = rest[labels == label], points[labels == label]
         # A real day keeps the calms and gusts that a mean smooths away.
         members.append(days if clusters is None else days[[np.linalg.norm(own - own.mean(axis=0), axis=1).argmin()]])
-        weights.append(len(days))
-    return Days(members, np.array(weights, float), per_day)
+        represented.append(days)
+    return Days(members, represented, per_day)

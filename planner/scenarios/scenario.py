@@ -11,6 +11,8 @@ from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.seeds import generator
 
+Steps = Ints | slice
+
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
@@ -24,6 +26,12 @@ class Scenario:
     """By area and step, if there are areas."""
     series: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     """A row for each of `System.step_series`."""
+    prices: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """Of buying from the grid and of selling to it, by step, if the study needs them."""
+    places: Ints | None = None
+    """For a draw that lacks some dates of its source's `record`: where its steps lie in that."""
+    own_steps: int | None = None
+    """For the part of a year with which a record ends: the steps that it has. The rest only make a whole year of it."""
 
     @property
     def energy_shares(self) -> Floats:
@@ -35,19 +43,46 @@ class Scenario:
         """The steps of the day with the highest load."""
         return np.flatnonzero(self.timeline.day == self.timeline.day[self.load_mw.argmax()])
 
-    def pick(self, timeline: Timeline, load_steps: Ints | slice, weather_steps: Ints | slice) -> "Scenario":
-        def columns(rows: Floats, steps: Ints | slice) -> Floats:
-            return rows[:, steps] if len(rows) else rows
+    def pick(
+        self, timeline: Timeline, steps: Steps, weather_steps: Steps | None = None, price_steps: Steps | None = None
+    ) -> "Scenario":
+        """These steps of the load on a new timeline, with the same steps of the rest unless others are given."""
 
-        areas, series = columns(self.area_load_mw, load_steps), columns(self.series, weather_steps)
-        return Scenario(timeline, self.load_mw[load_steps], self.output[:, weather_steps], areas, series)
+        def columns(rows: Floats, own: Steps | None) -> Floats:
+            return rows[:, steps if own is None else own] if rows.shape[1] else rows
+
+        return Scenario(
+            timeline=timeline,
+            load_mw=self.load_mw[steps],
+            output=columns(self.output, weather_steps),
+            area_load_mw=columns(self.area_load_mw, None),
+            series=columns(self.series, weather_steps),
+            prices=columns(self.prices, price_steps),
+        )
+
+    def part(self, steps: Steps) -> "Scenario":
+        return self.pick(self.timeline.of(steps), steps)
 
     def lap(self, number: int) -> "Scenario":
-        """One year of weather, where the load was run through several."""
-        whole, length = self.timeline, len(self.timeline) // self.timeline.laps
-        steps = slice(number * length, (number + 1) * length)
-        timeline = Timeline(whole.times[steps], whole.step_minutes, whole.utc_offset_h, whole.dated)
-        return self.pick(timeline, steps, steps)
+        """One run through the load, where it was run through several years of weather."""
+        length = self.timeline.lap_steps
+        return self.part(slice(number * length, (number + 1) * length))
+
+    @property
+    def counted(self) -> tuple["Scenario", float]:
+        """The steps that count in a mean over draws, and the factor that makes their sums stand for a whole draw."""
+        if self.own_steps is None:
+            return self, 1.0
+        places = np.arange(self.own_steps) if self.places is None else self.places[: self.own_steps]
+        return replace(self.part(slice(self.own_steps)), places=places), len(self.timeline) / self.own_steps
+
+    @property
+    def stretches(self) -> list["Scenario"]:
+        """The runs of steps that follow one another. Nothing carries over from one to the next."""
+        spans = self.timeline.stretches
+        if len(spans) == 1:
+            return [self]
+        return [replace(self.part(span), places=np.arange(span.start, span.stop)) for span in spans]
 
 
 class Scenarios(Protocol):
@@ -55,7 +90,7 @@ class Scenarios(Protocol):
 
     @property
     def record(self) -> Scenario:
-        """The one scenario of a fixed source; for a random one, an example on the same timeline."""
+        """The one scenario of a fixed source; for a random one, an example with every date that a draw may have."""
 
     @property
     def is_random(self) -> bool: ...
@@ -63,6 +98,10 @@ class Scenarios(Protocol):
     @property
     def energy_shares(self) -> Floats:
         """`Scenario.energy_shares` of the whole record that the draws come from."""
+
+    @property
+    def every_load_mw(self) -> Floats:
+        """The load in each step of that record."""
 
     def draw(self, seed: int, index: int) -> Scenario: ...
 
@@ -78,20 +117,21 @@ class Fixed:
     def energy_shares(self) -> Floats:
         return self.record.energy_shares
 
+    @property
+    def every_load_mw(self) -> Floats:
+        return self.record.load_mw
+
     def draw(self, seed: int, index: int) -> Scenario:
         return self.record
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """One of a few scenarios on the same timeline, by their probabilities."""
+    """One of a few draws from the same source, by their probabilities."""
 
+    record: Scenario
     scenarios: Sequence[Scenario]
     probabilities: Sequence[float]
-
-    @property
-    def record(self) -> Scenario:
-        return self.scenarios[0]
 
     @property
     def is_random(self) -> bool:
@@ -100,6 +140,10 @@ class Mixture:
     @property
     def energy_shares(self) -> Floats:
         return np.asarray(np.dot(self.probabilities, [scenario.energy_shares for scenario in self.scenarios]))
+
+    @property
+    def every_load_mw(self) -> Floats:
+        return np.concatenate([scenario.load_mw for scenario in self.scenarios])
 
     def draw(self, seed: int, index: int) -> Scenario:
         chance = generator(seed, "scenario", index).random()
@@ -125,6 +169,10 @@ class SomePlants:
     def energy_shares(self) -> Floats:
         return self.whole.energy_shares[self.rows]
 
+    @property
+    def every_load_mw(self) -> Floats:
+        return self.whole.every_load_mw
+
     def draw(self, seed: int, index: int) -> Scenario:
         drawn = self.whole.draw(seed, index)
         return replace(drawn, output=drawn.output[self.rows])
@@ -142,17 +190,18 @@ class PeakDay:
 
     @cached_property
     def record(self) -> Scenario:
-        return self._cut(self.whole.record.lap(0))
+        lap = self.whole.record.lap(0)
+        return lap.part(lap.peak_day)
 
     @property
     def energy_shares(self) -> Floats:
         return self.whole.energy_shares
 
-    def draw(self, seed: int, index: int) -> Scenario:
-        return self._cut(self.whole.draw(seed, index).lap(index % self.whole.record.timeline.laps))
+    @property
+    def every_load_mw(self) -> Floats:
+        return self.whole.every_load_mw
 
-    @staticmethod
-    def _cut(scenario: Scenario) -> Scenario:
-        timeline, steps = scenario.timeline, scenario.peak_day
-        day = Timeline(timeline.times[steps], timeline.step_minutes, timeline.utc_offset_h)
-        return scenario.pick(day, steps, steps)
+    def draw(self, seed: int, index: int) -> Scenario:
+        lap = self.whole.draw(seed, index).lap(index % self.whole.record.timeline.laps)
+        # The day of `record` is shorter than others only if the series begins or ends within it.
+        return lap.part(lap.peak_day[: len(self.record.timeline)])

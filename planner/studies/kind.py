@@ -17,7 +17,8 @@ class Kind:
     config: type[StudyConfig]
     """The top level of its study file."""
     prepare: Callable[[Any], Any]
-    """Reads the files that a config names and finds all bad input. What it returns has `notes` for the user."""
+    """Reads the files that a config names and finds all bad input. What it returns has `notes` for the user and,
+    if it has steps in time, their `calendar`."""
     solve: Callable[[Any, Any, Context], Outcome]
     """Takes the config and what `prepare` returned."""
     uses: Callable[[Any, Any, Usage], None]

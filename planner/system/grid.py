@@ -21,7 +21,7 @@ class GridTie(Resource):
     export_mw: Megawatts = 0
     """Most that can be sold."""
     price_per_mwh: OneOrMore[Price] | None = None
-    """One price, or a list that repeats step by step, such as 24 for a day."""
+    """One price, or a [list that follows the clock](calendar.md#lists-of-prices), such as 24 for the hours of a day."""
     prices: SeriesFile | None = None
     """In its place, a file of prices."""
     export_price_per_mwh: Price | None = None

@@ -22,7 +22,10 @@ class Operation(Model):
     transfers: Annotated[Literal["limited", "unlimited", "none"], AdequacyOnly] = "limited"
     """`adequacy`: areas help one another within their ties, as if they were one node, or not at all."""
     storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
-    """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere."""
+    """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere.
+
+    A [series shorter than a year](calendar.md#a-series-shorter-than-a-year) always ends where it began.
+    """
     reserve_mw: Megawatts = 0
     """In an optimised schedule: headroom that running units and storage must keep."""
     reserve_share: Share = 0

@@ -13,7 +13,7 @@ class Profile(SeriesFile):
     """A share in each step, such as a plant's output, from `file` or `values`."""
 
     values: tuple[Share, ...] | None = None
-    """From 0 to 1, one value for each step of the load."""
+    """From 0 to 1, one value for each step of the load, or of what it repeats."""
     rated_mw: Positive | None = None
     """For a file in units of power: the capacity that gave it. Default: this component's, all copies together."""
 
@@ -28,7 +28,7 @@ class Inflow(SeriesFile):
     """Power that reaches a store from a river or the sun, from `file` or `values_mw`."""
 
     values_mw: tuple[Megawatts, ...] | None = None
-    """One value for each step of the load."""
+    """One value for each step of the load, or of what it repeats."""
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:

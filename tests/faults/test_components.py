@@ -165,7 +165,7 @@ def test_penetration_prices_emissions_with_the_grid_in_its_place(prices, tonnes)
         "plans": [{"name": "none"}],
     }
     found = value(run("penetration-keys-ignored", changes), "emission_cost", scope="none")
-    assert found == pytest.approx(tonnes, abs=0.02)
+    assert found / 365 == pytest.approx(tonnes, abs=0.02)
 
 
 def test_an_undefined_credit_loses_nothing_else(tmp_path):
@@ -230,9 +230,9 @@ def test_siting_sees_the_outages_of_existing_plants():
         "system.load.uncertainty": 0,
         "system.wind.old": {"count": 2, "capacity_mw": 40, "outage_rate": 0.1},
         "candidates.sites.hill.max_mw": 100,
-        "economics.lost_load_per_mwh": 1000,
+        "economics.lost_load_per_mwh": 1000 / 365,
     }
-    # Up to the 25th MW each saves 24 × 0.19 × 1000 for its 1000, and beyond it only 240.
+    # Over the days of a year, each MW up to the 25th saves 24 × 0.19 × 1000 for its 1000, and beyond it only 240.
     results = run("siting-uncertainty-on-net-load", changes)
     assert results["plan"]["count"].tolist() == [25] and value(results, "gap") < 1e-4
     assert [value(results, "eens", scope=scope) for scope in ("system", "hourly")] == pytest.approx([9.6, 9.6])
@@ -280,11 +280,12 @@ def test_under_optimal_the_cleaner_of_two_equal_units_runs():
 
 def test_optimal_lets_a_store_leak_below_its_minimum_where_nothing_can_charge_it():
     store = {"name": "b", "power_mw": 1, "energy_mwh": 10, "min_soc": 0.5, "initial_soc": 0.5}
-    system = {"load": {"values_mw": [1, 1, 1]}, "storage": [store | {"self_discharge_per_h": 0.1}]}
+    load = {"values_mw": [1], "step_minutes": 1440, "repeat": 365}
+    system = {"load": load, "storage": [store | {"self_discharge_per_h": 1 - 0.9 ** (1 / 24)}]}
     system["operation"] = {"storage_end": "free"}
     found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
-    assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([4.5, 4.05, 3.645])
-    assert found["dispatch"]["unserved_mw"].tolist() == pytest.approx([1, 1, 1])
+    assert found["dispatch"]["stored_mwh"].tolist()[:3] == pytest.approx([4.5, 4.05, 3.645])
+    assert found["dispatch"]["unserved_mw"].tolist() == pytest.approx([1] * 365)
 
 
 def test_optimal_says_what_it_cannot_keep():
@@ -294,7 +295,8 @@ def test_optimal_says_what_it_cannot_keep():
     found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
     assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([3.6, 3.24])
     warnings = " ".join(found.info["warnings"])
-    assert "leaves b lower than it began" in warnings and "reserve cannot be kept in 1 step(s) (step 2)" in warnings
+    assert "leaves b lower than it began" in warnings
+    assert "reserve cannot be kept in 1 step(s) (2001-01-01 01:00)" in warnings
 
 
 @pytest.mark.parametrize("method", ["decomposition", "single-model"])

@@ -434,7 +434,7 @@ def _penetration():
 
 
 def _wind_siting():
-    study = {"study": "wind-siting", "system": SYSTEM, "economics": ECONOMICS | {"lost_load_per_mwh": 1e4}}
+    study = {"study": "wind-siting", "system": SYSTEM, "economics": ECONOMICS | {"lost_load_per_mwh": 1e4 / 365}}
     study |= {
         "weather": WEATHER,
         "candidates": {
@@ -458,7 +458,8 @@ def _wind_siting():
     no_plants = {"system.wind": None, "system.pv": None}
     yield "series", study, UNFOLLOWED | empty
     yield "+types", study, empty | {"candidates.sites.hill": {"min_mw": 1.3, "max_mw": 1.3}}
-    yield "table", study, UNFOLLOWED | empty | no_plants | {"scenarios.table": table, "economics.convention": "once"}
+    by_the_year = {"economics.lost_load_per_mwh": 1e4, "scenarios.table": table}
+    yield "table", study, UNFOLLOWED | empty | no_plants | by_the_year | {"economics.convention": "once"}
     more = {"solver.compare": ["sfla"], "economics": NOMINAL}
     yield "+total", study, empty | {"objectives": {"total_mw": 1.3, "budget": None}, "candidates.sites.dale.max_mw": 0}
     yield "+searches", study, empty | more | ON_FILES

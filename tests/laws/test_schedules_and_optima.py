@@ -35,7 +35,7 @@ def test_balance(setting, seed):
         assert np.minimum(steps["dumped_mw"], steps["discharge_mw"]).max() < 1e-6
     if study["study"] == "microgrid":
         for table in ("wind", "pv"):
-            assert steps[f"{table}_mw"].to_numpy() == pytest.approx(by_weather(study, table))
+            assert steps[f"{table}_mw"].to_numpy() == pytest.approx(np.resize(by_weather(study, table), len(steps)))
         yearly = {name: row.value for name, row in found.items()}
         net = steps["hours_per_year"] @ (steps["wind_mw"] + steps["pv_mw"] + steps["discharge_mw"] - steps["charge_mw"])
         net += yearly["unit_energy"] + yearly.get("bought_energy", 0) - yearly.get("sold_energy", 0)

@@ -35,8 +35,8 @@ def test_the_island_agrees_with_microgrids_py():
 
 
 def test_both_rules_by_hand():
-    load = [0.5, 0.8, 3.5, 0.2, 0.4, 0.4]
-    following, cycling = (run(load, method)["dispatch"] for method in ("load-following", "cycle-charging"))
+    year = [0.5, 0.8, 3.5, 0.2, 0.4, 0.4] * 1460
+    following, cycling = (run(year, method)["dispatch"][:6] for method in ("load-following", "cycle-charging"))
     assert following["units_mw"].tolist() == pytest.approx([0, 1, 2.8, 1, 0, 0])
     assert following["units_running"].tolist() == [0, 1, 2, 1, 0, 0]
     assert following["stored_mwh"].tolist() == pytest.approx([0.5, 0.7, 0, 0.8, 0.4, 0])
@@ -72,6 +72,7 @@ def test_optimal_dispatch_beats_both_rules_and_bounds_its_fuel_curve(seed):
 def test_the_search_ranks_designs_under_the_limit():
     search = [{"name": "sets", "count": {"from": 0, "to": 3, "step": 1}}, {"name": "store", "energy_kwh": [0, 4000]}]
     system = {"units": [SETS | {"capital_per_kw": 500, "min_load": 0}], "storage": [STORE | {"capital_per_kwh": 1}]}
+    system["operation"] = {"policy": "load-following", "storage_reserve": 1}  # so that the sets refill the store
     designs = run([2.5, 1], "load-following", search=search, system=system)["designs"]
     assert (
         designs["sizes"][0] == "sets.count=1; store.energy_mwh=4"

@@ -90,7 +90,8 @@ def test_emissions_by_merit_order_match_enumeration():
         served = np.minimum(np.cumsum(units[:, 0] * ups)[:, None], load - 10)
         chance = math.prod(a if up else 1 - a for up, a in zip(ups, units[:, 1], strict=True))
         truth += chance * units[:, 2] @ np.diff(served, axis=0, prepend=0).sum(axis=1)
-    assert expected_cost(units, load, np.array([20.0]), np.full((1, 1, 4), 0.5)) == pytest.approx(truth, rel=1e-3)
+    found = expected_cost(units, load, np.array([20.0]), np.full((1, 1, 4), 0.5), np.ones((1, 4)))
+    assert found == pytest.approx(truth, rel=1e-3)
 
 
 def test_limits_either_technology_and_fewer_objectives():

@@ -69,7 +69,7 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
     from planner.system.system import System
 
     scenarios = build_scenarios(System(**design(1, 1, 1, 0)), Weather()).scenarios
-    horizon = whole_horizon(scenarios.record, np.zeros((2, len(HOURS))))
+    horizon = whole_horizon(scenarios.record)
     systems = [
         System(**design(*sizes)) for sizes in itertools.product(range(13), range(2, 7), range(0, 22, 2), (0, 0.5, 1))
     ]

@@ -54,7 +54,7 @@ class Extent(NamedTuple):
 
 
 def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_price: float) -> None:
-    steps, hours, least = len(horizon), horizon.hours, unit.min_load
+    steps, hours, least = len(horizon), horizon.paid_hours, unit.min_load
     count, most, rating_mw = extent
     is_rated = rating_mw is not None
     total_mw = rating_mw if is_rated else unit.capacity_mw * count
@@ -91,7 +91,10 @@ def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_pr
 
 
 def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Horizon) -> None:
-    """Starts, stops, up and down times, and ramps. The state in the first step of a stretch is free."""
+    """Starts, stops, up and down times, and ramps. None of them binds the first step of a stretch.
+
+    In a stretch that recurs, a start or a stop between its last step and its first is paid for.
+    """
     later = [t for t in range(len(horizon)) if t % horizon.period]
     least, output = unit.min_load * unit.capacity_mw, b.supply
     rise, fall = (ramp and ramp * horizon.step_h for ramp in (unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h))
@@ -101,12 +104,12 @@ def _switching(b: Any, unit: Unit, count: Any, running: list[Any], horizon: Hori
     if unit.is_committed and (unit.start_cost or unit.stop_cost or timed):
         b.starts = series(len(horizon))
         starts = list(b.starts.values())
-        stops = {t: starts[t] - running[t] + running[t - 1] for t in later}
-        b.stops_not_negative = each(lambda t: stops[t] >= 0, later)
-        times = horizon.hours[later] / horizon.step_h
-        b.cost += weighted(times * unit.start_cost, (starts[t] for t in later)) + weighted(
-            times * unit.stop_cost, stops.values()
-        )
+        paid, before = (list(range(len(horizon))) if horizon.recurs else later), horizon.previous.tolist()
+        stops = {t: starts[t] - running[t] + running[before[t]] for t in paid}
+        b.stops_not_negative = each(lambda t: stops[t] >= 0, paid)
+        counts = horizon.paid_switches[paid]
+        b.cost += weighted(counts * unit.start_cost, (starts[t] for t in paid))
+        b.cost += weighted(counts * unit.stop_cost, stops.values())
         if timed:
 
             def since(t: int, length: int) -> range:
@@ -144,25 +147,28 @@ def storage_block(
     kept = store.retention(step_h)
     gain, drain = kept * step_h * store.charge_efficiency, kept * step_h / store.discharge_efficiency
     floor_leak = (1 - kept) * store.min_soc * energy_mwh if kept < 1 else 0
+    lasts = (horizon.firsts + horizon.period - 1).tolist()
     # Representative days all begin and end at one level, so that they can follow each other in any order.
-    first = level[-1] if end == "cyclic" else (store.initial_soc - store.min_soc) * energy_mwh
+    ends = [lasts[-1]] * len(lasts) if horizon.is_reduced else lasts
+    initial = (store.initial_soc - store.min_soc) * energy_mwh
+
+    def before(by_step: list[Any], t: int, at_first: Any) -> Any:
+        if t % horizon.period:
+            return by_step[t - 1]
+        return by_step[ends[t // horizon.period]] if end == "cyclic" else at_first
 
     def conserved(t: int) -> Any:
-        before = level[t - 1] if t % horizon.period else first
-        return level[t] - kept * before - gain * charge[t] + drain * discharge[t] + floor_leak == 0
+        return level[t] - kept * before(level, t, initial) - gain * charge[t] + drain * discharge[t] + floor_leak == 0
 
     b.energy_conserved = each(conserved, range(steps))
     if sag_mwh:
-        sag_first = sag_mwh[-1] if end == "cyclic" else 0
-        b.sags_only_by_leaking = each(
-            lambda t: sag_mwh[t] - kept * (sag_mwh[t - 1] if t % horizon.period else sag_first) <= floor_leak,
-            range(steps),
-        )
-    lasts = (horizon.firsts + horizon.period - 1).tolist()
-    if end == "cyclic":
-        b.ends_where_it_began = each(lambda t: level[t] == first, lasts[:-1])
+        b.sags_only_by_leaking = each(lambda t: sag_mwh[t] - kept * before(sag_mwh, t, 0) <= floor_leak, range(steps))
+    if end == "cyclic" and horizon.is_reduced:
+        b.ends_where_it_began = each(lambda t: level[t] == level[-1], lasts[:-1])
     elif end == "initial":
-        b.ends_no_lower = each(lambda t: level[t] + leakage.below_start_mwh >= first, lasts)
+        b.ends_no_lower = each(lambda t: level[t] + leakage.below_start_mwh >= initial, lasts)
+        if horizon.recurs or horizon.is_reduced:  # what it gained would vanish before the next stretch
+            b.ends_no_higher = each(lambda t: level[t] - initial <= 0, lasts)
     b.rating = [power_mw]  # in a list, or Pyomo would make a variable a second time a part of this block
     b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
 
@@ -202,6 +208,6 @@ def grid_block(b: Any, grid: GridTie, horizon: Horizon, economics: Economics) ->
     b.bought_mw, b.sold_mw = series(len(horizon), grid.import_mw), series(len(horizon), grid.export_mw)
     b.supply = [bought - sold for bought, sold in zip(b.bought_mw.values(), b.sold_mw.values(), strict=True)]
     buying, selling = grid_cost_per_mwh(grid, horizon.prices[0], economics), horizon.prices[1]
-    b.cost = weighted(horizon.hours * buying, b.bought_mw.values()) + weighted(
-        -horizon.hours * selling, b.sold_mw.values()
+    b.cost = weighted(horizon.paid_hours * buying, b.bought_mw.values()) + weighted(
+        -horizon.paid_hours * selling, b.sold_mw.values()
     )

@@ -1,14 +1,10 @@
 """The requirements that a solution fails, in the user's words."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from planner.core.arrays import Floats, Times
-from planner.core.calendar import time_text
+from planner.core.arrays import Floats
+from planner.core.dates import time_text
 from planner.optimize.milp.programme import Programme
-
-NameStep = Callable[[int], str]
 
 _BY_STEP = {
     "load": "the load cannot be served",
@@ -22,12 +18,9 @@ _BY_YEAR = {
 }
 
 
-def by_time(times: Times) -> NameStep:
-    return lambda step: time_text(times[step])
-
-
-def describe_breaches(programme: Programme, x: Floats, name_step: NameStep, but: str | None = None) -> list[str]:
-    least = programme.tolerable_breach / programme.problem.horizon.hours.min() / 10
+def describe_breaches(programme: Programme, x: Floats, but: str | None = None) -> list[str]:
+    horizon = programme.problem.horizon
+    least = programme.tolerable_breach / horizon.hours.min() / 10
     lines = []
     for (kind, store), columns in programme.breaches.items():
         amounts = x[columns]
@@ -41,7 +34,9 @@ def describe_breaches(programme: Programme, x: Floats, name_step: NameStep, but:
             lines.append(f"objectives.{kind} cannot be met: {amounts[0]:.4g} {_BY_YEAR[kind]}")
         else:
             worst = int(amounts.argmax())
-            listed = ", ".join(name_step(step) for step in steps[:3].tolist()) + ", ..." * (len(steps) > 3)
+            listed = ", ".join(map(time_text, horizon.times[steps[:3]])) + ", ..." * (len(steps) > 3)
             size = "most" if kind == "min_soc" else f"by up to {amounts[worst]:.4g} MW"
-            lines.append(f"{_BY_STEP[kind]} in {len(steps)} step(s) ({listed}), {size} at {name_step(worst)}")
+            lines.append(
+                f"{_BY_STEP[kind]} in {len(steps)} step(s) ({listed}), {size} at {time_text(horizon.times[worst])}"
+            )
     return lines

@@ -98,5 +98,5 @@ def optimal_schedule(system: System, horizon: Horizon, economics: Economics, lim
     found = dispatch(programme, np.zeros(0), limits.gap, Deadline(limits.time_limit_s))
     _, schedule, accounts = review(programme, found.x)
     curve_error = accounts.total - modelled_cost(programme, found.x, accounts)
-    unmet = describe_breaches(programme, found.x, lambda step: f"step {step + 1}", but="load")
+    unmet = describe_breaches(programme, found.x, but="load")
     return Optimised(system, schedule, found.gap, curve_error, unmet)

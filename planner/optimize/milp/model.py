@@ -46,7 +46,7 @@ def _other_costs(m: Any, problem: Sizing) -> list[Any]:
     fixed = sum(yearly_cost(asset, economics, problem.horizon.years).total for asset in assets)
     building = weighted(np.array([size.yearly_cost for size in problem.sizes]), m.size.values())
     price = economics.lost_load_per_mwh
-    return [fixed, building, weighted(problem.horizon.hours * price, m.unserved_mw.values()) if price else 0]
+    return [fixed, building, weighted(problem.horizon.paid_hours * price, m.unserved_mw.values()) if price else 0]
 
 
 def _design(m: Any, problem: Sizing, most: list[float]) -> None:
@@ -116,7 +116,8 @@ def _stores(m: Any, problem: Sizing, most: list[float]) -> None:
             power_mw, energy_mwh = list(m.size.values())[-2:]
             most_mw = most[-2]
         leakage = _leakage(m, problem, index)
-        blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, operation.storage_end, leakage)
+        end = horizon.storage_end(operation.storage_end)
+        blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, end, leakage)
         if is_tempting and store.charge_efficiency * store.discharge_efficiency < 1:
             blocks.forbid_overlap(m.store[index], min(most_mw, _most_flow(problem, most)))
 

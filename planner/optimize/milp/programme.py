@@ -14,6 +14,7 @@ from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
 from planner.optimize.milp.requirements import Breach
 from planner.optimize.problem import Sizing
+from planner.scenarios.horizons import Horizon
 from planner.system.operation import Operation
 from planner.system.units import Unit
 
@@ -107,7 +108,7 @@ class Programme:
         earned = (
             np.maximum(selling, 0) * grid.export_mw - np.minimum(buying, 0) * grid.import_mw if grid else 0 * buying
         )
-        return -float(self.problem.horizon.hours @ earned)
+        return -float(self.problem.horizon.paid_hours @ earned)
 
     def with_least_design(self, design: Floats) -> "Programme":
         lower = self.matrix.lower.copy()
@@ -131,12 +132,15 @@ class Programme:
         found = [o.charging[np.minimum(x[o.charge], x[o.discharge]) > least] for o in self.overlaps]
         return np.concatenate([np.zeros(0, np.int64), *found])
 
-    def with_weather(self, load_mw: Floats, output: Floats) -> "Programme":
-        """The same model for another scenario. The output of plants that are being sized may not differ."""
+    def with_weather(self, horizon: Horizon) -> "Programme":
+        """The same model with other load and output. That of plants which are being sized may not differ."""
         lower, upper = self.matrix.lower.copy(), self.matrix.upper.copy()
-        for name, values in (("load_mw", load_mw), ("renewables.given_mw", self.problem.given_mw(output))):
+        for name, values in (
+            ("load_mw", horizon.load_mw),
+            ("renewables.given_mw", self.problem.given_mw(horizon.output)),
+        ):
             lower[self.columns[name]] = upper[self.columns[name]] = values
-        problem = replace(self.problem, horizon=replace(self.problem.horizon, load_mw=load_mw, output=output))
+        problem = replace(self.problem, horizon=horizon)
         return replace(self, problem=problem, matrix=replace(self.matrix, lower=lower, upper=upper))
 
     def tidied(self, x: Floats) -> Floats:
@@ -202,4 +206,4 @@ def build_programme(problem: Sizing, most: Floats) -> tuple[Programme, Any, Comp
         if name not in ("size", "chosen") and len(at) == len(problem.horizon):
             step[at] = np.arange(len(at))
     programme = Programme(problem, compiled.matrix, columns, step)
-    return programme.with_weather(problem.horizon.load_mw, problem.horizon.output), model, compiled
+    return programme.with_weather(problem.horizon), model, compiled

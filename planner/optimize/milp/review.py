@@ -31,10 +31,9 @@ def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]
     accounts = settle(system, schedule, problem.economics)
     modelled = modelled_cost(programme, x, accounts)
     # The accounts use the true fuel curve, which lies at most this far above the model's tangents.
-    curved = (
-        sum(u.fuel_per_l * u.squared_l_per_mw_h * u.capacity_mw * accounts.running_h[u.name] for u in system.units)
-        / (2 * FUEL_SEGMENTS) ** 2
-    )
+    paid_h = zip(system.units, schedule.running @ problem.horizon.paid_hours, strict=True)
+    curved = sum(u.fuel_per_l * u.squared_l_per_mw_h * u.capacity_mw * hours for u, hours in paid_h)
+    curved /= (2 * FUEL_SEGMENTS) ** 2
     if not math.isclose(accounts.total, modelled + curved / 2, rel_tol=1e-6, abs_tol=curved / 2 + 1e-3):
         raise BrokenSchedule(f"the model's cost is {modelled}, but the schedule's is {accounts.total}")
     return system, schedule, accounts

@@ -67,9 +67,10 @@ def first_guess(problem: Sizing) -> tuple[Floats, float]:
         pair = steps // max(round(48 / horizon.step_h), 1)
         picked = np.linspace(0, pair[-1], _SAMPLE_STEPS // 48 + 1)[1:] - pair[-1] * 24 / _SAMPLE_STEPS
         steps = steps[np.isin(pair, picked.round()) | (pair == pair[horizon.load_mw.argmax()])]
-        hours = horizon.hours[steps] * horizon.hours.sum() / horizon.hours[steps].sum()
-        series = {name: getattr(horizon, name)[..., steps] for name in ("load_mw", "output", "prices")}
-        horizon = replace(horizon, hours=hours, period=len(steps), **series)
+        sample = horizon.select(steps)
+        scale = horizon.hours.sum() / sample.hours.sum()
+        hours, paid_hours = sample.hours * scale, sample.paid_hours * scale
+        horizon = replace(sample, hours=hours, paid_hours=paid_hours, period=len(steps), is_reduced=False)
     vast = 1e4 * max(float(horizon.load_mw.max()), 1.0)
     programme = build_programme(
         replace(problem, horizon=horizon), np.minimum([size.most for size in problem.sizes], vast)

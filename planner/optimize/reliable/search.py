@@ -65,7 +65,7 @@ class Search:
         if point not in self.risks:
             self._simulate([point])
         risk, floor = self.risks[point], self.floor(point)
-        lost = risk["eens"] * self.space.eens_price
+        lost = risk["paid_eens"] * self.space.lost_load_per_mwh
         return Rank(
             floor.breach, sum(excess(risk[name], most) for name, most in self.limits.items()), floor.cost + lost
         )

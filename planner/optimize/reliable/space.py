@@ -9,13 +9,12 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.operation.accounts import Accounts, settle
-from planner.operation.rules import beginning_at, follow_rule
+from planner.operation.rules import beginning_at, emptied, follow_rule
 from planner.operation.schedule import Schedule
 from planner.optimize.problem import Sizing
 from planner.optimize.targets import Reliability, excess
 from planner.reliability.layout import lay_out_equipment
-from planner.reliability.pool import Pool
-from planner.reliability.sampler import TARGETS
+from planner.reliability.pool import COLUMNS, Pool
 from planner.scenarios.scenario import Scenarios
 from planner.system.storage import Storage
 from planner.system.system import System
@@ -102,9 +101,8 @@ class Space:
         return self.problem.place_of(diesel.name) if diesel else None
 
     @property
-    def eens_price(self) -> float:
-        """Yearly cost of a MWh of EENS, which for a load shorter than a year is that of one pass."""
-        return (self.problem.economics.lost_load_per_mwh or 0.0) / min(self.problem.horizon.years, 1.0)
+    def lost_load_per_mwh(self) -> float:
+        return self.problem.economics.lost_load_per_mwh or 0.0
 
     def snap(self, values: Floats) -> Point:
         """The nearest design that is allowed."""
@@ -122,8 +120,7 @@ class Space:
         if system.operation.storage_end == "free" or not system.storage:
             return system
         # A store that began full would bring free energy. It begins as a pass from empty leaves it.
-        empty = beginning_at(system, np.array([store.min_soc * store.capacity_mwh for store in system.storage]))
-        left_mwh = follow_rule(empty, self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
+        left_mwh = follow_rule(emptied(system), self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
         storage = tuple(map(_as_written, beginning_at(system, left_mwh).storage))
         return system.model_copy(update={"storage": storage})
 
@@ -156,6 +153,6 @@ class Space:
         equipment = lay_out_equipment(self.system(point), scenarios, pool.seed)
         samples = pool.part(_FIRST_LOOK).simulate(equipment)
         least = samples.mean(axis=0) - 3 * samples.std(axis=0) / math.sqrt(len(samples))
-        if not is_rough and not any(least[TARGETS.index(metric)] > limit for metric, limit in target.limits.items()):
+        if not is_rough and not any(least[COLUMNS.index(metric)] > limit for metric, limit in target.limits.items()):
             samples = pool.simulate(equipment)
-        return {metric: float(samples[:, TARGETS.index(metric)].mean()) for metric in ("lole", "eens")}
+        return {metric: float(samples[:, COLUMNS.index(metric)].mean()) for metric in ("lole", "eens", "paid_eens")}

@@ -16,8 +16,7 @@ from planner.optimize.evolutionary.search import Plan
 from planner.optimize.replacement.choices import Choices
 from planner.reliability.fleet import Member, build_fleet, can_fail, subset
 from planner.reliability.layout import Equipment, commitment, lay_out_equipment, plant_members, unit_members
-from planner.reliability.pool import Pool, mean_of
-from planner.reliability.sampler import TARGETS
+from planner.reliability.pool import COLUMNS, Pool, mean_of
 from planner.scenarios.scenario import Scenarios
 from planner.system.operation import Policy
 from planner.system.prices import Priced
@@ -29,6 +28,8 @@ class Conventions(NamedTuple):
     """Whether each pass starts with nothing on outage."""
     by_capacity: bool
     """Whether emissions are priced for an hour of the installed capacity, as Eq. 15 has it."""
+    years: float
+    """That the convention `once` charges an investment to."""
 
 
 class _Present(NamedTuple):
@@ -70,16 +71,15 @@ class Evaluator:
         economics: Economics,
         pool: Pool,
         scenarios: Scenarios,
-        grid_prices: Floats,
         conventions: Conventions,
     ) -> None:
         self._choices, self._economics, self._conventions = choices, economics, conventions
         self._pool, self._scenarios = pool, scenarios
         self._base = lay_out_equipment(choices.system, scenarios, pool.seed, conventions.all_up)
-        self._list_units(grid_prices)
+        self._list_units()
         self._list_plants()
 
-    def _list_units(self, grid_prices: Floats) -> None:
+    def _list_units(self) -> None:
         system, economics = self._choices.system, self._economics
         members = unit_members(system, self._pool.timeline)[0]
         owners = [unit for unit in system.suppliers for _ in range(unit.count)]
@@ -96,13 +96,15 @@ class Evaluator:
         # The units in merit order, with the grid at each place that its price gives it in some steps.
         firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
         order = [i for row in merit_order(system.units, economics) for i in range(firsts[row], firsts[row + 1])]
-        self._orders: list[tuple[Ints, Flags | slice]] = [(np.array(order, np.int64), slice(None))]
+        draws, paid = self._pool.draws, self._pool.paid
+        weights = paid * draws.weight[:, None] * (np.arange(len(paid)) < draws.steps[:, None])
+        self._orders: list[tuple[Ints, Floats]] = [(np.array(order, np.int64), weights)]
         if system.grid:
             costs = [unit_cost_per_mwh(owners[i], economics) for i in order]
-            places = np.searchsorted(costs, grid_cost_per_mwh(system.grid, grid_prices, economics))
+            prices = draws.prices if draws.prices.size else np.zeros(1)
+            places = np.searchsorted(costs, grid_cost_per_mwh(system.grid, prices, economics))
             self._orders = [
-                (np.insert(order, place, len(owners) - 1), slice(None) if (places == place).all() else places == place)
-                for place in np.unique(places)
+                (np.insert(order, place, len(owners) - 1), weights * (places == place)) for place in np.unique(places)
             ]
 
     def _list_plants(self) -> None:
@@ -122,7 +124,7 @@ class Evaluator:
         self._plant_availability = np.array([1 - plant.unavailability for plant in system.plants])
 
     def _owning(self, item: Priced, power_mw: float) -> float:
-        return yearly_cost(asset_of(item, power_mw), self._economics).total
+        return yearly_cost(asset_of(item, power_mw), self._economics, self._conventions.years).total
 
     def _present(self, plan: Plan) -> _Present:
         genes = np.array(plan)
@@ -162,10 +164,10 @@ class Evaluator:
         if self._conventions.by_capacity or not for_an_hour:
             return for_an_hour
         pool, expected_mw = self._pool, plant_mw * self._plant_availability
-        totals = np.zeros(len(pool.load_mw))
-        for order, steps in self._orders:
+        totals = np.zeros(len(pool.draws.steps))
+        for order, weights in self._orders:
             emitters = self._emitters[order[present.units[order]]]
-            totals += expected_cost(emitters, pool.load_mw[:, steps], expected_mw, pool.output[:, :, steps])
+            totals += expected_cost(emitters, pool.draws.load_mw, expected_mw, pool.draws.output, weights)
         totals = totals * pool.timeline.step_h / pool.timeline.years
         return totals if len(totals) > 1 else float(totals[0])
 
@@ -176,12 +178,14 @@ class Evaluator:
         stores = self._choices.system.storage + ((battery,) if battery else ())
         present = self._present(plan)
         equipment = self._equipment(present, stores, policy)
-        indices = dict(zip(TARGETS, self._pool.simulate(equipment).T, strict=False))
+        indices = dict(zip(COLUMNS, self._pool.simulate(equipment).T, strict=True))
         emissions = self._emission_cost(present, equipment.plant_mw)
-        storage_cost = sum(yearly_cost(asset_as_built(store), self._economics).total for store in stores)
+        storage_cost = sum(
+            yearly_cost(asset_as_built(store), self._economics, self._conventions.years).total for store in stores
+        )
         renewable_mw = float(equipment.plant_mw.sum())
         return {
-            "social_cost": indices["eens"] * (self._economics.lost_load_per_mwh or 0.0) + emissions,
+            "social_cost": indices["paid_eens"] * (self._economics.lost_load_per_mwh or 0.0) + emissions,
             "utility_cost": float(self._units.cost @ present.units) + storage_cost,
             "renewable_cost": float(self._plants.cost @ present.plants),
             "emission_cost": emissions,
@@ -194,8 +198,8 @@ class Evaluator:
         self, plan: Plan, battery: Storage | None = None, policy: Policy | None = None
     ) -> dict[str, Estimate]:
         timeline = self._pool.timeline
-        per_year = timeline.step_h / timeline.years
-        worst = {"lole": len(timeline) * per_year, "eens": float(self._scenarios.record.load_mw.sum()) * per_year}
+        year_h = len(timeline) * timeline.step_h / timeline.years
+        worst = {"lole": year_h, "eens": float(self._scenarios.every_load_mw.mean()) * year_h}
         return {
             name: Estimate(values) if isinstance(values, float) else mean_of(values, worst.get(name, 0.0))
             for name, values in self.samples(plan, battery, policy).items()

@@ -45,6 +45,8 @@ class Siting:
     """The part of the objective that one turbine brings, by type."""
     lost_load_per_mwh: float
     limits: SitingLimits
+    years: float = 1.0
+    """That the convention `once` charges an investment to."""
 
     @cached_property
     def size_mw(self) -> Floats:
@@ -78,7 +80,7 @@ class Siting:
     def risk_cost(self, wind_mw: Floats) -> tuple[Floats, Floats]:
         """The yearly cost of lost load in each situation, given firm wind, and its slope. It is convex."""
         risk = (self.table.risk(self.loads_mw - wind_mw[..., None])[:2] * self.load_odds).sum(axis=-1)
-        chance, shortfall = risk * self.situations.hours * self.lost_load_per_mwh
+        chance, shortfall = risk * self.situations.paid_hours * self.lost_load_per_mwh
         return shortfall, -chance
 
     def objective(self, plan: Ints) -> float:
@@ -95,7 +97,9 @@ class Siting:
         output = np.ascontiguousarray(self.output[sites, types].T)
         net_load = self.loads_mw - (output @ (plan[sites, types] * self.size_mw[types]))[:, None]
         shortfall = _shortfall(losses, output, net_load, self.load_odds, self.table.available_mw, self.table.cumulative)
-        return float(plan.sum(axis=0) @ self.yearly_cost + self.lost_load_per_mwh * shortfall @ self.situations.hours)
+        return float(
+            plan.sum(axis=0) @ self.yearly_cost + self.lost_load_per_mwh * shortfall @ self.situations.paid_hours
+        )
 
     @cached_property
     def _unavailability(self) -> list[float]:

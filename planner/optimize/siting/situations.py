@@ -10,8 +10,6 @@ from planner.reliability.plant_states import SPLIT, loss_distribution, plant_los
 from planner.system.system import AnyPlant, System
 
 _FINE_CELLS = 2048
-
-
 _LOSS_CLASSES = 32
 
 
@@ -20,7 +18,9 @@ class Situations:
     """Weighted hours of load and wind."""
 
     hours: Floats
-    """A year."""
+    """A year, or one pass of a shorter load."""
+    paid_hours: Floats
+    """The same for money: discounted, and for a whole year."""
     load_mw: Floats
     speed_m_s: Floats
     """By site and situation."""

@@ -6,13 +6,20 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 
 from planner.core.arrays import Flags, Ints, Times
+from planner.core.dates import (
+    DAY_MINUTES,
+    NOMINAL_YEAR,
+    in_year,
+    is_leap_day,
+    running_times,
+    time_text,
+    undated_times,
+    year_of,
+)
 from planner.core.errors import InputError
 from planner.readers.series.record import Column, Record
 from planner.readers.sources import FileFacts
 from planner.readers.zones import offset_name, parse_zone, standard_offset_h
-
-NOMINAL_YEAR, NOMINAL_LEAP_YEAR = 2001, 2024
-"""Series without a year are laid on these, which begin on a Monday."""
 
 
 @dataclass
@@ -30,24 +37,6 @@ class Clocked:
 
 def as_times(minutes: Ints) -> Times:
     return minutes.astype("datetime64[m]")
-
-
-def in_year(times: Times, year: Ints | int) -> Times:
-    """The same dates and times in another year. 29 February becomes the 28th where there is none."""
-    months = times.astype("datetime64[M]")
-    moved = ((np.asarray(year) - 1970) * 12 + months.astype(np.int64) % 12).astype("datetime64[M]")
-    result = moved.astype("datetime64[m]") + (times - months.astype("datetime64[m]"))
-    return np.asarray(np.where(result.astype("datetime64[M]") == moved, result, result - np.timedelta64(1, "D")))
-
-
-def year_of(times: Times) -> Ints:
-    return times.astype("datetime64[Y]").astype(np.int64) + 1970
-
-
-def is_leap_day(times: Times) -> Flags:
-    months = times.astype("datetime64[M]")
-    day = (times.astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
-    return np.asarray((months.astype(np.int64) % 12 == 1) & (day == 28))
 
 
 def hour_ending(record: Record, facts: FileFacts) -> bool | None:
@@ -109,13 +98,14 @@ def set_clock(record: Record, column: Column, facts: FileFacts, notes: list[str]
 
 
 def _without_stamps(record: Record, rows: int, step: int, zone: tzinfo | None) -> Clocked:
-    has_leap_day = rows * step == 366 * 1440
-    year = record.layout.year or (NOMINAL_LEAP_YEAR if has_leap_day else NOMINAL_YEAR)
-    times = np.datetime64(f"{year}-01-01T00:00") + np.arange(rows + 1440 // step) * np.timedelta64(step, "m")
-    if rows * step == 365 * 1440:
-        times = times[~is_leap_day(times)]
-    offset = None if zone is None else standard_offset_h(zone, year)
-    return Clocked(times[:rows].astype(np.int64), np.ones(rows, bool), step, offset, bool(record.layout.year), step / 2)
+    if year := record.layout.year:
+        times = running_times(rows + DAY_MINUTES // step, step, year)
+        if rows * step == 365 * DAY_MINUTES:
+            times = times[~is_leap_day(times)]
+    else:
+        times = undated_times(rows, step)
+    offset = None if zone is None else standard_offset_h(zone, int(year_of(times[:1])[0]))
+    return Clocked(times[:rows].astype(np.int64), np.ones(rows, bool), step, offset, bool(year), step / 2)
 
 
 def _is_typical_year(times: Times) -> bool:
@@ -124,25 +114,40 @@ def _is_typical_year(times: Times) -> bool:
     return len(set(months % 12)) == len(months) and int((np.diff(months[np.argsort(months % 12)]) != 1).sum()) >= 2
 
 
+def _shifts(hours: Ints, zone: tzinfo, standard_h: float, fold: int) -> Ints:
+    """Minutes of daylight saving within each of these hours since 1970. `fold` is 1 for an hour's second coming."""
+    epoch, standard = datetime(1970, 1, 1), timedelta(hours=standard_h)
+
+    def at(hours: Ints) -> Ints:
+        moments = ((epoch + timedelta(hours=hour, minutes=30)).replace(fold=fold) for hour in hours.tolist())
+        return np.array(
+            [((zone.utcoffset(m) or timedelta()) - standard) // timedelta(minutes=1) for m in moments], np.int64
+        )
+
+    # Only the days on which the clocks change are asked hour by hour.
+    days, day_of_hour = np.unique(hours // 24, return_inverse=True)
+    shifts, after = at(24 * days - 1)[day_of_hour], at(24 * days + 24)[day_of_hour]
+    changing = np.flatnonzero(shifts != after)
+    shifts[changing] = at(hours[changing])
+    return shifts
+
+
 def _summer_shift(minutes: Ints, zone: tzinfo, standard_h: float) -> tuple[Ints, Flags]:
     """Minutes of daylight saving at each wall time, and whether that time exists.
 
-    A time that comes twice is summer time the first time.
+    A time that comes twice is summer time the first time. One that comes once in the hour that the clocks repeat
+    is summer time until the stamps have stepped back.
     """
-    hours, hour_of_row = np.unique(minutes // 60, return_inverse=True)
-    epoch, standard = datetime(1970, 1, 1), timedelta(hours=standard_h)
-    moments = [epoch + timedelta(hours=hour, minutes=30) for hour in hours.tolist()]
-    early, late = (
-        np.array(
-            [((zone.utcoffset(m.replace(fold=fold)) or timedelta()) - standard).total_seconds() // 60 for m in moments],
-            np.int64,
-        )[hour_of_row]
-        for fold in (0, 1)
-    )
-    order = np.arange(len(minutes))[:: 1 if minutes[0] <= minutes[-1] else -1]
-    is_first = np.zeros(len(minutes), bool)
-    is_first[order[np.unique(minutes[order], return_index=True)[1]]] = True
-    return np.where(is_first, early, late), early >= late
+    early, late = (_shifts(minutes // 60, zone, standard_h, fold) for fold in (0, 1))
+    shift = early.copy()
+    doubtful = np.flatnonzero(early > late)[:: 1 if minutes[0] <= minutes[-1] else -1]
+    for day in np.unique(minutes[doubtful] // DAY_MINUTES):
+        rows = doubtful[minutes[doubtful] // DAY_MINUTES == day]
+        _, first, which, count = np.unique(minutes[rows], return_index=True, return_inverse=True, return_counts=True)
+        has_stepped_back = np.cumsum(np.diff(minutes[rows], prepend=minutes[rows[0]]) < 0) > 0
+        is_late = np.where(count[which] > 1, first[which] != np.arange(len(rows)), has_stepped_back)
+        shift[rows[is_late]] = late[rows[is_late]]
+    return shift, early >= late
 
 
 def _leave_daylight_saving(
@@ -159,7 +164,7 @@ def _leave_daylight_saving(
     else:
         when = as_times(clocked.minutes)[has_value & ~exists][0]
         raise InputError(
-            f"{record.path}: has a value at {str(when).replace('T', ' ')}, which the clocks of {zone} skipped; "
+            f"{record.path}: has a value at {time_text(when)}, which the clocks of {zone} skipped; "
             f"if the file ignores daylight saving, set timezone to {offset_name(standard)}",
             "timezone",
         )

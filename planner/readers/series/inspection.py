@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.dates import time_text
 from planner.core.errors import InputError
 from planner.readers.numbers import Decimal
 from planner.readers.series.clock import as_times, file_zone, hour_ending, set_clock
@@ -36,7 +37,7 @@ def describe(
         notes.append("No wind speed can be formed: it needs u and v at one height.")
     span: list[str | None] = [None, None]
     if stamps and not record.doubt:
-        span = [str(time).replace("T", " ") for time in as_times(stamps.minutes[[0, -1]])]
+        span = [time_text(time) for time in as_times(stamps.minutes[[0, -1]])]
     return {
         "format": record.layout.format,
         "rows": len(record.lines),

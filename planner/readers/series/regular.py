@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints, Times
+from planner.core.dates import in_successive_years, is_date, span_text, year_of
 from planner.core.errors import InputError, suggest
-from planner.readers.series.clock import as_times, in_year, is_leap_day, set_clock, year_of
+from planner.readers.series.clock import as_times, set_clock
 from planner.readers.series.headings import INNER_UNITS, SUNLIGHT, words
 from planner.readers.series.pras_column import pras_series
 from planner.readers.series.record import Column, Record, read_record
@@ -164,13 +165,8 @@ def _join(parts: list[Series]) -> Series:
                 raise InputError(f"{part.label}: differs from {first.label} in {fact}", "file")
     if first.dated:
         parts = sorted(parts, key=lambda part: int(part.times[0].astype(np.int64)))
-    else:
-        kept = [~is_leap_day(part.times) for part in parts]
-        parts = [
-            replace(part, times=in_year(part.times[keep], year_of(first.times)[0] + i), values=part.values[keep])
-            for i, (part, keep) in enumerate(zip(parts, kept, strict=True))
-        ]
-    times, values = np.concatenate([p.times for p in parts]), np.concatenate([p.values for p in parts])
+    join = np.concatenate if first.dated else in_successive_years
+    times, values = join([part.times for part in parts]), np.concatenate([part.values for part in parts])
     times, rows, place = np.unique(times, return_index=True, return_inverse=True)
     if not np.array_equal(values[rows][place], values, equal_nan=True):
         raise InputError("the files overlap in time with different values", "file")
@@ -185,7 +181,8 @@ def _within_dates(series: Series, source: FileFacts) -> Series:
     keep = (days >= np.datetime64(source.first_day or days[0])) & (days <= np.datetime64(source.last_day or days[-1]))
     if not keep.any():
         raise InputError(f"{series.label}: runs from {days[0]} to {days[-1]}, outside these days", "first_day")
-    return replace(series, times=series.times[keep], values=series.values[keep])
+    changes = () if keep.all() else (f"cut to the days from {days[keep][0]} to {days[keep][-1]}",)
+    return replace(series, times=series.times[keep], values=series.values[keep], changes=changes)
 
 
 def _fill_gaps(series: Series, max_gap_h: float) -> Series:
@@ -196,8 +193,7 @@ def _fill_gaps(series: Series, max_gap_h: float) -> Series:
     times = np.arange(series.times[0], series.times[-1] + step, step)
     values = np.full(len(times), np.nan)
     values[np.searchsorted(times, series.times)] = series.values
-    leap_years = year_of(series.times[is_leap_day(series.times)])
-    keep = ~is_leap_day(times) | np.isin(year_of(times), leap_years)
+    keep = ~_is_left_out(times, series)
     times, values = times[keep], values[keep]
     missing = np.isnan(values)
     if not missing.any():
@@ -205,7 +201,7 @@ def _fill_gaps(series: Series, max_gap_h: float) -> Series:
     begins, ends = np.flatnonzero(np.diff(missing.astype(int), prepend=0, append=0)).reshape(-1, 2).T
 
     def dates(gap: int) -> str:
-        return f"{times[begins[gap]]} to {times[ends[gap] - 1] + step}".replace("T", " ")
+        return span_text(times[begins[gap] : ends[gap]], series.step_minutes)
 
     too_long = np.flatnonzero(((ends - begins) * series.step_minutes > max_gap_h * 60) | missing.all())
     if len(too_long):
@@ -219,6 +215,16 @@ def _fill_gaps(series: Series, max_gap_h: float) -> Series:
     note = f"{series.label}: {missing.sum()} missing values were filled in: {listed}"
     note += f"; and {len(begins) - 5} more gaps" if len(begins) > 5 else ""
     return replace(series, times=times, values=_filled(values, series), notes=(*series.notes, note))
+
+
+def _is_left_out(times: Times, series: Series) -> Flags:
+    """The times that make no gap: a leap day that the file skips, and what lies between the years of an undated one."""
+    years, own_years = year_of(times), year_of(series.times)
+
+    def lacks(month: int, day: int) -> Flags:
+        return is_date(times, month, day) & ~np.isin(years, own_years[is_date(series.times, month, day)])
+
+    return lacks(2, 29) if series.dated else lacks(2, 29) | lacks(12, 31) | ~np.isin(years, np.unique(own_years))
 
 
 def _filled(values: Floats, series: Series) -> Floats:

@@ -12,7 +12,8 @@ class Series:
     quantity: str
     unit: str
     times: Times
-    """Start of each step, without daylight saving. Only 29 February may be left out."""
+    """Start of each step, without daylight saving. Only 29 February may be left out, and without a year
+    also 31 December and whole years."""
     values: Floats
     step_minutes: int
     centre_minutes: float = 30
@@ -29,3 +30,9 @@ class Series:
     rated_mw: float | None = None
     notes: tuple[str, ...] = ()
     path: Path | None = None
+    changes: tuple[str, ...] = ()
+    """What was done to it as the study asks, which needs no warning."""
+    pattern_steps: int | None = None
+    """The length of what is repeated."""
+    repeats: int = 1
+    """How often it runs through the same whole years."""

@@ -18,7 +18,7 @@ def simulate_areas(
     equipment: Equipment, areas: Areas, conditions: AreaConditions, first_sample: int, tally: Tally, parts: Floats
 ) -> None:
     """Simulate one pass for each row of the tally, and add to `Sums.parts`."""
-    count, steps = areas.unit_mw.shape
+    count, steps = conditions.load_mw.shape
     outages, state = no_outages(count, steps), new_state(areas, steps)
     lost, last_short = np.zeros(count), np.zeros(count, np.int64)
     for row in range(len(tally.passes)):
@@ -65,7 +65,7 @@ def _walk(
     clear(state.owed)
     at_rest, depth, last_step = _is_at_rest(equipment, areas, energy), 0.0, -2
     held = at_hand(stores, energy, equipment.steps_per_hour)
-    tally.passes[row, AT_HAND] = held * len(margin)
+    tally.passes[row, AT_HAND] += held * len(margin)
     for block in range(len(least_margin)):
         is_safe = at_rest
         for area in range(count):

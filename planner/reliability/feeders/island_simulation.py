@@ -38,7 +38,8 @@ def simulate_island(island: Island, locality: Locality, average_mw: Floats, hour
     machines, stores = _lay_out(island.sources, locality)
     needs_mw = np.cumsum(average_mw[island.points])
     shape, converter_mw = locality.load_shape, float(locality.converter_mw)
-    return _carry(machines, stores, converter_mw, needs_mw, shape, hours / step_h, np.uint64(key)) * step_h
+    period, spells = locality.timeline.period, hours / step_h
+    return _carry(machines, stores, converter_mw, needs_mw, shape, period, spells, np.uint64(key)) * step_h
 
 
 @lru_cache(maxsize=64)
@@ -122,10 +123,13 @@ def _carry(
     converter_mw: float,
     needs_mw: Floats,
     shape: Floats,
+    period: int,
     spells: Floats,
     key: np.uint64,
 ) -> Floats:
-    """The steps in which each load point is served, by spell. Each spell begins at a random step."""
+    """The steps in which each load point is served, by spell. Each spell begins at a random step, and
+    stays within that step's stretch of `period` steps.
+    """
     served = np.zeros((len(spells), len(needs_mw)))
     state = np.zeros(len(machines.row), np.int64)
     energy, waiting = np.empty(len(stores.initial)), np.empty(len(stores.initial), np.bool_)
@@ -135,7 +139,7 @@ def _carry(
         start = int(u * len(shape))
         energy[:] = machines.series[store_rows, start]
         for elapsed in range(int(np.ceil(length))):
-            step = (start + elapsed) % len(shape)
+            step = start - start % period + (start + elapsed) % period
             stream = _draw_states(machines, state, elapsed == 0, stream)
             supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step)
             carried = np.searchsorted(needs_mw, (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)

@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 import yaml
 
+from planner.results.calendars import SeriesRow, calendar_text, series_rows
 from planner.results.metrics import Metrics
 from planner.results.report import case_plots
 from planner.results.report.contents import Contents
@@ -58,6 +59,7 @@ def _render(view: View, contents: Contents, drawn: list[Drawn]) -> str:
         case_count=len(view.cases),
         rows=_figures(view),
         study=_study_text(view),
+        calendar=_calendar(view),
     )
 
 
@@ -95,6 +97,14 @@ def _figures(view: View) -> list[list[str]]:
         meaning = view.metrics[row.metric].meaning.replace("`", "") if row.metric in view.metrics else ""
         rows.append([row.scope, row.metric, figure_text(row.value, row.std_error), span, row.unit, meaning])
     return rows
+
+
+def _calendar(view: View) -> tuple[str, list[SeriesRow]] | None:
+    """That of the case that is shown, whose name may end in that of a variant."""
+    calendars = view.info.get("calendars", [])
+    for name in (view.case, view.case.rpartition(", ")[0]):
+        calendars = [one for one in calendars if name in one["cases"]] or calendars
+    return (calendar_text(calendars[0]), series_rows(calendars[0])) if calendars else None
 
 
 def _study_text(view: View) -> str:

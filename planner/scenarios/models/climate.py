@@ -11,7 +11,9 @@ from planner.core.calendar import Timeline
 from planner.core.seeds import generator
 from planner.readers.series.series import Series
 from planner.readers.series.units import SPEED
-from planner.scenarios.alignment import Source
+from planner.scenarios.alignment import Aligned
+from planner.scenarios.clocks import Source
+from planner.scenarios.description import among_sites, warnings_of
 from planner.scenarios.models.arma import ArmaField
 from planner.scenarios.models.seasons import (
     NOMINAL_YEAR,
@@ -30,20 +32,20 @@ from planner.scenarios.sites import Site, SiteWeather, Weather
 _TEMPERATURE_ORDER = 2
 
 
-def shared_record(sites: list[SiteWeather]) -> tuple[list[SiteWeather], list[str]]:
+def shared_record(sites: list[SiteWeather]) -> tuple[list[SiteWeather], Aligned | None]:
     """The sites' wind, total irradiance and temperature over the hours that they all have."""
     listed = [
         (site, series) for site in sites for series in site.series.values() if series.quantity not in ("dni", "dhi")
     ]
     shared = {site.site.name: SiteWeather(site.site, {}) for site in sites}
     if not listed:
-        return list(shared.values()), []
-    hourly, notes = hourly_record(
+        return list(shared.values()), None
+    hourly, aligned = hourly_record(
         [Source(series, ("weather", "sites", site.site.name), site.coordinate("longitude")) for site, series in listed]
     )
     for (site, _), series in zip(listed, hourly, strict=True):
         shared[site.site.name].series[series.quantity] = series
-    return list(shared.values()), notes
+    return list(shared.values()), aligned
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,8 @@ class Climate:
     weather: Weather
     record: list[SiteWeather]
     """As `shared_record` gives it. A site with Weibull parameters needs no wind in it."""
+    aligned: Aligned | None
+    """How the files lie on the hours of that record."""
 
     @cached_property
     def windy(self) -> list[int]:
@@ -129,7 +133,7 @@ class Climate:
         def put(place: int, like: Series, values: Floats) -> None:
             label = f"synthetic {like.quantity} of {drawn[place].site.name}"
             drawn[place].series[like.quantity] = replace(
-                like, label=label, times=times, values=values, dated=False, notes=()
+                like, label=label, times=times, values=values, dated=False, notes=(), changes=()
             )
 
         if self.windy:
@@ -175,9 +179,9 @@ class Climate:
 
 
 def fit_climate(weather: Weather, sites: list[SiteWeather], notes: list[str]) -> Climate:
-    record, lining_up = shared_record(sites)
-    climate = Climate(weather, record)
-    notes += lining_up
+    climate = Climate(weather, *shared_record(sites))
+    if climate.aligned:
+        notes += map(among_sites, warnings_of(climate.aligned))
     if climate.windy and weather.wind_model == "weibull":
         notes.append("Weibull wind is drawn afresh each hour, so it has no lasting calms and flatters storage")
     return climate

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.arrays import Floats, Times
-from planner.core.calendar import NOMINAL_START, Timeline
+from planner.core.calendar import Timeline
+from planner.core.dates import is_leap_day, undated_times, year_of
 from planner.core.errors import InputError
-from planner.readers.series.clock import is_leap_day
 from planner.readers.series.series import Series
-from planner.scenarios.alignment import Source, align, clock_lead_minutes, local_offset_h, take
+from planner.scenarios.alignment import Aligned, align
+from planner.scenarios.clocks import Source, clock_lead_minutes, local_offset_h
 
 YEAR_H = 8760
 NOMINAL_YEAR = Timeline.nominal(YEAR_H)
@@ -18,11 +19,10 @@ _FEWEST_DAYS = 360
 
 
 def synthetic_times(years: int) -> Times:
-    times = NOMINAL_START + np.arange(years * (YEAR_H + 24)) * _HOUR
-    return times[~is_leap_day(times)][: years * YEAR_H]
+    return undated_times(years * YEAR_H, 60)
 
 
-def hourly_record(sources: list[Source]) -> tuple[list[Series], list[str]]:
+def hourly_record(sources: list[Source]) -> tuple[list[Series], Aligned]:
     """The series over the whole days that they share, by the hour, in standard time at the first site."""
     first = sources[0].series
     offset = first.utc_offset_h if first.utc_offset_h is None else local_offset_h(sources[0])
@@ -34,6 +34,8 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], list[str]]:
     end = min(source.series.times[-1] - lead for source, lead in zip(dated, leads, strict=True)) + half_day + _HOUR
     times = np.arange(begin.astype("datetime64[D]"), end.astype("datetime64[D]"), _HOUR)
     times = times[~is_leap_day(times)]
+    if not dated[0].series.dated:  # years of 366 days lie four apart
+        times = times[np.isin(year_of(times), np.unique(year_of(first.times)))]
     if len(times) < 24 * _FEWEST_DAYS:
         message = f"a model needs a whole year that all files share, and they share {len(times) // 24} days"
         raise InputError(message, "weather", "model")
@@ -42,15 +44,15 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], list[str]]:
     )
     aligned = align(replace(clock, series=target), sources, every_year=False)
     hourly = []
-    for source, places in zip(sources, aligned.positions, strict=True):
-        series = source.series
-        whole_hours = series.step_minutes == 60 and places.shape[1] == 1
+    for placing in aligned.placings:
+        series = placing.source.series
+        whole_hours = series.step_minutes == 60 and placing.places.shape[1] == 1
         lag = 0 if whole_hours else series.centre_minutes - series.step_minutes / 2
         hourly.append(
             replace(
                 series,
                 times=times,
-                values=take(series.values, places),
+                values=placing.values,
                 step_minutes=60,
                 centre_minutes=series.centre_minutes if whole_hours else 30 + lag,
                 dated=target.dated,
@@ -59,9 +61,7 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], list[str]]:
                 clock=target.clock,
             )
         )
-    return hourly, [
-        note.replace("the load's", "the first site's").replace("the load", "the others") for note in aligned.notes
-    ]
+    return hourly, aligned
 
 
 def by_month_and_hour(values: Floats, timeline: Timeline) -> Floats:

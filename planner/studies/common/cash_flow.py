@@ -1,13 +1,14 @@
 """The payments of a project, year by year."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats
 from planner.economics.costs import Asset, Economics, renewals
+from planner.economics.discounting import worth_until, year_ends
 from planner.operation.accounts import PARTS, Accounts
 from planner.results.outcome import Table
 
@@ -21,8 +22,11 @@ class _Payment(NamedTuple):
     amount: float
 
 
-def cash_flow(accounts: Accounts, economics: Economics) -> Table:
-    """Payments as they fall due, whatever the convention. With `cash-flow`, the present values sum to `npc`."""
+def cash_flow(accounts: Accounts, economics: Economics, between: Callable[[float, float], Accounts]) -> Table:
+    """Payments as they fall due, whatever the convention. With `cash-flow`, the present values sum to `npc`.
+
+    `between` gives the costs a year from one time of the project to another, in years.
+    """
     growth = 1 + economics.real_rate
     years = np.arange(math.ceil(economics.project_years) + 1)
     flows = {part: np.zeros(len(years)) for part in PARTS}
@@ -34,12 +38,12 @@ def cash_flow(accounts: Accounts, economics: Economics) -> Table:
             present[year] += payment.amount * growth**-payment.time_years
 
     # Nothing runs in year 0, and the project may end within its last year.
-    year_ends = np.minimum(years, economics.project_years)
-    lengths = np.diff(year_ends, prepend=0.0)
-    worth = _present_worth_by_year(year_ends, growth)
-    for part in _RUNNING_PARTS:
-        flows[part] = accounts.part(part) * lengths
-        present += accounts.part(part) * worth
+    for year, (begin, end) in enumerate(pairwise(year_ends(economics).tolist()), start=1):
+        running = between(begin, end)
+        worth = float(np.diff(worth_until(np.array([begin, end]), economics.real_rate))[0])
+        for part in _RUNNING_PARTS:
+            flows[part][year] = running.part(part) * (end - begin)
+            present[year] += running.part(part) * worth
     total = np.sum(list(flows.values()), axis=0)
     return {"year": years, **flows, "total": total, "present_value": present}
 
@@ -52,10 +56,3 @@ def _payments(asset: Asset, economics: Economics) -> Iterator[_Payment]:
     yield _Payment("salvage", economics.project_years, -salvage)
     for number in range(1, replacements + 1):
         yield _Payment("replacement", number * life_years, asset.capital * asset.replacement_share)
-
-
-def _present_worth_by_year(year_ends: Floats, growth: float) -> Floats:
-    """What each year adds to the present worth of paying 1 a year. `growth` is 1 plus the discount rate."""
-    if growth == 1:
-        return np.diff(year_ends, prepend=0.0)
-    return np.diff(1 - growth**-year_ends, prepend=0.0) / (growth - 1)

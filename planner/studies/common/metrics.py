@@ -34,9 +34,9 @@ SCHEDULE = {
     **COSTS,
     "npc": Metric("currency", "Net present cost over the project"),
     "total_cost": Metric(
-        "currency", "All costs over the span of the load; the mean over scenarios, where there are several"
+        "currency", "`annual_cost` over the span of the load; the mean over scenarios, where there are several"
     ),
-    "cost_of_energy": Metric("currency/MWh", "`annual_cost` over the energy served"),
+    "cost_of_energy": Metric("currency/MWh", "`annual_cost` over the energy served, discounted alike"),
     "capital_cost": Metric("currency/yr", "The first investment"),
     "replacement_cost": Metric("currency/yr", "Replacements, less salvage"),
     "fuel_cost": Metric("currency/yr", "Fuel"),

@@ -3,11 +3,12 @@
 import numpy as np
 
 from planner.core.arrays import Floats
+from planner.core.dates import month_of
 from planner.core.estimate import Estimate
 from planner.economics.costs import Economics
 from planner.operation.accounts import PARTS, Accounts
 from planner.operation.schedule import Schedule
-from planner.results.outcome import Table, from_rows
+from planner.results.outcome import Table, from_rows, time_column
 from planner.system.system import System
 
 _MODES = {"W": 1, "B": 2, "D": 4, "WB": 3, "WD": 5, "BD": 6, "WBD": 7, "none": 0}
@@ -19,8 +20,8 @@ def cost_figures(
     total = accounts.total
     annual = Estimate(total) if bound is None else Estimate(total, None, min(bound, total), total)
     figures = {"annual_cost": annual, "npc": annual.scaled(economics.present_worth), "total_cost": annual.scaled(years)}
-    if served := accounts.amounts["served_energy"]:
-        figures["cost_of_energy"] = annual.scaled(1 / served)
+    if accounts.amounts["served_energy"] and accounts.paid_energy_mwh:
+        figures["cost_of_energy"] = annual.scaled(1 / accounts.paid_energy_mwh)
     parts = {
         "capital_cost": accounts.part("capital"),
         "replacement_cost": accounts.part("replacement", "salvage"),
@@ -57,10 +58,10 @@ def unused_output(system: System, schedule: Schedule) -> dict[str, float]:
     return figures
 
 
-def dispatch_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
+def dispatch_table(system: System, schedule: Schedule) -> Table:
     plants = available_mw(system, schedule)
     return {
-        "time": times,
+        "time": time_column(schedule.horizon.times),
         "hours_per_year": schedule.horizon.hours,
         "load_mw": schedule.horizon.load_mw,
         "wind_mw": plants[: len(system.wind)].sum(axis=0),
@@ -77,10 +78,11 @@ def dispatch_table(system: System, schedule: Schedule, times: np.ndarray) -> Tab
     }
 
 
-def unit_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
+def unit_table(system: System, schedule: Schedule) -> Table:
     """Empty unless there are several rows of units, since the dispatch table then says it all."""
     if len(system.units) < 2:
         return {}
+    times = time_column(schedule.horizon.times)
     return {
         "unit": np.repeat([unit.name for unit in system.units], len(times)),
         "time": np.tile(times, len(system.units)),
@@ -89,8 +91,8 @@ def unit_table(system: System, schedule: Schedule, times: np.ndarray) -> Table:
     }
 
 
-def monthly_energy(system: System, schedule: Schedule, month: np.ndarray) -> Table:
-    """`month` counts from 0 for each step."""
+def monthly_energy(system: System, schedule: Schedule) -> Table:
+    month = month_of(schedule.horizon.times)
     sources = zip((*system.plants, *system.units), (*available_mw(system, schedule), *schedule.unit_mw), strict=True)
     return from_rows(
         {"component": component.name, "month": number, "energy_mwh": energy}

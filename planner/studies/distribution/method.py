@@ -9,6 +9,7 @@ from planner.reliability.feeders.analysis import Feeders
 from planner.reliability.feeders.islands import Locality, check_nodes, locality_of
 from planner.results.outcome import Outcome
 from planner.scenarios.build import build_scenarios
+from planner.scenarios.description import Description
 from planner.studies.common.feeder_assessment import assess
 from planner.studies.distribution.options import DistributionStudy
 from planner.system.system import System
@@ -19,6 +20,7 @@ class Prepared:
     feeders: Feeders
     locality: Locality
     notes: list[str]
+    calendar: Description
 
 
 def prepare(study: DistributionStudy) -> Prepared:
@@ -33,7 +35,7 @@ def prepare(study: DistributionStudy) -> Prepared:
     notes = list(inputs.notes)
     if idle := [component.name for _, component in study.system.present() if component.node is None]:
         notes.append(f"these have no node, and so carry no island: {', '.join(idle)}")
-    return Prepared(feeders, locality, notes)
+    return Prepared(feeders, locality, notes, inputs.calendar)
 
 
 def _with_local_plants(system: System) -> System:

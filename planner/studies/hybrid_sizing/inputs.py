@@ -9,12 +9,14 @@ from planner.optimize.candidates import Candidates
 from planner.optimize.design import design_system, sizes_of
 from planner.optimize.milp.whole import named_solver
 from planner.optimize.problem import Sizing, split_ramping
-from planner.scenarios.build import Inputs, build_scenarios, read_prices
-from planner.scenarios.horizons import schedule_notes, whole_horizon
+from planner.scenarios.build import Inputs, build_scenarios
+from planner.scenarios.description import Description
+from planner.scenarios.horizons import schedule_notes
 from planner.scenarios.output import with_rating
 from planner.scenarios.reduction import representative_days
 from planner.scenarios.scenario import Scenario, Scenarios
 from planner.scenarios.sites import Weather
+from planner.studies.common.costing import costed_horizon, discounting_notes, within_project
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 from planner.system.system import System
 
@@ -27,6 +29,7 @@ class Prepared:
     notes: list[str]
     scenarios: Scenarios
     """For simulation."""
+    calendar: Description
 
 
 def prepare(study: HybridSizingStudy) -> Prepared:
@@ -36,9 +39,10 @@ def prepare(study: HybridSizingStudy) -> Prepared:
     existing, candidates = split_ramping(study.system), _with_ratings(study.candidates, notes)
     everything = design_system(existing, candidates, np.zeros(len(sizes_of(candidates, study.economics, 1))))
     inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
-    record = inputs.scenarios.record
+    record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(existing, record)
-    horizon = whole_horizon(record, read_prices(existing, record.timeline, notes))
+    notes += discounting_notes(existing.load, inputs.scenarios, study.economics)
+    horizon = costed_horizon(record, study.economics)
     if study.solver.time != "full":
         with under("solver", "time"):
             representative_days(record.timeline, record.load_mw, record.output, None, False, study.seed)
@@ -49,7 +53,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
             inputs = _scenarios(everything, study.weather, candidates)
             notes = list(dict.fromkeys(notes + inputs.notes))
     problem = Sizing(existing, candidates, study.objectives, study.economics, horizon)
-    return Prepared(problem, record, notes, inputs.scenarios)
+    return Prepared(problem, record, notes, inputs.scenarios, inputs.calendar)
 
 
 def _with_ratings(candidates: Candidates, notes: list[str]) -> Candidates:
@@ -66,7 +70,7 @@ def _with_ratings(candidates: Candidates, notes: list[str]) -> Candidates:
 def _scenarios(everything: System, weather: Weather, candidates: Candidates) -> Inputs:
     """A fault in a candidate's series is placed under `candidates`, where the user wrote it."""
     try:
-        return build_scenarios(everything, weather)
+        return build_scenarios(everything, weather, priced=True)
     except InputError as error:
         for key, candidate in candidates.each():
             if error.key[:3] in (("system", "wind", candidate.name), ("system", "pv", candidate.name)):

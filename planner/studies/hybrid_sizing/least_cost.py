@@ -3,21 +3,19 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.operation.accounts import Accounts
 from planner.operation.schedule import Schedule
-from planner.optimize.milp.breaches import by_time, describe_breaches
+from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.dispatch import dispatch
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.programme import build_programme
 from planner.optimize.milp.review import review
 from planner.optimize.milp.sizing import Design, size_system
 from planner.optimize.problem import Sizing
-from planner.results.outcome import Outcome, Table, figure_columns, from_rows, time_column
+from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.scenarios.horizons import reduced_horizon
 from planner.scenarios.reduction import representative_days
 from planner.studies.common import schedule_tables
@@ -38,14 +36,14 @@ def find_design(problem: Sizing, study: HybridSizingStudy, context: Context) -> 
 
 def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -> tuple[Outcome, Floats | None]:
     """Also the sizes, or the nearest if none will do."""
-    problem, times = _over_chosen_time(study, prepared)
+    problem = _over_chosen_time(study, prepared)
     design = find_design(problem, study, context)
     outcome = Outcome(warnings=list(prepared.notes), files=design.files)
     if design.x is None:
         outcome.stop_short("the time ran out before any design was found; raise solver.time_limit_s")
         return outcome, None
     if design.bound == math.inf:
-        reasons = describe_breaches(design.programme, design.x, by_time(times))
+        reasons = describe_breaches(design.programme, design.x)
         outcome.infeasible(f"no design within the limits will do. In the nearest, {'; '.join(reasons)}")
         return outcome, design.sizes
 
@@ -56,35 +54,30 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
         if single.value < design.value:
             design = replace(single, bound=design.bound)
 
-    system, schedule, accounts = _report_design(outcome, study, design, times)
+    system, schedule, accounts = _report_design(outcome, study, design)
     if single and single.value < math.inf:
         _compare(outcome, single, design)
     if study.solver.time != "full":
         system, schedule = _run_whole_series(outcome, study, prepared, design.sizes, accounts)
-    outcome.tables["monthly_energy"] = schedule_tables.monthly_energy(system, schedule, prepared.record.timeline.month)
+    outcome.tables["monthly_energy"] = schedule_tables.monthly_energy(system, schedule)
     outcome.tables["modes"] = schedule_tables.operating_modes(schedule)
     outcome.tables["sensitivity"] = _sensitivity_row(study, outcome)
     return outcome, design.sizes
 
 
-def _over_chosen_time(study: HybridSizingStudy, prepared: Prepared) -> tuple[Sizing, np.ndarray]:
-    """The problem over every step or over representative days, and the time of each of its steps."""
+def _over_chosen_time(study: HybridSizingStudy, prepared: Prepared) -> Sizing:
+    """The problem over every step or over representative days."""
     problem, record, solver = prepared.problem, prepared.record, study.solver
-    times = time_column(record.timeline.times)
     if solver.time == "full":
-        return problem, times
+        return problem
     clusters = solver.days if solver.time == "clustered-days" else None
     days = representative_days(
         record.timeline, record.load_mw, record.output, clusters, solver.keep_extreme_days, study.seed
     )
-    first_days = [members[0] for members in days.members]
-    times = times.reshape(-1, days.steps_per_day)[first_days].ravel()
-    return replace(problem, horizon=reduced_horizon(problem.horizon, days)), times
+    return replace(problem, horizon=reduced_horizon(problem.horizon, days))
 
 
-def _report_design(
-    outcome: Outcome, study: HybridSizingStudy, design: Design, times: np.ndarray
-) -> tuple[System, Schedule, Accounts]:
+def _report_design(outcome: Outcome, study: HybridSizingStudy, design: Design) -> tuple[System, Schedule, Accounts]:
     assert design.x is not None
     problem = design.programme.problem
     system, schedule, accounts = review(design.programme, design.x)
@@ -96,8 +89,8 @@ def _report_design(
         outcome.stop_short(f"the gap is {gap:.2%}, above solver.gap; accept it, or give solver.time_limit_s more time")
     outcome.tables = size_tables(problem, design.sizes) | {
         "costs": schedule_tables.cost_table(accounts),
-        "dispatch": schedule_tables.dispatch_table(system, schedule, times),
-        "unit_dispatch": schedule_tables.unit_table(system, schedule, times),
+        "dispatch": schedule_tables.dispatch_table(system, schedule),
+        "unit_dispatch": schedule_tables.unit_table(system, schedule),
     }
     return system, schedule, accounts
 
@@ -120,7 +113,7 @@ def _run_whole_series(
         "unserved_difference": unserved_mwh - on_days.amounts["unserved_energy"],
     }
     outcome.report(figures, "full-year")
-    breaches = describe_breaches(replay, found.x, by_time(prepared.record.timeline.times))
+    breaches = describe_breaches(replay, found.x)
     outcome.warnings += [f"over the whole series, {line}" for line in breaches]
     return system, schedule
 

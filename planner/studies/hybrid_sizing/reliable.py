@@ -16,9 +16,10 @@ from planner.optimize.reliable.space import Point, Space
 from planner.optimize.targets import Target, upper_bound
 from planner.reliability.monte_carlo import Sampling, Simulated, simulate
 from planner.reliability.pool import Pool
-from planner.results.outcome import Outcome, from_rows, time_column
+from planner.results.outcome import Outcome, from_rows
 from planner.scenarios.scenario import Scenarios, SomePlants
 from planner.studies.common import schedule_tables
+from planner.studies.common.costing import paid_share
 from planner.studies.common.risk_tables import simulated_tables
 from planner.studies.hybrid_sizing.inputs import Prepared
 from planner.studies.hybrid_sizing.least_cost import least_cost
@@ -51,11 +52,20 @@ class _Judge:
         seed, context = stream_key(self.study.seed, purpose), replace(self.context, progress=progress)
         return simulate(self.space.system(point), self.scenarios, Sampling(years=self.years), seed, context)
 
+    def _price_of_eens(self, simulated: Simulated) -> float:
+        """The yearly cost of a MWh of EENS, in the years in which the shortfalls came."""
+        paid, shortfall_mw = (
+            paid_share(self.scenarios.record, self.study.economics),
+            simulated.by_step()["shortfall"][0],
+        )
+        share = np.average(paid, weights=shortfall_mw if shortfall_mw.any() else None)
+        return self.space.lost_load_per_mwh * float(share)
+
     def outcome(self, point: Point) -> Outcome:
         problem, simulated = self.space.problem, self.simulate(point, "verdict")
         schedule, accounts = self.space.run(point)
         sizes = np.array(point[:-1])
-        indices, price = simulated.indices, self.space.eens_price
+        indices, price = simulated.indices, self._price_of_eens(simulated)
         if price:
             accounts.costs["lost load"] = {"lost_load": price * indices["eens"].value}
         figures = schedule_tables.cost_figures(accounts, problem.economics, problem.horizon.years)
@@ -91,7 +101,8 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     problem, sizes, scenarios = _shortlisted(prepared, sizes)
     space, years = Space.of(problem), study.solver.years or _years_for(target, problem)
     judge = _Judge(study, target, space, scenarios, study.solver.final_years or 20 * years, context)
-    pool = Pool.draw(scenarios, stream_key(study.seed, "search"), years, study.solver.weather_years, context)
+    paid = paid_share(scenarios.record, study.economics)
+    pool = Pool.draw(scenarios, paid, stream_key(study.seed, "search"), years, study.solver.weather_years, context)
     limits = {str(metric): 0.95 * most for metric, most in target.limits.items()}
     search = Search(space, partial(space.risk, pool, scenarios, target), limits, study.seed, context)
 
@@ -114,8 +125,8 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     cases["reliable"].report(
         {"reliability_premium": premium - cases["least-cost"].figures["system", "annual_cost"].value}
     )
-    times, system = time_column(prepared.record.timeline.times), space.system(chosen)
-    cases["reliable"].tables["dispatch"] = schedule_tables.dispatch_table(system, space.run(chosen)[0], times)
+    system = space.system(chosen)
+    cases["reliable"].tables["dispatch"] = schedule_tables.dispatch_table(system, space.run(chosen)[0])
     cases["reliable"].files["system.yaml"] = system_file(system, "The design of the case `reliable`")
     return Outcome(cases=cases)
 

@@ -15,7 +15,7 @@ from planner.system.usage import take_outages
 def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
     system, candidates, target = study.system, study.candidates, study.objectives.reliability
     take_schedule(usage, system, study.economics)
-    take_optimised(usage, system, candidates.battery)
+    take_optimised(usage, system, candidates.battery, prepared.problem.horizon.recurs and not target)
     _take_candidates(study, usage)
     weather = WeatherUsage(usage, study.weather)
     for plant in system.wind_and_pv:

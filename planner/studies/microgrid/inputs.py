@@ -6,9 +6,11 @@ from planner.core.calendar import Timeline
 from planner.core.errors import InputError, under
 from planner.reliability.feeders.analysis import Feeders
 from planner.reliability.feeders.islands import check_nodes
-from planner.scenarios.build import build_scenarios, read_prices
-from planner.scenarios.horizons import Horizon, schedule_notes, whole_horizon
+from planner.scenarios.build import build_scenarios
+from planner.scenarios.description import Description
+from planner.scenarios.horizons import Horizon, schedule_notes
 from planner.scenarios.output import with_rating
+from planner.studies.common.costing import costed_horizon, discounting_notes, within_project
 from planner.studies.microgrid.options import MicrogridStudy
 from planner.system.plants import Plant
 from planner.system.system import System
@@ -20,21 +22,23 @@ class Prepared:
     horizon: Horizon
     feeders: Feeders | None
     notes: list[str]
+    calendar: Description
 
 
 def prepare(study: MicrogridStudy) -> Prepared:
     notes: list[str] = []
     system = _with_ratings(study, notes)
-    inputs = build_scenarios(system, study.weather.for_sizing())
-    record = inputs.scenarios.record
+    inputs = build_scenarios(system, study.weather.for_sizing(), priced=True)
+    record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(study.largest.system, record)
-    horizon = whole_horizon(record, read_prices(system, record.timeline, notes))
+    notes += discounting_notes(system.load, inputs.scenarios, study.economics)
+    horizon = costed_horizon(record, study.economics)
     feeders = Feeders.of(system.network) if system.network else None
     if feeders:
         check_nodes(system, feeders.topology)
         if feeders.damage.unpriced and study.objectives.minimise != "npc":
             raise InputError(feeders.damage.unpriced, "objectives", "minimise")
-    return Prepared(record.timeline, horizon, feeders, notes)
+    return Prepared(record.timeline, horizon, feeders, notes, inputs.calendar)
 
 
 def _with_ratings(study: MicrogridStudy, notes: list[str]) -> System:

@@ -1,10 +1,12 @@
 """Search the sizes, run the best through the year, and assess its network."""
 
+from planner.core.calendar import Timeline
 from planner.core.context import Context
 from planner.core.estimate import Estimate
+from planner.economics.discounting import has_years_in_order, share_of_year, worth_by_step
 from planner.operation.accounts import Accounts
-from planner.operation.checker import verify
-from planner.results.outcome import Outcome, Table, figure_columns, from_rows, time_column
+from planner.operation.rules import verify_rule
+from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.studies.common import schedule_tables
 from planner.studies.common.cash_flow import cash_flow
 from planner.studies.common.feeder_assessment import assess
@@ -22,7 +24,7 @@ def solve(study: MicrogridStudy, prepared: Prepared, context: Context) -> Outcom
     configuration = Configuration(study.system, study.converter).resized(sizes)
     year = run_year(configuration, prepared.horizon, economics, study.solver)
     accounts = year.accounts(economics)
-    _report_year(outcome, study, year, accounts)
+    _report_year(outcome, study, prepared, year, accounts)
     if feeders := prepared.feeders:
         locality = year.locality(feeders.topology, prepared.timeline)
         assess(outcome, feeders, locality, study.solver.network, economics.lost_load_per_mwh, study.seed, context)
@@ -31,11 +33,11 @@ def solve(study: MicrogridStudy, prepared: Prepared, context: Context) -> Outcom
     return outcome
 
 
-def _report_year(outcome: Outcome, study: MicrogridStudy, year: Year, accounts: Accounts) -> None:
+def _report_year(outcome: Outcome, study: MicrogridStudy, prepared: Prepared, year: Year, accounts: Accounts) -> None:
     outcome.report(schedule_tables.cost_figures(accounts, study.economics, year.schedule.horizon.years))
     outcome.report(schedule_tables.unused_output(year.system, year.schedule))
     if year.gap is None:
-        verify(year.system, year.schedule, end="free")
+        verify_rule(year.system, prepared.horizon, year.schedule)
     else:
         outcome.report({"gap": year.gap, "fuel_curve_error": year.curve_error})
         outcome.warnings += year.unmet
@@ -57,21 +59,28 @@ def _report_components(outcome: Outcome, year: Year, accounts: Accounts) -> None
 
 
 def _tables(study: MicrogridStudy, prepared: Prepared, year: Year, accounts: Accounts) -> dict[str, Table]:
-    system, schedule, times = year.system, year.schedule, time_column(prepared.timeline.times)
+    system, schedule, timeline = year.system, year.schedule, prepared.timeline
+
+    def between(begin: float, end: float) -> Accounts:
+        if not has_years_in_order(timeline, study.economics):
+            return accounts
+        return year.with_worth(share_of_year(timeline, begin, end)).accounts(study.economics)
+
     return {
         "costs": schedule_tables.cost_table(accounts),
-        "cash_flow": cash_flow(accounts, study.economics),
-        "interest_rates": from_rows(_at_rate(study, year, rate) for rate in study.solver.compared_rates),
-        "dispatch": schedule_tables.dispatch_table(system, schedule, times),
-        "unit_dispatch": schedule_tables.unit_table(system, schedule, times),
-        "monthly_energy": schedule_tables.monthly_energy(system, schedule, prepared.timeline.month),
+        "cash_flow": cash_flow(accounts, study.economics, between),
+        "interest_rates": from_rows(_at_rate(study, timeline, year, rate) for rate in study.solver.compared_rates),
+        "dispatch": schedule_tables.dispatch_table(system, schedule),
+        "unit_dispatch": schedule_tables.unit_table(system, schedule),
+        "monthly_energy": schedule_tables.monthly_energy(system, schedule),
     }
 
 
-def _at_rate(study: MicrogridStudy, year: Year, discount_rate: float) -> dict[str, float]:
+def _at_rate(study: MicrogridStudy, timeline: Timeline, year: Year, discount_rate: float) -> dict[str, float]:
     """The costs of the same schedule at another real rate."""
     economics = study.economics.model_copy(update={"discount_rate": discount_rate, "nominal_rate": None})
-    figures = schedule_tables.cost_figures(year.accounts(economics), economics, year.schedule.horizon.years)
+    accounts = year.with_worth(worth_by_step(timeline, economics)).accounts(economics)
+    figures = schedule_tables.cost_figures(accounts, economics, year.schedule.horizon.years)
     shown: dict[str, Estimate] = {
         name: figures[name] for name in ("annual_cost", "npc", "cost_of_energy") if name in figures
     }

@@ -1,16 +1,18 @@
 """One configuration of a microgrid, run through the year."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.arrays import Floats
 from planner.core.calendar import Timeline
 from planner.economics.costs import Economics, asset_of
 from planner.operation.accounts import Accounts, settle
 from planner.operation.checker import BrokenSchedule, verify
 from planner.operation.converter import seen_from_the_load
-from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys
+from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys, verify_rule
 from planner.operation.schedule import Schedule
 from planner.reliability.feeders.islands import Locality, locality_of
 from planner.reliability.feeders.topology import Topology
@@ -43,9 +45,17 @@ class Year:
             accounts.own("converter", asset, economics, self.schedule.horizon.years)
         return accounts
 
+    def with_worth(self, worth: Floats | None) -> "Year":
+        """The same schedule, with the payments of each step weighed anew. None leaves them as they are."""
+        if worth is None:
+            return self
+        horizon = replace(self.schedule.horizon, paid_hours=self.schedule.horizon.hours * worth)
+        return replace(self, schedule=replace(self.schedule, horizon=horizon))
+
     def locality(self, topology: Topology, timeline: Timeline) -> Locality:
         """The sources as a fault in the network finds them."""
         horizon, converter = self.schedule.horizon, self.schedule.horizon.converter
+        timeline = replace(timeline, times=horizon.times)
         scenario = Scenario(timeline, horizon.load_mw, converter.unclipped_output if converter else horizon.output)
         converter_mw = converter.capacity_mw if converter else np.inf
         return locality_of(self.system, topology, scenario, self.schedule.energy_mwh, converter_mw)
@@ -84,18 +94,21 @@ def _schedules_by_rule(year: Year, economics: Economics, solver: MicrogridSolver
     system, horizon = year.system, year.schedule.horizon
     if any(unfollowed_keys(system)):
         return
-    is_cyclic = system.operation.storage_end == "cyclic"
+    end = horizon.storage_end(system.operation.storage_end)
     setpoint_soc = solver.setpoint_soc
     if not wears_with_use(system):  # the settings of a rule then cannot take it below the optimum
         setpoint_soc = USUAL_SETPOINT_SOC
         system = system.model_copy(update={"operation": system.operation.model_copy(update={"storage_reserve": 0})})
     for setpoint in (None, setpoint_soc):
-        schedule = year.schedule
-        for _ in range(_PASSES_TO_A_CYCLE if is_cyclic else 1):
-            started = beginning_at(system, schedule.energy_mwh[:, -1]) if is_cyclic else system
-            schedule = follow_rule(started, horizon, economics, setpoint)
-        try:
-            verify(system, schedule)
-        except BrokenSchedule:
+        if horizon.recurs and end == "cyclic":  # the rule finds its own cycle
+            schedule = follow_rule(system, horizon, economics, setpoint)
+            verify_rule(system, horizon, schedule)
+            yield schedule
             continue
-        yield schedule
+        schedule = year.schedule
+        for _ in range(_PASSES_TO_A_CYCLE if end == "cyclic" else 1):
+            started = beginning_at(system, schedule.energy_mwh[:, -1]) if end == "cyclic" else system
+            schedule = follow_rule(started, horizon, economics, setpoint)
+        with suppress(BrokenSchedule):
+            verify(system, schedule)
+            yield schedule

@@ -72,7 +72,7 @@ def _appraise(study: MicrogridStudy, prepared: Prepared, design: Design) -> Figu
     figures = {
         "npc": accounts.total * economics.present_worth,
         "annual_cost": accounts.total,
-        "cost_of_energy": accounts.total / (accounts.amounts["served_energy"] or math.nan),
+        "cost_of_energy": accounts.total / (accounts.paid_energy_mwh or math.nan),
     }
     if feeders and study.objectives.minimise != "npc":
         by_point = analyse(feeders, year.locality(feeders.topology, prepared.timeline)).by_point

@@ -17,7 +17,7 @@ from planner.system.usage import take_equivalent_rates
 def uses(study: MicrogridStudy, prepared: Prepared, usage: Usage) -> None:
     system = study.system
     take_schedule(usage, system, study.economics)
-    _take_dispatch(study, usage)
+    _take_dispatch(study, prepared.horizon.recurs, usage)
     _take_lives(study, usage)
     weather = WeatherUsage(usage, study.weather)
     for plant in system.wind_and_pv:
@@ -48,12 +48,12 @@ def _take_search(study: MicrogridStudy, usage: Usage) -> None:
             usage.drop(part, key)
 
 
-def _take_dispatch(study: MicrogridStudy, usage: Usage) -> None:
+def _take_dispatch(study: MicrogridStudy, recurs: bool, usage: Usage) -> None:
     system, solver, operation = study.system, study.solver, study.system.operation
     usage.take(solver, "method")
     if solver.method == "optimal":
         usage.take(solver, "gap", "time_limit_s")
-        take_optimised(usage, system)
+        take_optimised(usage, system, recurs=recurs)
         if system.storage and wears_with_use(system) and not any(unfollowed_keys(system)):  # the rules are tried too
             usage.take(solver, "setpoint_soc")
             usage.take(operation, "policy", "storage_reserve", when=operation.policy == "load-following")
@@ -61,7 +61,7 @@ def _take_dispatch(study: MicrogridStudy, usage: Usage) -> None:
     # The method sets the rule. A policy can only agree with it, or carry a reserve.
     usage.take(operation, "policy", when=operation.policy == solver.method or operation.storage_reserve)
     for store in system.storage:
-        usage.take(store, "initial_soc")
+        usage.take(store, "initial_soc", when=not recurs)
         usage.take(operation, "storage_reserve")
         usage.take(solver, "setpoint_soc", when=solver.method == "cycle-charging")
 

@@ -11,9 +11,11 @@ from planner.core.seeds import stream_key
 from planner.optimize.replacement.choices import Choices
 from planner.optimize.replacement.evaluator import Conventions, Evaluator
 from planner.reliability.pool import Pool
-from planner.scenarios.build import build_scenarios, read_prices
+from planner.scenarios.build import build_scenarios
+from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
-from planner.scenarios.scenario import PeakDay, Scenario, Scenarios
+from planner.scenarios.scenario import PeakDay, Scenarios
+from planner.studies.common.costing import discounting_notes, paid_share
 from planner.studies.penetration.options import PenetrationStudy, WindOption
 from planner.system.plants import PvPlant, WindPlant
 
@@ -22,21 +24,30 @@ from planner.system.plants import PvPlant, WindPlant
 class Prepared:
     choices: Choices
     scenarios: Scenarios
-    grid_prices: Floats
-    """By step of the scenarios."""
+    paid: Floats
+    """By step of the scenarios: what an amount weighs in a yearly cost."""
+    years: float
+    """That the convention `once` charges an investment to."""
     notes: list[str]
+    calendar: Description
 
 
 def prepare(study: PenetrationStudy) -> Prepared:
     notes: list[str] = []
     choices = Choices(study.system, _technologies(study, notes))
-    inputs = build_scenarios(choices.system, study.weather)
+    inputs = build_scenarios(choices.system, study.weather, priced=_is_priced(study, notes))
     notes += inputs.notes
-    scenarios, record = inputs.scenarios, inputs.scenarios.record
-    prices = _grid_prices(study, record, notes)
     if study.solver.horizon == "peak-day":
-        scenarios, prices = PeakDay(scenarios), prices[record.peak_day]
-    return Prepared(choices, scenarios, prices, notes)
+        day = PeakDay(inputs.scenarios)
+        return Prepared(choices, day, np.ones(len(day.record.timeline)), 1.0, notes, inputs.calendar)
+    record = inputs.scenarios.record
+    timeline = record.timeline
+    if timeline.is_short:
+        covered = f"the load covers {timeline.lap_steps * timeline.step_h:g} h"
+        notes.append(f"{covered}; LOLE and EENS are for that time, and the social cost is scaled up to a year")
+    notes += discounting_notes(study.system.load, inputs.scenarios, study.economics)
+    paid, years = paid_share(record, study.economics), min(timeline.cost_years, 1.0)
+    return Prepared(choices, inputs.scenarios, paid, years, notes, inputs.calendar)
 
 
 def _technologies(study: PenetrationStudy, notes: list[str]) -> dict[str, WindPlant | PvPlant]:
@@ -52,13 +63,13 @@ def _technologies(study: PenetrationStudy, notes: list[str]) -> dict[str, WindPl
     return plants
 
 
-def _grid_prices(study: PenetrationStudy, record: Scenario, notes: list[str]) -> Floats:
+def _is_priced(study: PenetrationStudy, notes: list[str]) -> bool:
     grid = study.system.grid
-    if grid and study.prices_output:
-        if grid.prices or grid.price_per_mwh:
-            return np.asarray(read_prices(study.system, record.timeline, notes)[0])
+    if not grid or not study.prices_output:
+        return False
+    if not grid.prices and not grid.price_per_mwh:
         notes.append("the grid has no price, so only its emissions place it in the merit order")
-    return np.zeros(len(record.timeline))
+    return bool(grid.prices or grid.price_per_mwh)
 
 
 def evaluator(study: PenetrationStudy, prepared: Prepared, sample: str, context: Context) -> Evaluator:
@@ -67,6 +78,6 @@ def evaluator(study: PenetrationStudy, prepared: Prepared, sample: str, context:
     years, weather_years = solver.final_years, solver.final_weather_years
     if sample == "search":
         years, weather_years = solver.years, solver.weather_years
-    pool = Pool.draw(prepared.scenarios, stream_key(study.seed, sample), years, weather_years, context)
-    conventions = Conventions(solver.start == "all-up", study.objectives.emissions == "by-capacity")
-    return Evaluator(prepared.choices, study.economics, pool, prepared.scenarios, prepared.grid_prices, conventions)
+    pool = Pool.draw(prepared.scenarios, prepared.paid, stream_key(study.seed, sample), years, weather_years, context)
+    conventions = Conventions(solver.start == "all-up", study.objectives.emissions == "by-capacity", prepared.years)
+    return Evaluator(prepared.choices, study.economics, pool, prepared.scenarios, conventions)

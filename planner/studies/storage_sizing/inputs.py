@@ -1,15 +1,17 @@
 """The scenarios of a storage-sizing study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
-from planner.scenarios.build import build_scenarios, read_prices
+from planner.scenarios.build import Inputs, build_scenarios
+from planner.scenarios.description import Description
 from planner.scenarios.horizons import schedule_notes
 from planner.scenarios.scenario import Scenario
+from planner.studies.common.costing import discounting_notes, within_project
 from planner.studies.storage_sizing.options import StorageSizingStudy
 
 
@@ -18,63 +20,85 @@ class Prepared:
     names: list[str]
     scenarios: list[Scenario]
     odds: list[float]
-    prices: Floats
+    frame: Scenario
+    """One with every date that any of them has."""
     notes: list[str]
+    calendar: Description
 
     @property
     def mean(self) -> Scenario:
-        """Output is averaged and not wind speed, as the paper's Eq. 5 has it."""
-        load_mw = np.tensordot(self.odds, [scenario.load_mw for scenario in self.scenarios], 1)
-        output = np.tensordot(self.odds, [scenario.output for scenario in self.scenarios], 1)
-        return Scenario(self.scenarios[0].timeline, load_mw, output)
+        """Date by date, over those that have it. Output is averaged and not wind speed, as in the paper's Eq. 5."""
+
+        def averaged(name: str) -> Floats:
+            total, odds = np.zeros_like(getattr(self.frame, name)), np.zeros(len(self.frame.timeline))
+            for scenario, chance in zip(self.scenarios, self.odds, strict=True):
+                places = slice(None) if scenario.places is None else scenario.places
+                total[..., places] += chance * getattr(scenario, name)
+                odds[places] += chance
+            return np.asarray(total[..., self._shared] / odds[self._shared])
+
+        prices = averaged("prices") if len(self.frame.prices) else self.frame.prices
+        timeline = self.frame.timeline.of(self._shared, self.frame.timeline.laps)
+        return Scenario(timeline, averaged("load_mw"), averaged("output"), prices=prices)
+
+    @property
+    def _shared(self) -> Ints:
+        every_step = np.arange(len(self.frame.timeline))
+        return np.unique(np.concatenate([every_step if one.places is None else one.places for one in self.scenarios]))
 
 
 class _Weighted(NamedTuple):
     name: str
     scenario: Scenario
     weight: float
+    inputs: Inputs
 
 
 def prepare(study: StorageSizingStudy) -> Prepared:
-    notes: list[str] = []
-    if study.scenarios.given:
-        weighted = [_given(study, index, notes) for index in range(len(study.scenarios.given))]
-    else:
-        weighted = _from_weather(study, notes)
-    first = weighted[0].scenario
-    notes += schedule_notes(study.system, first)
-    prices = read_prices(study.system, first.timeline, notes)
+    given = [_given(study, index) for index in range(len(study.scenarios.given))]
+    weighted = given or _from_weather(study)
+    inputs = weighted[0].inputs
+    scenarios = [within_project(one.scenario, study.economics) for one in weighted]
+    notes = [note for one in weighted for note in one.inputs.notes] + schedule_notes(study.system, scenarios[0])
+    notes += discounting_notes(study.system.load, inputs.scenarios, study.economics)
     total_weight = sum(one.weight for one in weighted)
+    entries = {(entry.key, entry.source): entry for one in weighted for entry in one.inputs.calendar.series}
     prepared = Prepared(
         names=[one.name for one in weighted],
-        scenarios=[one.scenario for one in weighted],
+        scenarios=scenarios,
         odds=[one.weight / total_weight for one in weighted],
-        prices=prices,
+        frame=inputs.scenarios.record if any(one.places is not None for one in scenarios) else scenarios[0],
         notes=list(dict.fromkeys(notes)),
+        calendar=replace(inputs.calendar, series=list(entries.values())),
     )
     if study.scenarios.average:
-        return Prepared(["mean"], [prepared.mean], [1.0], prices, prepared.notes)
+        mean = prepared.mean
+        return replace(prepared, names=["mean"], scenarios=[mean], odds=[1.0], frame=mean)
     return prepared
 
 
-def _from_weather(study: StorageSizingStudy, notes: list[str]) -> list[_Weighted]:
-    """Draws from a random model, or else each year of the record. All are equally likely."""
-    inputs = build_scenarios(study.system, study.weather)
-    notes += inputs.notes
+def _from_weather(study: StorageSizingStudy) -> list[_Weighted]:
+    """Draws from a random model, or else each lap of the record. All are equally likely."""
+    inputs = build_scenarios(study.system, study.weather, priced=True)
     source = inputs.scenarios
     if source.is_random:
-        scenarios = [source.draw(study.seed, index) for index in range(study.scenarios.count)]
+        scenarios = [_whole_draw(inputs, study.seed, index) for index in range(study.scenarios.count)]
     else:
         scenarios = [source.record.lap(lap) for lap in range(source.record.timeline.laps)]
-    return [_Weighted(f"scenario-{number}", scenario, 1.0) for number, scenario in enumerate(scenarios, start=1)]
+    return [_Weighted(f"scenario-{number}", one, 1.0, inputs) for number, one in enumerate(scenarios, start=1)]
 
 
-def _given(study: StorageSizingStudy, index: int, notes: list[str]) -> _Weighted:
+def _whole_draw(inputs: Inputs, seed: int, index: int) -> Scenario:
+    """A part year is scheduled with the days that make it whole."""
+    return replace(inputs.scenarios.draw(seed, index), own_steps=None)
+
+
+def _given(study: StorageSizingStudy, index: int) -> _Weighted:
     given = study.scenarios.given[index]
     key = ("scenarios", "given", index)
     weather = study.weather.model_copy(update={"sites": given.sites})
     try:
-        inputs = build_scenarios(study.system, weather)
+        inputs = build_scenarios(study.system, weather, priced=True, prices_add_laps=False)
     except InputError as error:
         # The user wrote these sites under the scenario.
         if error.key[:1] == ("weather",):
@@ -82,5 +106,4 @@ def _given(study: StorageSizingStudy, index: int, notes: list[str]) -> _Weighted
         raise
     if inputs.scenarios.record.timeline.laps > 1:
         raise InputError("holds several years of weather; pick one with first_day and last_day", *key)
-    notes += inputs.notes
-    return _Weighted(given.name, inputs.scenarios.draw(study.seed, index), given.probability)
+    return _Weighted(given.name, _whole_draw(inputs, study.seed, index), given.probability, inputs)

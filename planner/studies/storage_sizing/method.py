@@ -4,7 +4,7 @@ A design is the store's power in MW and its energy in MWh.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,8 +20,8 @@ from planner.optimize.problem import Sizing, split_ramping
 from planner.optimize.targets import excess
 from planner.reliability.parallel import parallel_indices
 from planner.results.outcome import Outcome
-from planner.scenarios.horizons import whole_horizon
 from planner.scenarios.scenario import Scenario
+from planner.studies.common.costing import costed_horizon
 from planner.studies.storage_sizing.inputs import Prepared
 from planner.studies.storage_sizing.options import StorageSizingStudy
 from planner.studies.storage_sizing.outcomes import SizedAlone, Writer
@@ -31,22 +31,34 @@ _TOKEN_SHARE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class _Model:
-    """The programme that all scenarios share, apart from their load and output."""
+    """The programme that scenarios with the same steps and prices share, apart from their load and output."""
 
     template: Programme
+    most: Floats
     guess: Floats
-    ceiling: float
-    """No design beyond the programme's limits on size costs less a year."""
+    spending: float
+    """A year. No design beyond the limits on size spends less."""
     needs_store: bool
     notes: list[str]
 
     def programme(self, scenario: Scenario) -> Programme:
-        return self.template.with_weather(scenario.load_mw, scenario.output)
+        problem = self.template.problem
+        horizon = costed_horizon(scenario, problem.economics)
+        prices = problem.horizon.prices
+        if len(horizon) == len(problem.horizon) and np.allclose(horizon.prices, prices, rtol=1e-12, atol=0):
+            return self.template.with_weather(horizon)
+        own = build_programme(replace(problem, horizon=horizon), self.most)[0]
+        return own.with_least_design(self.template.matrix.lower[self.template.design])
+
+    def ceiling(self, stages: TwoStage) -> float:
+        """No design beyond the limits on size costs less a year."""
+        least = [programme.matrix.offset + programme.least_running_cost for programme in stages.programmes]
+        return self.spending + float(np.dot(stages.odds, least))
 
 
 def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Outcome:
     deadline = Deadline(study.solver.time_limit_s)
-    horizon = whole_horizon(prepared.scenarios[0], prepared.prices)
+    horizon = costed_horizon(prepared.scenarios[0], study.economics)
     problem = Sizing(split_ramping(study.system), study.buildable, DesignLimits(), study.economics, horizon)
     if failed := _broken_limits(study, problem, np.ones(2)):
         return Outcome(status="infeasible", message=f"no size meets {failed}: only the presence of storage changes it")
@@ -90,8 +102,9 @@ def _build_model(study: StorageSizingStudy, problem: Sizing) -> _Model:
         notes.append(f"{broken} needs a store of any size, so at least 1 % of the peak load for an hour is built")
     return _Model(
         template=template,
+        most=most,
         guess=np.clip(guess, template.matrix.lower[template.design], most),
-        ceiling=spending + template.matrix.offset + template.least_running_cost,
+        spending=spending,
         needs_store=bool(broken),
         notes=notes,
     )
@@ -150,5 +163,5 @@ def _run_against_scenarios(
         designs = designs | {"two-stage": stages.best(allow_none=not model.needs_store)}
     # The bound was proven only within the limits on size.
     if stages.bound < math.inf:
-        stages.bound = min(stages.bound, model.ceiling)
+        stages.bound = min(stages.bound, model.ceiling(stages))
     return designs

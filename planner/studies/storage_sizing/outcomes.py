@@ -9,12 +9,12 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.estimate import Estimate
 from planner.operation.accounts import mean_accounts
-from planner.optimize.milp.breaches import by_time, describe_breaches
+from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.limits import relative_gap
 from planner.optimize.milp.two_stage import Alone, Run, TwoStage
 from planner.optimize.problem import Sizing
 from planner.reliability.parallel import parallel_indices
-from planner.results.outcome import Outcome, Table, from_rows, stacked, time_column
+from planner.results.outcome import Outcome, Table, from_rows, stacked
 from planner.scenarios.scenario import Mixture
 from planner.studies.common import schedule_tables
 from planner.studies.storage_sizing.inputs import Prepared
@@ -102,9 +102,8 @@ class Writer:
 
     def _first_breach(self, runs: list[Run]) -> str:
         """In words: the first scenario whose requirements are not met, and which of them."""
-        times = self.prepared.scenarios[0].timeline.times
         scenario, x = next((index, run.x) for index, run in enumerate(runs) if run.x is not None)
-        reasons = describe_breaches(self.stages.programmes[scenario], x, by_time(times))
+        reasons = describe_breaches(self.stages.programmes[scenario], x)
         return f"in {self.prepared.names[scenario]}, {'; '.join(reasons)}"
 
     def _add_planned_cost(self, outcome: Outcome, name: str) -> None:
@@ -130,7 +129,7 @@ class Writer:
     def _simulated_risk(self, system: System) -> dict[str, Estimate]:
         from planner.reliability.monte_carlo import Sampling, simulate
 
-        scenarios = Mixture(self.prepared.scenarios, self.prepared.odds)
+        scenarios = Mixture(self.prepared.frame, self.prepared.scenarios, self.prepared.odds)
         sampling = Sampling(years=self.study.solver.years, variance_reduction=False)
         indices = simulate(system, scenarios, sampling, self.study.seed, self.stages.context).indices
         return {"lole": indices["lole"], "eens": indices["eens"]}
@@ -145,13 +144,12 @@ class Writer:
 
     def _schedule_tables(self, design: Floats) -> dict[str, Table]:
         system = self._problem.system(design)
-        times = time_column(self.prepared.scenarios[0].timeline.times)
         dispatch = {}
         units = {}
         for name, run in zip(self.prepared.names, self.stages.runs[tuple(design)], strict=True):
             if run.schedule:
-                dispatch[name] = schedule_tables.dispatch_table(system, run.schedule, times)
-                units[name] = schedule_tables.unit_table(system, run.schedule, times)
+                dispatch[name] = schedule_tables.dispatch_table(system, run.schedule)
+                units[name] = schedule_tables.unit_table(system, run.schedule)
         return {"dispatch": stacked("scenario", dispatch), "unit_dispatch": stacked("scenario", units)}
 
     def _sizes_tried(self) -> Table:

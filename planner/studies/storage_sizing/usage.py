@@ -13,7 +13,7 @@ from planner.system.usage import take_equivalent_rates
 def uses(study: StorageSizingStudy, prepared: Prepared, usage: Usage) -> None:
     system, battery, solver = study.system, study.candidates.battery, study.solver
     take_schedule(usage, system, study.economics)
-    take_optimised(usage, system, battery)
+    take_optimised(usage, system, battery, prepared.frame.timeline.is_short)
     take_battery(usage, battery, study.economics)
     _take_scenarios(study, usage)
     for part in (*system.repairables, battery):

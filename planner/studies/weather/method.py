@@ -8,12 +8,13 @@ import numpy as np
 from planner.core.arrays import Floats, Ints, Times
 from planner.core.calendar import Timeline
 from planner.core.context import Context
+from planner.core.dates import NOMINAL_YEAR, in_year
 from planner.core.errors import InputError
 from planner.core.estimate import Estimate
 from planner.core.seeds import generator
-from planner.readers.series.clock import NOMINAL_YEAR, in_year
 from planner.results.outcome import Outcome, Table, from_rows, time_column
 from planner.scenarios.comparison import Key, statistics
+from planner.scenarios.description import Description, among_sites, describe, entries_of
 from planner.scenarios.models.climate import Climate, fit_climate
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.models.seasons import YEAR_H, synthetic_times
@@ -37,12 +38,15 @@ class Fitted:
     climate: Climate
     resampler: Resampler | None
     notes: list[str]
+    calendar: Description | None
 
     def year(self, seed: int, index: int) -> list[SiteWeather]:
         if self.resampler is None:
             return self.climate.draw(seed, index)
-        steps = self.resampler.draw(generator(seed, "years", index))[0]
-        return [_resampled(site, steps, self.resampler.timeline.times) for site in self.climate.record]
+        steps = self.resampler.draw(generator(seed, "years", index))[1]
+        # Years that are written one after another must be equally long, so a day too few comes from the first.
+        times = self.resampler.frame.times[:YEAR_H]
+        return [_resampled(site, np.resize(steps, len(times)), times) for site in self.climate.record]
 
 
 def _resampled(record: SiteWeather, steps: Ints, times: Times) -> SiteWeather:
@@ -66,7 +70,19 @@ def prepare(study: WeatherStudy) -> Fitted:
     resampler = None
     if study.weather.model in ("historical-years", "bootstrap"):
         resampler = Resampler.of(Timeline(_times_of(climate.record), 60), study.weather)
-    return Fitted(climate, resampler, list(dict.fromkeys(notes)))
+    return Fitted(climate, resampler, list(dict.fromkeys(notes)), _calendar(climate))
+
+
+def _calendar(climate: Climate) -> Description | None:
+    """Of the record that the sites share, if any has one."""
+    if climate.aligned is None:
+        return None
+    entries = [
+        replace(entry, treatment=list(map(among_sites, entry.treatment))) for entry in entries_of(climate.aligned)
+    ]
+    return describe(
+        climate.aligned.timeline, entries, ["These are the whole days that all files share, without 29 February."]
+    )
 
 
 def _read_record(site: Site, hub_height_m: float | None) -> SiteWeather:

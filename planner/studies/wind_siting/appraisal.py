@@ -19,14 +19,17 @@ Figures = dict[str, Estimate]
 def on_scenarios(study: WindSitingStudy, siting: Siting, plan: Ints) -> Figures:
     situations = siting.situations
     output = _output(study, siting.shear, situations.speed_m_s, situations.existing_output, plan)
-    return _priced(study, plan, weighted_indices(_built(study, plan), situations.hours, situations.load_mw, output))
+    indices = weighted_indices(_built(study, plan), situations.hours, situations.paid_hours, situations.load_mw, output)
+    return _priced(study, plan, siting.years, indices)
 
 
 def on_hours(study: WindSitingStudy, prepared: Prepared, plan: Ints) -> Figures:
     """Over the whole series, with maintenance."""
     assert prepared.record
     output = _output(study, prepared.shear, prepared.steps.speed_m_s, prepared.record.output, plan)
-    return _priced(study, plan, convolve(_built(study, plan), replace(prepared.record, output=output)).indices)
+    exact = convolve(_built(study, plan), replace(prepared.record, output=output))
+    paid_eens = exact.energy_over(prepared.steps.paid_hours)
+    return _priced(study, plan, prepared.years, exact.indices | {"paid_eens": paid_eens})
 
 
 def _built(study: WindSitingStudy, plan: Ints) -> System:
@@ -43,10 +46,10 @@ def _output(study: WindSitingStudy, shear: Floats, speed_m_s: Floats, existing: 
     return np.vstack([output_of(study.candidates.turbines, shear, speed_m_s, np.argwhere(plan)), existing])
 
 
-def _priced(study: WindSitingStudy, plan: Ints, indices: Figures) -> Figures:
-    by_type = np.array([(cost.total, cost.maintenance) for cost in turbine_costs(study)])
+def _priced(study: WindSitingStudy, plan: Ints, years: float, indices: Figures) -> Figures:
+    by_type = np.array([(cost.total, cost.maintenance) for cost in turbine_costs(study, years)])
     owning, upkeep = (plan.sum(axis=0) @ by_type).tolist()
-    lost_load = indices["eens"].scaled(study.economics.lost_load_per_mwh or 0.0)
+    lost_load = indices["paid_eens"].scaled(study.economics.lost_load_per_mwh or 0.0)
     costs = {
         "annual_cost": lost_load.scaled(1, owning),
         "investment_cost": Estimate(owning - upkeep),

@@ -10,13 +10,16 @@ from planner.optimize.siting.problem import Siting, SitingLimits
 from planner.optimize.siting.situations import Situations, net_loads
 from planner.readers.series.series import Series
 from planner.reliability.outage_table import bounding_tables, machines_of
-from planner.scenarios.alignment import Source, align, take
-from planner.scenarios.loads import read_load
+from planner.scenarios.alignment import align
+from planner.scenarios.clocks import Source
+from planner.scenarios.description import Description, describe, entries_of, warnings_of
+from planner.scenarios.loads import Loads, read_loads
 from planner.scenarios.output import profile_source, read_sites, site_source
 from planner.scenarios.reduction import load_blocks
-from planner.scenarios.scenario import Scenario
+from planner.scenarios.scenario import Fixed, Scenario
 from planner.scenarios.sites import SiteWeather
 from planner.scenarios.wind_power import shear_factor
+from planner.studies.common.costing import discounting_notes, paid_share
 from planner.studies.wind_siting.options import WindSitingStudy
 
 
@@ -28,14 +31,20 @@ class Prepared:
     notes: list[str]
     record: Scenario | None = None
     """The system's own load and plants, if there is an hourly series."""
+    calendar: Description | None = None
+
+    @property
+    def years(self) -> float:
+        """That the convention `once` charges an investment to."""
+        return min(self.record.timeline.cost_years, 1.0) if self.record else 1.0
 
 
 def prepare(study: WindSitingStudy) -> Prepared:
-    load = read_load(study.system.load)
-    notes = list(load.notes)
+    loads = read_loads(study.system)
+    notes = list(loads.notes)
     if any(unit.is_present and any(unit.maintenance_weeks) for unit in study.system.units):
         notes.append("scenarios have no dates, so only the hourly figures know of maintenance")
-    return _from_table(study, load, notes) if study.scenarios.table else _from_series(study, load, notes)
+    return _from_table(study, loads.whole.series, notes) if study.scenarios.table else _from_series(study, loads, notes)
 
 
 def _from_table(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepared:
@@ -45,35 +54,41 @@ def _from_table(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepa
     if not 8736 <= round(hours.sum()) <= 8784:
         notes.append(f"the scenarios' hours sum to {hours.sum():g}, and are set against a whole year's investment")
     no_output = np.zeros((len(study.system.plants), len(table)))
-    steps = Situations(hours, load_shares * load.values.max(), speeds * study.scenarios.speed_base_m_s, no_output)
+    steps = Situations(
+        hours, hours, load_shares * load.values.max(), speeds * study.scenarios.speed_base_m_s, no_output
+    )
     return Prepared(steps, np.ones((len(sites), len(study.candidates.turbines))), notes)
 
 
-def _from_series(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepared:
+def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prepared:
     places = [study.weather.site(site.name) for site in study.candidates.sites]
     sites = [SiteWeather(place, {"wind_speed": place.read("wind_speed")}) for place in places]
     sources = [
         Source(site.series["wind_speed"], ("weather", "sites", site.site.name), site.coordinate("longitude"))
         for site in sites
     ]
-    sources += _existing_output(study, load)
-    aligned = align(Source(load, ("system", "load")), sources)
-    values = np.array([take(source.series.values, at) for source, at in zip(sources, aligned.positions, strict=True)])
-    speeds, output = np.vsplit(values, [len(sites)])
-    timeline = aligned.timeline
+    sources += _existing_output(study, loads.whole.series)
+    aligned = align(loads.whole, sources)
+    speeds, output = np.vsplit(np.array([placing.values for placing in aligned.placings]), [len(sites)])
+    timeline, record = aligned.timeline, Scenario(aligned.timeline, aligned.load_mw, output)
     if timeline.is_short:
-        hours = len(timeline) // timeline.laps * timeline.step_h
-        notes.append(f"the load covers {hours:g} h, whose lost load is set against a whole year's investment")
-    steps = Situations(np.full(len(timeline), timeline.step_h / timeline.years), aligned.load_mw, speeds, output)
+        covered = f"the load covers {timeline.lap_steps * timeline.step_h:g} h"
+        notes.append(f"{covered}; LOLE and EENS are for that time, and the cost of lost load is scaled up to a year")
+    hours = np.full(len(timeline), timeline.step_h / timeline.years)
+    steps = Situations(hours, hours * paid_share(record, study.economics), record.load_mw, speeds, output)
     shear = [[shear_factor(site, turbine.hub_height_m) for turbine in study.candidates.turbines] for site in sites]
-    notes += [note for source in sources for note in source.series.notes] + aligned.notes
-    return Prepared(steps, np.array(shear), list(dict.fromkeys(notes)), Scenario(timeline, aligned.load_mw, output))
+    notes += [note for source in sources for note in source.series.notes] + warnings_of(aligned)
+    notes += discounting_notes(study.system.load, Fixed(record), study.economics)
+    calendar = describe(timeline, loads.entries + entries_of(aligned))
+    return Prepared(steps, np.array(shear), list(dict.fromkeys(notes)), record, calendar)
 
 
 def _existing_output(study: WindSitingStudy, load: Series) -> list[Source]:
     sites = read_sites(study.system.plants, study.weather)
     return [
-        profile_source(plant, load) if plant.profile else site_source(plant, sites[study.weather.site(plant.site).name])
+        profile_source(plant, [load])
+        if plant.profile
+        else site_source(plant, sites[study.weather.site(plant.site).name])
         for plant in study.system.wind_and_pv
     ]
 
@@ -84,16 +99,16 @@ def reduced(study: WindSitingStudy, steps: Situations, blocks: int, clusters: in
     groups = load_blocks(net_load_mw, steps.speed_m_s, blocks, clusters, peak_steps, study.seed)
     return Situations(
         hours=groups.means(steps.hours)[0] * groups.sizes,
+        paid_hours=groups.means(steps.paid_hours)[0] * groups.sizes,
         load_mw=groups.means(steps.load_mw)[0],
         speed_m_s=groups.means(steps.speed_m_s),
         existing_output=groups.means(steps.existing_output),
     )
 
 
-def turbine_costs(study: WindSitingStudy) -> list[Yearly]:
-    return [
-        yearly_cost(asset_of(turbine, turbine.capacity_mw), study.economics) for turbine in study.candidates.turbines
-    ]
+def turbine_costs(study: WindSitingStudy, years: float) -> list[Yearly]:
+    assets = (asset_of(turbine, turbine.capacity_mw) for turbine in study.candidates.turbines)
+    return [yearly_cost(asset, study.economics, years) for asset in assets]
 
 
 def build_problem(study: WindSitingStudy, prepared: Prepared, situations: Situations) -> Siting:
@@ -108,7 +123,9 @@ def build_problem(study: WindSitingStudy, prepared: Prepared, situations: Situat
         load_odds=odds,
         table=bounding_tables(machines_of(study.system.suppliers))[0],
         capital=np.array([asset_of(turbine, turbine.capacity_mw).capital for turbine in turbines]),
-        yearly_cost=np.array([cost.total for cost in turbine_costs(study)]) * (objectives.minimise == "annual_cost"),
+        years=prepared.years,
+        yearly_cost=np.array([cost.total for cost in turbine_costs(study, prepared.years)])
+        * (objectives.minimise == "annual_cost"),
         lost_load_per_mwh=study.economics.lost_load_per_mwh or 0.0,
         limits=SitingLimits(
             np.array([site.min_mw for site in sites], float),

@@ -24,7 +24,7 @@ def plan_tables(study: WindSitingStudy, siting: Siting, plan: Ints, rivals: Mapp
     return {
         "plan": from_rows(_lots(study, plan)),
         "other_plans": from_rows({"plan": name} | lot for name, other in rivals.items() for lot in _lots(study, other)),
-        "costs": _costs(study, plan),
+        "costs": _costs(study, plan, siting.years),
         "scenarios": _scenarios(study, siting.situations),
         "wind_sensitivity": _wind_sensitivity(study, siting, {"system": plan, **rivals}),
     }
@@ -43,8 +43,8 @@ def _lots(study: WindSitingStudy, plan: Ints) -> list[dict[str, Any]]:
     ]
 
 
-def _costs(study: WindSitingStudy, plan: Ints) -> Table:
-    by_type, rows = turbine_costs(study), []
+def _costs(study: WindSitingStudy, plan: Ints, years: float) -> Table:
+    by_type, rows = turbine_costs(study, years), []
     for lot, (_, kind) in zip(_lots(study, plan), np.argwhere(plan), strict=True):
         parts = {f"{part}_per_year": lot["count"] * cost for part, cost in by_type[kind]._asdict().items()}
         rows.append({"component": f"{lot['turbine']} at {lot['site']}"} | parts)
@@ -87,5 +87,7 @@ def scenario_count(study: WindSitingStudy, prepared: Prepared, plan: Ints) -> Ta
 def _as_hours(table: Situations) -> Situations:
     """Each row once for each of its hours, since the reduction takes steps of equal weight."""
     copies = np.maximum(np.round(table.hours / table.hours.sum() * 8760), 1).astype(int)
-    hours, *series = astuple(table)
-    return Situations(*(np.repeat(values, copies, axis=-1) for values in (hours / copies, *series)))
+    hours, paid_hours, *series = astuple(table)
+    return Situations(
+        *(np.repeat(values, copies, axis=-1) for values in (hours / copies, paid_hours / copies, *series))
+    )

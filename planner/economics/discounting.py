@@ -1,0 +1,51 @@
+"""Running costs of a series of several years, each year discounted in its own year of the project.
+
+The first year of the series is the first of the project, and its costs fall due at the end of that year. A series
+that ends before the project begins again. All weights turn these payments into one equal yearly payment.
+"""
+
+import math
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
+from planner.economics.costs import Economics
+
+
+def year_ends(economics: Economics) -> Floats:
+    """In years from the start of the project, from 0. The project may end within its last year."""
+    return np.minimum(np.arange(math.ceil(economics.project_years) + 1), economics.project_years)
+
+
+def worth_until(years: Floats, rate: float) -> Floats:
+    """The present worth of paying 1 a year for so long."""
+    return years if rate == 0 else np.asarray((1 - (1 + rate) ** -years) / rate)
+
+
+def has_years_in_order(timeline: Timeline, economics: Economics) -> bool:
+    """The convention `once` adds up the costs of the whole series as they are."""
+    return timeline.lap_years > 1 and economics.convention != "once"
+
+
+def worth_by_step(timeline: Timeline, economics: Economics) -> Floats | None:
+    """What a payment in each step weighs in the yearly cost, around a mean of 1. None if all weigh the same."""
+    if not has_years_in_order(timeline, economics):
+        return None
+    ends = year_ends(economics)
+    worth = worth_until(ends, economics.real_rate)
+    return _spread(timeline, ends, worth / worth[-1])
+
+
+def share_of_year(timeline: Timeline, begin: float, end: float) -> Floats:
+    """The weights that give the costs a year between these times of the project."""
+    return _spread(timeline, np.array([begin, end]), np.array([0.0, 1.0]))
+
+
+def _spread(timeline: Timeline, times: Floats, share_by_then: Floats) -> Floats:
+    """Each step gets the share of the times at which it comes up, over its own share of a lap."""
+    elapsed, span = timeline.elapsed_years, timeline.lap_years
+    shares = np.zeros(timeline.lap_steps)
+    for turn in range(math.floor(times[0] / span), math.ceil(times[-1] / span)):
+        shares += np.diff(np.interp(elapsed + turn * span, times, share_by_then))
+    return np.tile(shares / np.diff(elapsed) * span, timeline.laps)

@@ -1,0 +1,68 @@
+"""The clocks of series, and how far one is ahead of another."""
+
+from dataclasses import dataclass, replace
+
+from planner.core.calendar import Timeline
+from planner.core.dates import minutes
+from planner.core.errors import InputError, KeyPath
+from planner.readers.series.series import Series
+from planner.readers.zones import offset_name
+
+
+@dataclass(frozen=True)
+class Source:
+    """A series that must be laid on the calendar, and the block of the study that names it."""
+
+    series: Series
+    key: KeyPath
+    longitude: float | None = None
+    adds_laps: bool = True
+    """Whether the load is run again for the years of it that would be left over."""
+    is_follower: bool = False
+    """Whether it takes the years of the other series where it has them, and never makes them leave one out."""
+
+
+def timeline_of(series: Series) -> Timeline:
+    return Timeline(series.times, series.step_minutes, series.utc_offset_h, series.dated, repeats=series.repeats)
+
+
+def local_offset_h(source: Source) -> float | None:
+    """Standard time at a site: as stated, or its clock unless that is UTC, or by its longitude."""
+    series = source.series
+    if series.local_offset_h is not None or series.utc_offset_h:
+        return series.utc_offset_h if series.local_offset_h is None else series.local_offset_h
+    longitude = series.longitude if source.longitude is None else source.longitude
+    return None if longitude is None else float(round(((longitude + 180) % 360 - 180) / 15))
+
+
+def clock_lead_minutes(source: Source, target: Source) -> int:
+    """How far the source's clock is ahead of the target's."""
+    if source.series.path == target.series.path and None in (source.series.utc_offset_h, target.series.utc_offset_h):
+        return 0
+    offsets = []
+    for one, other in ((source, target), (target, source)):
+        offset, clock = one.series.utc_offset_h, one.series.clock
+        other_is_known = other.series.utc_offset_h is not None
+        if offset is None and (clock == "lost" or (clock == "unstated" and other_is_known)):
+            message = f"{one.series.label}: its clock is not stated, and it must be lined up; set timezone"
+            raise InputError(message, *one.key, "timezone")
+        if offset is None and other_is_known:
+            offset = next((h for h in map(local_offset_h, (other, one)) if h is not None), None)
+            if offset is None:
+                message = (
+                    f"{other.series.label} is in UTC and {one.series.label} in local time; "
+                    "give the site's longitude, or the timezone of the latter"
+                )
+                raise InputError(message, *other.key)
+        offsets.append(offset or 0.0)
+    return round(60 * (offsets[0] - offsets[1]))
+
+
+def on_local_clock(series: Series) -> Series:
+    """The series with its times moved to standard time at its site, where that is stated."""
+    if series.utc_offset_h is None or series.local_offset_h is None:
+        return series
+    lead = minutes(round(60 * (series.local_offset_h - series.utc_offset_h)))
+    moved = f"moved from {offset_name(series.utc_offset_h)} to local standard time"
+    changes = (*series.changes, moved) if lead else series.changes
+    return replace(series, times=series.times + lead, utc_offset_h=series.local_offset_h, changes=changes)

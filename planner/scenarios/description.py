@@ -1,0 +1,157 @@
+"""The calendar that was built, in words: what was done to each series, and what of that deserves a warning."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.core.calendar import Timeline
+from planner.core.dates import DAY_MINUTES, span_text
+from planner.core.errors import KeyPath
+from planner.readers.series.series import Series
+from planner.readers.zones import offset_name
+from planner.scenarios.alignment import Aligned, Placing
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WHAT = {"price": "prices of {} were", "odds": "odds of {} were", "load": "load of {} was"}
+_NOTABLE_MINUTES = 31 * DAY_MINUTES
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One series."""
+
+    key: str
+    """Where the study gives it."""
+    source: str
+    span: str
+    treatment: list[str]
+
+
+@dataclass(frozen=True)
+class Description:
+    """As `planner check`, run.json and the report show it."""
+
+    span: str
+    step_minutes: int
+    steps: int
+    years: float
+    clock: str
+    remarks: list[str]
+    series: list[Entry]
+
+
+def describe(timeline: Timeline, entries: Sequence[Entry], remarks: Sequence[str] = ()) -> Description:
+    span = span_text(timeline.times, timeline.step_minutes)
+    first_day = _WEEKDAYS[timeline.weekday[0]]
+    told = (
+        []
+        if timeline.dated
+        else [f"The steps have no year of their own, so the years are only labels. The first is on a {first_day}."]
+    )
+    if timeline.laps > 1:
+        how = "one after another" if len(timeline.stretches) == 1 else "each time afresh"
+        told.append(f"The load is run {timeline.laps} times, {how}, to meet every year of the other series.")
+    clock = "local time" if timeline.utc_offset_h is None else offset_name(timeline.utc_offset_h)
+    return Description(
+        span=span,
+        step_minutes=timeline.step_minutes,
+        steps=len(timeline),
+        years=round(timeline.cost_years, 4),
+        clock=f"{clock} without daylight saving",
+        remarks=[*told, *remarks],
+        series=list({(entry.key, entry.source): entry for entry in entries}.values()),
+    )
+
+
+def entry_of(series: Series, key: KeyPath, treatment: Sequence[str]) -> Entry:
+    span = span_text(series.times, series.step_minutes)
+    if not series.dated:
+        span = f"{len(series.times) * series.step_minutes / DAY_MINUTES:,.6g} days without a year"
+    repairs = [note.removeprefix(f"{series.label}: ") for note in series.notes]
+    path = ".".join(map(str, key))
+    return Entry(
+        path, series.label, f"{span}, every {series.step_minutes} minutes", [*repairs, *series.changes, *treatment]
+    )
+
+
+def entries_of(aligned: Aligned) -> list[Entry]:
+    return [
+        entry_of(placing.source.series, placing.source.key, list(_treatment(placing, aligned)))
+        for placing in aligned.placings
+    ]
+
+
+def _treatment(placing: Placing, aligned: Aligned) -> Iterator[str]:
+    series = placing.source.series
+    by_date = f"paired by date, from {_years_text(placing)}" if series.dated else "paired by date"
+    yield {
+        "time": "at its own times",
+        "row": "paired with the load from the first row on",
+        "date": by_date,
+        "time or date": f"at its own times where it has them, and else {by_date}",
+    }[placing.pairing]
+    yield from _changes(placing, aligned.load.series)
+    rounds = round(len(aligned.timeline) * aligned.timeline.step_minutes / _used_minutes(placing), 1)
+    if rounds > 1:
+        yield f"repeated to {rounds:g} times its length"
+    if unused := len(series.values) - _used_minutes(placing) // series.step_minutes:
+        yield f"cut: {unused:,} of its {len(series.values):,} values are not used"
+
+
+def _used_minutes(placing: Placing) -> int:
+    return int(np.count_nonzero(np.bincount(placing.places.ravel()))) * placing.source.series.step_minutes
+
+
+def _years_text(placing: Placing) -> str:
+    return ", ".join(" made up from ".join(map(str, year[:2])) for year in dict.fromkeys(placing.years))
+
+
+def _changes(placing: Placing, load: Series) -> Iterator[str]:
+    series = placing.source.series
+    if placing.lead_minutes:
+        clock = "local time" if series.utc_offset_h is None else offset_name(series.utc_offset_h)
+        yield f"moved by {-placing.lead_minutes / 60:+g} h from {clock} to the load's clock"
+    elif series.utc_offset_h is None and series.clock != "local" and series.path != load.path:
+        yield "states no time zone, and was taken to be on the load's clock"
+    if placing.borrowed:
+        yield f"{placing.borrowed} steps that it lacks were taken from the day beside them"
+    if series.step_minutes != load.step_minutes:
+        if series.quantity == "odds":
+            kept = f"keep their meaning in the load's steps of {load.step_minutes}"
+            yield f"its odds for {series.step_minutes} minutes {kept}"
+        else:
+            how = "averaged" if series.step_minutes < load.step_minutes else "held"
+            yield f"its {series.step_minutes}-minute steps were {how} to the load's {load.step_minutes}"
+
+
+def warnings_of(aligned: Aligned) -> list[str]:
+    """What a user might not expect: a series that is used at other times than its own, or unevenly."""
+    notes = []
+    for placing in aligned.placings:
+        done = [*_pairing_warnings(placing, aligned.timeline), *_changes(placing, aligned.load.series)]
+        if done:
+            notes.append(f"{placing.source.series.label}: {'; '.join(done)}")
+    return notes
+
+
+def among_sites(text: str) -> str:
+    """The same words for a record of weather alone, whose first site takes the place of the load."""
+    return text.replace("the load's", "the first site's").replace("the load", "the others")
+
+
+def _pairing_warnings(placing: Placing, timeline: Timeline) -> Iterator[str]:
+    series = placing.source.series
+    if not placing.years:
+        return
+    if series.dated:
+        what = _WHAT.get(series.quantity, "weather of {} was")
+        where = ", where it lacks the load's own times" if placing.pairing == "time or date" else ""
+        yield f"its {what.format(_years_text(placing))} paired with the load by date{where}"
+    turns = Counter(placing.years[: int(np.ceil(timeline.lap_years)) * timeline.laps])
+    if placing.pairing == "date" and len(set(turns.values())) > 1:
+        yield "some of its years come up more often than others"
+    unused_minutes = len(series.values) * series.step_minutes - _used_minutes(placing)
+    if not timeline.is_short and unused_minutes > _NOTABLE_MINUTES + 2 * DAY_MINUTES * len(turns):
+        yield f"{unused_minutes / DAY_MINUTES:,.0f} days of it are not used"

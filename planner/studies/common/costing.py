@@ -1,0 +1,47 @@
+"""How the years of a series stand for those of a project, in every study that counts running costs."""
+
+import math
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.economics.costs import Economics
+from planner.economics.discounting import has_years_in_order, worth_by_step
+from planner.scenarios.horizons import Horizon, whole_horizon
+from planner.scenarios.scenario import Scenario, Scenarios
+from planner.system.load import Load
+
+
+def within_project(scenario: Scenario, economics: Economics) -> Scenario:
+    """Without the years that begin after the project has ended, for which a schedule would cost nothing."""
+    timeline, years = scenario.timeline, math.ceil(economics.project_years)
+    if not has_years_in_order(timeline, economics) or timeline.lap_years <= years:
+        return scenario
+    steps = np.concatenate([np.arange(lap[0].start, lap[years - 1].stop) for lap in timeline.year_steps])
+    return scenario.pick(timeline.of(steps, timeline.laps), steps)
+
+
+def costed_horizon(scenario: Scenario, economics: Economics) -> Horizon:
+    return whole_horizon(scenario, worth_by_step(scenario.timeline, economics))
+
+
+def paid_share(scenario: Scenario, economics: Economics) -> Floats:
+    """By step: what turns an amount that is counted as the indices are into one for a yearly cost."""
+    timeline = scenario.timeline
+    worth = worth_by_step(timeline, economics)
+    return np.full(len(timeline), timeline.years / timeline.cost_years) if worth is None else worth
+
+
+def discounting_notes(load: Load, scenarios: Scenarios, economics: Economics) -> list[str]:
+    """Where the years of the load are not those of the project."""
+    timeline, project_years = scenarios.record.timeline, economics.project_years
+    if economics.convention == "once":
+        return []
+    if load.growth and len(scenarios.every_load_mw) > len(timeline) and not timeline.is_short:
+        return ["years that are drawn at random have no order, so the growing load is costed by its mean year"]
+    covered = f"the load covers {timeline.lap_years:.4g} years, and the project {project_years:g}"
+    if timeline.lap_years > math.ceil(project_years):
+        return [f"{covered}; the later years are not costed, unless you raise economics.project_years"]
+    if load.growth and load.repeat > 1 and timeline.lap_years < project_years:
+        return [f"{covered}; the load then begins again from its first year, without the growth"]
+    return []
