@@ -24,8 +24,11 @@ def slack_of(rows, case, scope, metric):
     return rows[case, scope, "gap"].value * abs(rows[case, scope, metric].value) + (curve.value if curve else 0)
 
 
-def assert_same(setting, study, other, factor=1, same_draws=True):
-    """The other study has `factor` times the energy and cost. Scopes that only one of them has are passed over."""
+def assert_same(setting, study, other, factor=1, same_draws=True, compared=None):
+    """The other study has `factor` times the energy and cost. Scopes that only one of them has are passed over.
+
+    `compared` names the only metrics to compare, each with a factor of its own and what it may differ by.
+    """
     optimum, only_scope = SETTINGS[setting][1:] if setting else (None, None)
     ours, theirs = rows_of(study), rows_of(other)
     shared = [key for key in ours if key in theirs and only_scope in (None, key[1]) and optimum in (None, key[2])]
@@ -33,11 +36,14 @@ def assert_same(setting, study, other, factor=1, same_draws=True):
         shared = [key for key in shared if key[1] == "system"]
     if not same_draws:  # these say which of two noisy figures is the larger
         shared = [key for key in shared if not key[2].endswith("order_holds")]
+    if compared:
+        shared = [key for key in shared if key[2] in compared]
     assert shared
     for key in shared:
         a, b = ours[key], theirs[key]
         size = factor if a.unit in _OF_SIZE else 1
-        allowed = 1e-6 * abs(a.value) + 1e-7
+        size, allowed = compared[key[2]] if compared else (size, 0)
+        allowed += 1e-6 * abs(a.value) + 1e-7
         if optimum:
             allowed += slack_of(ours, *key) + slack_of(theirs, *key) / size
         if key[2] in _BINNED:
