@@ -3,7 +3,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy, microgrid, searches, sizing
+from benchmarks import adequacy, microgrid, records, searches, sizing
 from planner.core.context import available_cores
 
 PROBLEMS = {
@@ -19,6 +19,7 @@ PROBLEMS = {
     "memory": adequacy.memory,
     "sweep": adequacy.sweep_memory,
     "growth": adequacy.growth,
+    "records": records.long_records,
     "feeders": microgrid.feeder_growth,
 }
 
@@ -29,7 +30,9 @@ def main() -> None:
     with threadpool_limits(1):
         for name in sys.argv[1:] or PROBLEMS:
             for row in PROBLEMS[name]():
-                wanted = "" if row.target is None else f"{row.target:g}×{'' if row.ratio >= row.target else ', MISSED'}"
+                wanted = (
+                    "" if row.target is None else f"{row.target:.3g}×{'' if row.ratio >= row.target else ', MISSED'}"
+                )
                 print(f"| {row.problem} | {row.ours} | {row.peer} | {row.ratio:.3g}× | {wanted} |", flush=True)
 
 
