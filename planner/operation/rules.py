@@ -1,6 +1,7 @@
 """Dispatch by load following or cycle charging. Neither rule sees beyond the present step."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from planner.system.system import System
 BEYOND_RULES = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "min_up_h", "min_down_h")
 """Keys of a unit that tie one step to the next, which no rule follows."""
 _SERIES = rule_kernel.Made._fields
+_FIRST_TURNS = (3, 30)
+"""Tried before a whole year, which is seldom needed."""
 _SAME_CHARGE = 1e-10
 """Of the most that a store holds."""
 
@@ -41,23 +44,25 @@ def check_rules_apply(system: System) -> None:
 def follow_rule(system: System, horizon: Horizon, economics: Economics, setpoint_soc: float | None) -> Schedule:
     """Cycle charging up to the setpoint, or load following if there is none.
 
-    A series that recurs is followed for a year, from empty stores. If they have then fallen into a cycle, the
-    schedule is that cycle, which is mostly a single turn of the series. If not, it is the whole year.
+    A series that recurs is followed from empty stores until they fall into a cycle. The schedule is that cycle,
+    which is mostly a single turn of the series, or else the whole of the first year.
     """
     if not (horizon.recurs and any(store.is_present for store in system.storage)):
         return _follow_each_stretch(system, horizon, economics, setpoint_soc)
-    year = _follow_each_stretch(emptied(system), horizon.unrolled, economics, setpoint_soc)
-    turns = _turns_of_a_cycle(year, horizon.period)
-    if turns is None:
-        return year
-    steps = np.arange(len(year.horizon)).reshape(-1, year.horizon.period)[:, -turns * horizon.period :].ravel()
-    return Schedule(horizon.repeated(turns), **{name: getattr(year, name)[..., steps] for name in _SERIES})
+    a_year = horizon.turns_a_year
+    for turns in sorted({min(turns, a_year) for turns in (*_FIRST_TURNS, a_year)}):
+        longer = replace(horizon.repeated(turns), recurs=False)
+        schedule = _follow_each_stretch(emptied(system), longer, economics, setpoint_soc)
+        if cycle := _turns_of_a_cycle(schedule, horizon.period):
+            steps = np.arange(len(longer)).reshape(-1, longer.period)[:, -cycle * horizon.period :].ravel()
+            return Schedule(horizon.repeated(cycle), **{name: getattr(schedule, name)[..., steps] for name in _SERIES})
+    return schedule
 
 
-def _turns_of_a_cycle(year: Schedule, period: int) -> int | None:
-    """The fewest turns after which every store held what it holds at the end of the year, in every stretch."""
-    ends_mwh = year.energy_mwh[:, period - 1 :: period].reshape(-1, year.horizon.period // period)
-    is_alike = (np.abs(ends_mwh[:, :-1] - ends_mwh[:, -1:]) <= _SAME_CHARGE * year.energy_mwh.max()).all(axis=0)
+def _turns_of_a_cycle(schedule: Schedule, period: int) -> int | None:
+    """The fewest turns before the last after which every store held the same, in every stretch."""
+    ends_mwh = schedule.energy_mwh[:, period - 1 :: period].reshape(-1, schedule.horizon.period // period)
+    is_alike = (np.abs(ends_mwh[:, :-1] - ends_mwh[:, -1:]) <= _SAME_CHARGE * schedule.energy_mwh.max()).all(axis=0)
     return int(is_alike[::-1].argmax()) + 1 if is_alike.any() else None
 
 

@@ -35,9 +35,9 @@ class Inputs:
     calendar: Description
 
 
-def build_scenarios(system: System, weather: Weather, priced: bool = False, prices_add_laps: bool = True) -> Inputs:
+def build_scenarios(system: System, weather: Weather, priced: bool = False) -> Inputs:
     """With `priced`, the scenarios have the grid's prices."""
-    given, sites = Given.read(system, priced, prices_add_laps), list(read_sites(system.plants, weather).values())
+    given, sites = Given.read(system, priced), list(read_sites(system.plants, weather).values())
     notes = given.loads.notes + [note for site in sites for series in site.series.values() for note in series.notes]
     notes += given.notes
     scenarios: Scenarios

@@ -101,6 +101,8 @@ class Horizon:
 
     def repeated(self, turns: int) -> "Horizon":
         """Each stretch so many times in a row, for the same hours a year in all."""
+        if turns == 1:
+            return self
         steps = np.tile(np.arange(len(self)).reshape(-1, self.period), turns)
         later = np.arange(steps.shape[1]) // self.period * self.period * minutes(round(60 * self.step_h))
         longer = self.select(steps.ravel())
@@ -108,11 +110,10 @@ class Horizon:
         times = (self.times[steps] + later).ravel()
         return replace(longer, times=times, hours=hours, paid_hours=paid_hours, period=steps.shape[1])
 
-    @cached_property
-    def unrolled(self) -> "Horizon":
-        """A series that recurs, as often as it takes to fill a year."""
-        turns = math.ceil(float(self.hours[self.firsts].sum()) / self.step_h - 1e-9)
-        return replace(self.repeated(turns), recurs=False)
+    @property
+    def turns_a_year(self) -> int:
+        """How often a series that recurs must be run to fill a year."""
+        return math.ceil(float(self.hours[self.firsts].sum()) / self.step_h - 1e-9)
 
 
 def whole_horizon(scenario: Scenario, worth: Floats | None = None) -> Horizon:

@@ -1,6 +1,7 @@
 """The grid's prices on the calendar: from a file, or from a list that repeats."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,7 +33,8 @@ def price_source(grid: GridTie, load: Series) -> Source | None:
         if count * step in _YEAR_MINUTES and count != len(load.values):
             values = np.array(grid.price_per_mwh, float)
             series = Series(f"a list of {count:,} prices", "price", "", undated_times(count, step), values, step)
-            return Source(series, LIST_KEY, is_follower=True)
+            on_its_clock = replace(series, utc_offset_h=load.utc_offset_h, path=load.path)
+            return Source(on_its_clock, LIST_KEY, is_follower=True)
     return None
 
 

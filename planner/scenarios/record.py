@@ -43,12 +43,12 @@ class Given:
     prices: Source | None
 
     @classmethod
-    def read(cls, system: System, priced: bool, prices_add_laps: bool) -> "Given":
+    def read(cls, system: System, priced: bool) -> "Given":
         loads, grid = read_loads(system), system.grid if priced else None
         profiles = {plant.name: profile_source(plant, loads.given) for plant in system.plants if plant.profile}
         series = step_sources(system, loads.given)
         prices = price_source(grid, loads.whole.series) if grid else None
-        return cls(loads, system.plants, profiles, series, grid, prices and replace(prices, adds_laps=prices_add_laps))
+        return cls(loads, system.plants, profiles, series, grid, prices)
 
     @property
     def notes(self) -> list[str]:

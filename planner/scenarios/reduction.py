@@ -95,7 +95,7 @@ def representative_days(
     the day with the least wind and sun for its load.
     """
     per_day = 1440 // timeline.step_minutes
-    if timeline.lap_steps % per_day or 1440 % timeline.step_minutes or timeline.minute[0]:
+    if len(timeline) % per_day or 1440 % timeline.step_minutes or timeline.hour[0]:
         raise InputError("representative days need a load of whole days, from midnight")
     load = (load_mw / (load_mw.max() or 1)).reshape(-1, per_day)
     supply = (output.mean(axis=0) if len(output) else np.zeros(len(timeline))).reshape(-1, per_day)

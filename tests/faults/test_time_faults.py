@@ -281,3 +281,39 @@ def test_check_and_the_report_show_the_calendar(write):
     report = Path("out/report.html").read_text()
     assert [text for text in told if text not in checked or text not in report] == []
     assert "<b>.csv" in checked and "<b>" not in report
+
+
+@pytest.mark.parametrize("method", ["decomposition", "single-model"])
+def test_scenarios_of_unlike_length_keep_their_own_prices(write, method):
+    """In 2019 buying costs 10. In the leap year 2020 it earns 10 on every second day, and costs 30 on the others."""
+    days = np.arange("2019-01-01", "2021-01-01", dtype="datetime64[D]")
+    prices = [10] * 365 + [-10, 30] * 183
+    rows = "".join(f"{day} 00:00,1,{price}\n" for day, price in zip(days, prices, strict=True))
+    path = write("record.csv", "time,load (MW),price (EUR/MWh)\n" + rows)
+    idle = {"name": "idle", "capacity_mw": 1, "always_on": True, "cost_per_h": 2, "cost_per_mwh": 1000}
+    system = {"load": {"file": path}, "units": [idle], "grid": {"import_mw": 2, "prices": {"file": path}}}
+    study = {"study": "storage-sizing", "system": system, "weather": {"model": "historical-years"}}
+    study |= {"candidates": {"battery": {"om_per_mw_year": 1, "om_per_mwh_year": 1}}, "scenarios": {"count": 4}}
+    results = planner.run(study | {"solver": {"method": method, "gap": 1e-6, "years": 20}}, workers=1)
+    steps = results["dispatch"].groupby("scenario").size()
+    leap = (steps == 366).mean()
+    assert set(steps) == {365, 366} and results.info["status"] == "done"
+    truth = 25 + (1 - leap) * 8760 * (10 + 2) + leap * 8784 * (-10 + 2)
+    cost = figures(results)["annual_cost"]
+    assert cost.value == pytest.approx(truth) and cost.lower == pytest.approx(truth, rel=1e-5)
+
+
+def test_a_given_scenario_of_several_years_is_split(write):
+    days = np.arange("2017-01-01", "2019-01-01", dtype="datetime64[D]")
+    write(
+        "two.csv", "time,wind_speed (m/s)\n" + "".join(f"{day} 00:00,{15 * (n < 365)}\n" for n, day in enumerate(days))
+    )
+    write("calm.csv", "time,wind_speed (m/s)\n" + "".join(f"{day} 00:00,0\n" for day in days[:9]))
+    system = {"load": {"values_mw": [1] * 7, "step_minutes": 1440}, "wind": [{"name": "w", "capacity_mw": 1}]}
+    system["units"] = [{"name": "u", "capacity_mw": 1, "cost_per_mwh": 1}]
+    given = [
+        {"name": name, "probability": 0.5, "sites": [{"name": "s", "file": f"{name}.csv"}]} for name in ("two", "calm")
+    ]
+    study = {"study": "storage-sizing", "system": system, "scenarios": {"given": given}, "solver": {"years": 0}}
+    results = planner.run(study | {"candidates": {"battery": {"om_per_mw_year": 1, "om_per_mwh_year": 1}}}, workers=1)
+    assert figures(results)["annual_cost"].value == pytest.approx(0.75 * 8760)

@@ -86,7 +86,7 @@ def test_each_value_is_found_at_its_own_time_in_every_place(write, seed, days, i
     assert len(rows) == 9 and np.abs(np.array(rows) - series.marks).max() < 1e-12
     times, timeline = pd.DatetimeIndex(record.timeline.times), record.timeline
     if is_dated:
-        assert (times == series.times).all() and (timeline.weekday == times.weekday).all()
+        assert (times == series.times).all() and (timeline.weekday == times.day_of_week).all()
     else:
         assert (timeline.minute == np.arange(len(times)) * series.step % 1440).all()
         assert (timeline.weekday == np.arange(len(times)) * series.step // 1440 % 7).all()
@@ -190,7 +190,7 @@ def test_the_order_of_areas_with_unlike_steps_changes_nothing():
     [
         (96, lambda times: times.hour * 4 + times.minute // 15),
         (48, lambda times: times.hour * 2 + times.minute // 30),
-        (168, lambda times: times.weekday * 24 + times.hour),
+        (168, lambda times: times.day_of_week * 24 + times.hour),
         (8760, lambda times: (times.day_of_year - 1) * 24 + times.hour),
         (1000, lambda times: np.arange(1000)),
         (5, lambda times: np.arange(1000) % 5),
@@ -198,7 +198,7 @@ def test_the_order_of_areas_with_unlike_steps_changes_nothing():
 )
 def test_what_a_list_of_prices_stands_for(write, count, place):
     load = Marked(np.ones(1000), 15, pd.Timestamp("2019-03-06 13:30"), None)
-    system = {"load": load.write(write, "load.csv", "load (MW)") | {"timezone": None}}
+    system = {"load": load.write(write, "load.csv", "load (MW)")}
     record = built(system | {"grid": {"import_mw": 1, "price_per_mwh": list(range(count))}}).scenarios.record
     assert record.prices[0].tolist() == list(place(load.times))
 

@@ -9,25 +9,27 @@ from scipy import sparse
 from planner.core.arrays import Floats
 from planner.optimize.milp.highs import Program, Solution
 from planner.optimize.milp.matrix import Matrix
-from planner.optimize.milp.programme import Programme
+from planner.optimize.milp.programme import Programme, expected_offset
 from planner.optimize.milp.recourse import Cut
 
 
 class Master:
     """The design's own rows and costs, and the cuts below the cost of operation in each scenario."""
 
-    def __init__(self, programme: Programme, probabilities: Sequence[float] = (1.0,)) -> None:
+    def __init__(self, programmes: Sequence[Programme], probabilities: Sequence[float] = (1.0,)) -> None:
+        """The scenarios share the design, but may differ in their steps and their prices."""
+        programme = programmes[0]
         matrix, design = programme.matrix, programme.design
         own = np.diff(matrix.rows[:, design].indptr) == np.diff(matrix.rows.indptr)
         self._design = Matrix(
-            matrix.cost[design], matrix.offset, matrix.lower[design], matrix.upper[design],
+            matrix.cost[design], expected_offset(programmes, probabilities), matrix.lower[design], matrix.upper[design],
             matrix.integer[design], matrix.rows[np.flatnonzero(own)][:, design],
             matrix.row_lower[own], matrix.row_upper[own],
         )  # fmt: skip
         self.probabilities = np.array(probabilities)
         self.cuts: list[tuple[int, Cut]] = []
         self.has_whole_sizes = bool(self._design.integer.any())
-        self._floor = programme.least_running_cost
+        self._floors = np.array([one.least_running_cost for one in programmes])
         self._stride = np.zeros(len(design))
         self._stride[: len(programme.problem.sizes)] = [max(size.yearly_cost, 1.0) for size in programme.problem.sizes]
         self._money = math.inf
@@ -44,7 +46,7 @@ class Master:
         design, count = self._design, len(self.probabilities)
         program = Program(design, relaxed=not whole, mip_feasibility_tolerance=1e-8)
         program.set_costs(np.arange(program.width), design.cost / self._money)
-        program.add_columns(self.probabilities, np.full(count, self._floor / self._money), np.full(count, np.inf))
+        program.add_columns(self.probabilities, self._floors / self._money, np.full(count, np.inf))
         if self.cuts:
             rows = np.array([np.append(-cut.slope / self._money, np.arange(count) == s) for s, cut in self.cuts])
             lower = np.array([(cut.value - cut.slope @ cut.design) / self._money for _, cut in self.cuts])

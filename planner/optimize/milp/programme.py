@@ -1,6 +1,7 @@
 """The compiled model, with the places of what solvers and schedules need from it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -183,6 +184,12 @@ class Programme:
             unserved_mw=values("unserved_mw") + values(Breach("load")),
             dumped_mw=values("dumped_mw"),
         )
+
+
+def expected_offset(programmes: Sequence[Programme], probabilities: Sequence[float]) -> float:
+    """The part of the cost that no column carries."""
+    first = programmes[0].matrix.offset
+    return first + float(np.dot(probabilities, [programme.matrix.offset - first for programme in programmes]))
 
 
 def _running(unit: Unit, output_mw: Floats, operation: Operation) -> Floats | float:

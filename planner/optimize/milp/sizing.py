@@ -169,7 +169,7 @@ def _decompose(
     )
     # Part of the gap is kept for rounding the commitments.
     sized = cutting_planes(
-        Master(programme), recourse, start, gap / 10 if programme.commitments else 0.99 * gap, deadline, report
+        Master([programme]), recourse, start, gap / 10 if programme.commitments else 0.99 * gap, deadline, report
     )
     is_sound = sized.breach_mwh <= programme.tolerable_breach
     allowed = max(gap - relative_gap(sized.value, sized.bound), 0.0) if is_sound else 1.0

@@ -77,7 +77,7 @@ def size_alone(solver: Decomposition, deadline: Deadline, guess: Floats, program
         if runs:
             return Alone(runs[0], bound, [])
         # Without a design from the single model, the decomposition gives one, or shows what is infeasible.
-    master, recourse = Master(programme), _recourse(programme)
+    master, recourse = Master([programme]), _recourse(programme)
     sized = cutting_planes(master, recourse, guess, solver.gap / 20, deadline, lambda gap: None)
     found = next(
         dispatch_designs(
@@ -125,7 +125,7 @@ class TwoStage:
     runs: dict[tuple[float, ...], list[Run]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.master = Master(self.programmes[0], self.odds)
+        self.master = Master(self.programmes, self.odds)
         self._costs = self.programmes[0].matrix.cost[self.programmes[0].design]
 
     def expected(self, design: Floats) -> tuple[float, float]:

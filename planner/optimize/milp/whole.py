@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from planner.core.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.errors import InputError
 from planner.optimize.milp.benders import first_penalty
 from planner.optimize.milp.highs import Program, Solution
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.matrix import Compiled, Matrix
-from planner.optimize.milp.programme import Programme
+from planner.optimize.milp.programme import Programme, expected_offset
 from planner.optimize.milp.recourse import Recourse
 from planner.optimize.milp.scheduling import settle_flows
 
@@ -34,23 +34,24 @@ class Solved:
     """Infinite if the model is proven infeasible."""
 
 
+def _edges(programmes: Sequence[Programme]) -> Ints:
+    """The first column of each in the extensive form, and then the number of all."""
+    return np.cumsum([0, *(len(programme.step) for programme in programmes)])
+
+
 def _extensive_form(programmes: Sequence[Programme], probabilities: Sequence[float]) -> Matrix:
     """A copy of the model for each scenario, with rows that make their designs the same."""
-    matrices, design, width = [p.matrix for p in programmes], programmes[0].design, len(programmes[0].step)
-    picks = sparse.eye_array(width, format="csr")[design]
-    count = len(matrices)
-    same = (
-        sparse.kron(sparse.eye_array(count - 1, count) - sparse.eye_array(count - 1, count, k=1), picks)
-        if count > 1
-        else picks[:0]
-    )
+    matrices, edges = [programme.matrix for programme in programmes], _edges(programmes)
+    designs = np.array([programme.design + first for programme, first in zip(programmes, edges, strict=False)])
+    picks = sparse.eye_array(edges[-1], format="csr")
+    same = picks[designs[:-1].ravel()] - picks[designs[1:].ravel()]
 
     def joined(name: str, *more: Floats) -> Any:
         return np.concatenate([*(getattr(matrix, name) for matrix in matrices), *more])
 
     return Matrix(
-        joined("cost") * np.repeat(probabilities, width),
-        matrices[0].offset,
+        joined("cost") * np.repeat(probabilities, np.diff(edges)),
+        expected_offset(programmes, probabilities),
         joined("lower"),
         joined("upper"),
         joined("integer"),
@@ -76,7 +77,7 @@ def solve_whole(
     programmes: Sequence[Programme], probabilities: Sequence[float], engine: Engine, gap: float, deadline: Deadline
 ) -> Solved:
     """The binaries against overlap become whole only in the steps where a solution has misused a store."""
-    integer, width = np.concatenate([p.eager_integers for p in programmes]), len(programmes[0].step)
+    integer, edges = np.concatenate([p.eager_integers for p in programmes]), _edges(programmes)
     solved = Solved([], math.inf, -math.inf)
     while True:
         found = engine(integer, gap, deadline)
@@ -84,7 +85,7 @@ def solve_whole(
             return Solved(solved.solutions, solved.value, max(solved.bound, found.bound))
         raw = [
             np.where(p.eager_integers, np.round(x), x)
-            for p, x in zip(programmes, np.split(found.x, len(programmes)), strict=True)
+            for p, x in zip(programmes, np.split(found.x, edges[1:-1]), strict=True)
         ]
         solutions = [settle_flows(Recourse(p, 100 * first_penalty(p)), x) for p, x in zip(programmes, raw, strict=True)]
         value = sum(chance * p.cost(x) for chance, p, x in zip(probabilities, programmes, solutions, strict=True))
@@ -92,7 +93,7 @@ def solve_whole(
         best = (solutions, value) if sound and value < solved.value else (solved.solutions, solved.value)
         solved = Solved(*best, max(solved.bound, found.bound))
         misused = np.concatenate(
-            [p.overlapping(x) + i * width for i, (p, x) in enumerate(zip(programmes, raw, strict=True))]
+            [p.overlapping(x) + first for p, x, first in zip(programmes, raw, edges, strict=False)]
         )
         if integer[misused].all() or solved.value <= found.value + 1e-7 * abs(found.value) or not deadline.left:
             return solved

@@ -55,7 +55,7 @@ class _Weighted(NamedTuple):
 
 
 def prepare(study: StorageSizingStudy) -> Prepared:
-    given = [_given(study, index) for index in range(len(study.scenarios.given))]
+    given = [one for index in range(len(study.scenarios.given)) for one in _given(study, index)]
     weighted = given or _from_weather(study)
     inputs = weighted[0].inputs
     scenarios = [within_project(one.scenario, study.economics) for one in weighted]
@@ -67,7 +67,7 @@ def prepare(study: StorageSizingStudy) -> Prepared:
         names=[one.name for one in weighted],
         scenarios=scenarios,
         odds=[one.weight / total_weight for one in weighted],
-        frame=inputs.scenarios.record if any(one.places is not None for one in scenarios) else scenarios[0],
+        frame=_frame(scenarios, inputs),
         notes=list(dict.fromkeys(notes)),
         calendar=replace(inputs.calendar, series=list(entries.values())),
     )
@@ -75,6 +75,10 @@ def prepare(study: StorageSizingStudy) -> Prepared:
         mean = prepared.mean
         return replace(prepared, names=["mean"], scenarios=[mean], odds=[1.0], frame=mean)
     return prepared
+
+
+def _frame(scenarios: list[Scenario], inputs: Inputs) -> Scenario:
+    return inputs.scenarios.record if any(scenario.places is not None for scenario in scenarios) else scenarios[0]
 
 
 def _from_weather(study: StorageSizingStudy) -> list[_Weighted]:
@@ -93,17 +97,22 @@ def _whole_draw(inputs: Inputs, seed: int, index: int) -> Scenario:
     return replace(inputs.scenarios.draw(seed, index), own_steps=None)
 
 
-def _given(study: StorageSizingStudy, index: int) -> _Weighted:
+def _given(study: StorageSizingStudy, index: int) -> list[_Weighted]:
+    """A scenario with more years of weather than the load has is split into laps, which share its probability."""
     given = study.scenarios.given[index]
     key = ("scenarios", "given", index)
     weather = study.weather.model_copy(update={"sites": given.sites})
     try:
-        inputs = build_scenarios(study.system, weather, priced=True, prices_add_laps=False)
+        inputs = build_scenarios(study.system, weather, priced=True)
     except InputError as error:
         # The user wrote these sites under the scenario.
         if error.key[:1] == ("weather",):
             error.key = (*key, *error.key[1:])
         raise
-    if inputs.scenarios.record.timeline.laps > 1:
-        raise InputError("holds several years of weather; pick one with first_day and last_day", *key)
-    return _Weighted(given.name, _whole_draw(inputs, study.seed, index), given.probability, inputs)
+    drawn = _whole_draw(inputs, study.seed, index)
+    laps = drawn.timeline.laps
+    if laps == 1:
+        return [_Weighted(given.name, drawn, given.probability, inputs)]
+    return [
+        _Weighted(f"{given.name}-{lap + 1}", drawn.lap(lap), given.probability / laps, inputs) for lap in range(laps)
+    ]

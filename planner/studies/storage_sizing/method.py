@@ -20,6 +20,7 @@ from planner.optimize.problem import Sizing, split_ramping
 from planner.optimize.targets import excess
 from planner.reliability.parallel import parallel_indices
 from planner.results.outcome import Outcome
+from planner.scenarios.horizons import Horizon
 from planner.scenarios.scenario import Scenario
 from planner.studies.common.costing import costed_horizon
 from planner.studies.storage_sizing.inputs import Prepared
@@ -44,8 +45,7 @@ class _Model:
     def programme(self, scenario: Scenario) -> Programme:
         problem = self.template.problem
         horizon = costed_horizon(scenario, problem.economics)
-        prices = problem.horizon.prices
-        if len(horizon) == len(problem.horizon) and np.allclose(horizon.prices, prices, rtol=1e-12, atol=0):
+        if _share_a_model(horizon, problem.horizon):
             return self.template.with_weather(horizon)
         own = build_programme(replace(problem, horizon=horizon), self.most)[0]
         return own.with_least_design(self.template.matrix.lower[self.template.design])
@@ -56,6 +56,10 @@ class _Model:
         return self.spending + float(np.dot(stages.odds, least))
 
 
+def _share_a_model(one: Horizon, other: Horizon) -> bool:
+    return len(one) == len(other) and np.allclose(one.prices, other.prices, rtol=1e-12, atol=0)
+
+
 def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Outcome:
     deadline = Deadline(study.solver.time_limit_s)
     horizon = costed_horizon(prepared.scenarios[0], study.economics)
@@ -64,7 +68,7 @@ def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Ou
         return Outcome(status="infeasible", message=f"no size meets {failed}: only the presence of storage changes it")
 
     context.progress("building the model", 0, 1)
-    model = _build_model(study, problem)
+    model = _build_model(study, prepared, problem)
     programmes = [model.programme(scenario) for scenario in prepared.scenarios]
     stages = TwoStage(programmes, prepared.odds, study.solver, deadline, context)
     alone = _size_alone(study, prepared, model, stages)
@@ -86,11 +90,15 @@ def _broken_limits(study: StorageSizingStudy, problem: Sizing, design: Floats) -
     return " and ".join(broken)
 
 
-def _build_model(study: StorageSizingStudy, problem: Sizing) -> _Model:
+def _build_model(study: StorageSizingStudy, prepared: Prepared, problem: Sizing) -> _Model:
     """With sizes limited by a generous yearly spending, and a token store if reliability needs one."""
     peak_mw = problem.horizon.load_mw.max()
     power, energy = problem.sizes
     guess, relaxed_spending = first_guess(problem)
+    for scenario in prepared.scenarios:
+        horizon = costed_horizon(scenario, study.economics)
+        if not _share_a_model(horizon, problem.horizon):
+            relaxed_spending = max(relaxed_spending, first_guess(replace(problem, horizon=horizon))[1])
     # Commitments may need a store that the relaxation does not, so there is room for two days of the peak.
     spending = 10 * relaxed_spending + peak_mw * (power.yearly_cost + 48 * energy.yearly_cost)
     most = most_sizes(problem, spending)
