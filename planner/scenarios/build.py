@@ -13,7 +13,7 @@ from planner.core.dates import year_of
 from planner.core.errors import InputError
 from planner.core.seeds import generator
 from planner.scenarios.alignment import Placing
-from planner.scenarios.description import Description, warnings_of
+from planner.scenarios.description import Description, Entry, entry_of, site_entries, warnings_of
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.output import read_sites
 from planner.scenarios.record import Given, Record, as_rows
@@ -43,10 +43,12 @@ def build_scenarios(system: System, weather: Weather, priced: bool = False) -> I
     scenarios: Scenarios
     if weather.model == "synthetic" and sites:
         scenarios = _synthetic(given, weather, sites, notes)
-        record, remark = scenarios.laid, "Each pass has new weather, from models that were fitted to the sites."
+        record, remark = scenarios.laid, "Each pass has new weather, from the models of the sites."
+        fitted_to = scenarios.climate.aligned
+        behind = site_entries(fitted_to, "the site's model is fitted to it") if fitted_to else []
     else:
         record, remark = given.lay(given.outputs(weather, sites)), ""
-        scenarios = Fixed(record.scenario)
+        scenarios, behind = Fixed(record.scenario), _beside_the_sun(sites)
     notes += warnings_of(record.aligned) + record.notes
     if weather.model in ("historical-years", "bootstrap"):
         scenarios = _resampled(given, record, weather)
@@ -59,9 +61,18 @@ def build_scenarios(system: System, weather: Weather, priced: bool = False) -> I
     if timeline.part_year:
         covered = f"the load covers {timeline.lap_years:.3f} years"
         notes.append(f"{covered}, so some seasons count more than others in figures per year")
-    if remark:
-        calendar = replace(calendar, remarks=[*calendar.remarks, remark])
-    return Inputs(scenarios, _condensed(notes), calendar)
+    remarks = [*calendar.remarks, remark] if remark else calendar.remarks
+    return Inputs(scenarios, _condensed(notes), replace(calendar, remarks=remarks, series=calendar.series + behind))
+
+
+def _beside_the_sun(sites: list[SiteWeather]) -> list[Entry]:
+    """The series that reach the calendar only as a part of the output of PV."""
+    return [
+        entry_of(series, ("weather", "sites", site.site.name), ["laid on the steps of the site's irradiance"])
+        for site in sites
+        for quantity, series in site.series.items()
+        if quantity in ("dni", "dhi", "temperature")
+    ]
 
 
 def _condensed(notes: list[str]) -> list[str]:

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.core.calendar import Timeline
-from planner.core.dates import DAY_MINUTES, span_text
+from planner.core.dates import DAY_MINUTES, is_leap_day, span_text
 from planner.core.errors import KeyPath
 from planner.readers.series.series import Series
 from planner.readers.zones import offset_name
@@ -93,6 +93,9 @@ def _treatment(placing: Placing, aligned: Aligned) -> Iterator[str]:
         "time or date": f"at its own times where it has them, and else {by_date}",
     }[placing.pairing]
     yield from _changes(placing, aligned.load.series)
+    leap_places = placing.places[is_leap_day(aligned.timeline.times)].ravel()
+    if placing.years and len(leap_places) and not is_leap_day(series.times[leap_places]).any():
+        yield "29 February has the values of the 28th"
     rounds = round(len(aligned.timeline) * aligned.timeline.step_minutes / _used_minutes(placing), 1)
     if rounds > 1:
         yield f"repeated to {rounds:g} times its length"
@@ -139,6 +142,11 @@ def warnings_of(aligned: Aligned) -> list[str]:
 def among_sites(text: str) -> str:
     """The same words for a record of weather alone, whose first site takes the place of the load."""
     return text.replace("the load's", "the first site's").replace("the load", "the others")
+
+
+def site_entries(aligned: Aligned, *more: str) -> list[Entry]:
+    """For a record of weather alone."""
+    return [replace(one, treatment=[*map(among_sites, one.treatment), *more]) for one in entries_of(aligned)]
 
 
 def _pairing_warnings(placing: Placing, timeline: Timeline) -> Iterator[str]:

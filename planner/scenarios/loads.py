@@ -56,8 +56,8 @@ def _written_out(load: Load, label: str) -> Series:
 def _repeated(series: Series, load: Load) -> Series:
     """A repeat of whole years begins on 1 January again. Anything else runs on."""
     values = np.outer((1 + load.growth) ** np.arange(load.repeat), series.values).ravel()
-    growing = f", each time {load.growth:+.3%} on the last" if load.growth else ""
-    change = f"its {len(series.values):,} values are run {load.repeat:,} times{growing}"
+    growing = f", changing by {100 * load.growth:+g} % each time" if load.growth else ""
+    change = f"{len(series.values):,} value(s), run {load.repeat:,} times{growing}"
     longer = replace(series, values=values, changes=(change,), pattern_steps=len(series.values))
     if days_a_year(len(series.values), series.step_minutes):
         return replace(longer, times=in_successive_years([series.times] * load.repeat), repeats=load.repeat)

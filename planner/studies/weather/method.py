@@ -14,7 +14,7 @@ from planner.core.estimate import Estimate
 from planner.core.seeds import generator
 from planner.results.outcome import Outcome, Table, from_rows, time_column
 from planner.scenarios.comparison import Key, statistics
-from planner.scenarios.description import Description, among_sites, describe, entries_of
+from planner.scenarios.description import Description, describe, site_entries
 from planner.scenarios.models.climate import Climate, fit_climate
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.models.seasons import YEAR_H, synthetic_times
@@ -77,12 +77,8 @@ def _calendar(climate: Climate) -> Description | None:
     """Of the record that the sites share, if any has one."""
     if climate.aligned is None:
         return None
-    entries = [
-        replace(entry, treatment=list(map(among_sites, entry.treatment))) for entry in entries_of(climate.aligned)
-    ]
-    return describe(
-        climate.aligned.timeline, entries, ["These are the whole days that all files share, without 29 February."]
-    )
+    remark = "These are the whole days that all files share, without 29 February."
+    return describe(climate.aligned.timeline, site_entries(climate.aligned), [remark])
 
 
 def _read_record(site: Site, hub_height_m: float | None) -> SiteWeather:
