@@ -105,6 +105,11 @@ class Timeline:
         """The span that running costs belong to. A short lap stands for its part of 365 days."""
         return self._days(len(self)) / _YEAR_DAYS if self.is_short else self.years
 
+    @property
+    def span_years(self) -> float:
+        """Of the load itself, however many years of weather it is run through."""
+        return self.cost_years / self.laps
+
     @cached_property
     def year_steps(self) -> list[list[slice]]:
         """By lap, the steps of each of its years. The last is short of a year if there is a `part_year`."""

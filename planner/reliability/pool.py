@@ -29,6 +29,8 @@ class Draws(NamedTuple):
     """By plant in between."""
     prices: Floats
     """Of buying from the grid. It has no steps if the scenarios have no prices."""
+    paid: Floats
+    """What an amount weighs in a yearly cost."""
     steps: Ints
     weight: Floats
     """Of its sums; see `Scenario.counted`."""
@@ -40,27 +42,27 @@ class Pool:
     timeline: Timeline
     draws: Draws
     passes_per_draw: int
-    paid: Floats
-    """By step: what an amount weighs in a yearly cost."""
 
     @classmethod
     def draw(
         cls, scenarios: Scenarios, paid: Floats, seed: int, years: int, weather_years: int, context: Context
     ) -> "Pool":
+        """`paid` is by step of the record. It serves each draw that has no `worth` of its own."""
         record = scenarios.record
         passes = max(math.ceil(years / record.timeline.years), 2)
         count = min(max(math.ceil(weather_years / record.timeline.years), 2), passes) if scenarios.is_random else 1
         shapes = (record.load_mw.shape, record.output.shape, record.prices.shape[1:])
         load_mw, output, prices = (np.zeros((count, *shape)) for shape in shapes)
-        draws = Draws(load_mw, output, prices, np.zeros(count, np.int64), np.ones(count))
+        draws = Draws(load_mw, output, prices, np.zeros_like(load_mw), np.zeros(count, np.int64), np.ones(count))
         for index, drawn in enumerate(context.map(lambda index: scenarios.draw(seed, index), range(count))):
             scenario, draws.weight[index] = drawn.counted
             draws.steps[index] = steps = len(scenario.timeline)
             load_mw[index, :steps], output[index, :, :steps] = scenario.load_mw, scenario.output
+            draws.paid[index, :steps] = scenario.worth if len(scenario.worth) else paid[:steps]
             if len(scenario.prices):
                 prices[index, :steps] = scenario.prices[0]
             context.progress("years of weather", index + 1, count)
-        return cls(seed, record.timeline, draws, math.ceil(passes / count), paid)
+        return cls(seed, record.timeline, draws, math.ceil(passes / count))
 
     def part(self, share: float) -> "Pool":
         """The first of its samples."""
@@ -72,7 +74,7 @@ class Pool:
     @cached_property
     def _paid_by_segment(self) -> Floats:
         segment = self.timeline.segment
-        return np.asarray(np.bincount(segment, self.paid[: len(segment)]) / np.bincount(segment))
+        return np.asarray(np.bincount(segment, self.draws.paid[0, : len(segment)]) / np.bincount(segment))
 
     def simulate(self, equipment: Equipment) -> Floats:
         """The `COLUMNS` of each independent sample.
@@ -80,11 +82,12 @@ class Pool:
         Passes that share a draw of weather are not independent, and come as their mean.
         """
         timeline, each, count = self.timeline, self.passes_per_draw, len(self.draws.steps)
-        passes, by_segment = _simulate_draws(equipment, self.draws, timeline.period, each)
-        paid_energy = by_segment @ self._paid_by_segment
+        passes, by_segment, paid_by_draw = _simulate_draws(equipment, self.draws, timeline.period, each)
         if count > 1:
             passes = passes.reshape(count, each, -1).mean(axis=1) * self.draws.weight[:, None]
-            paid_energy = paid_energy.reshape(count, each).mean(axis=1) * self.draws.weight
+            paid_energy = paid_by_draw / each * self.draws.weight
+        else:
+            paid_energy = by_segment @ self._paid_by_segment
         return np.column_stack([per_year_indices(passes, timeline), paid_energy * timeline.step_h / timeline.years])
 
 
@@ -96,11 +99,11 @@ def mean_of(samples: Floats, worst: float = 0.0) -> Estimate:
 
 
 @kernel
-def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) -> tuple[Floats, Floats]:
-    """`Tally.passes` and `Tally.annual`, summed over the stretches of each pass."""
+def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) -> tuple[Floats, Floats, Floats]:
+    """`Tally.passes` and `Tally.annual`, summed over the stretches of each pass, and the paid energy of each draw."""
     count = len(draws.steps) * each
     passes, annual = np.zeros((count, CONTROLS)), np.zeros((count, equipment.segment[-1] + 1))
-    by_step = np.zeros((2, period))
+    by_step, paid = np.zeros((2, period)), np.zeros(len(draws.steps))
     for draw, steps in enumerate(draws.steps):
         first = draw * each
         tally = Tally(passes[first : first + each], annual[first : first + each], by_step)
@@ -109,4 +112,7 @@ def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) 
             output = np.ascontiguousarray(draws.output[draw, :, begin:end])
             conditions = lay_out_conditions(equipment, draws.load_mw[draw, begin:end], output)
             simulate_passes(equipment, conditions, np.zeros(0), first + (number << STRETCH_SHIFT), tally)
-    return passes, annual
+            for step in range(end - begin):
+                paid[draw] += by_step[1, step] * draws.paid[draw, begin + step]
+                by_step[1, step] = 0.0
+    return passes, annual, paid

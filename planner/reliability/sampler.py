@@ -48,6 +48,7 @@ class Summed(NamedTuple):
     """The shortfall of each whole year that has any."""
     annual_weights: Floats
     parts: Floats
+    worth: Floats
 
 
 @dataclass
@@ -65,6 +66,7 @@ class _Stretch(NamedTuple):
     known: Floats
     """Its yearly demand, then the exact means of the controls."""
     places: Ints | None
+    worth: Floats
 
 
 class _Draw(NamedTuple):
@@ -88,6 +90,8 @@ class Sums:
     parts: Floats
     """By group: the first four of the kernel's columns for each area, then the steps in which each tie binds."""
     annual: Histogram = field(default_factory=Histogram)
+    worth: Floats = field(default_factory=lambda: np.zeros(2))
+    """Over the draws that have a `worth`: the shortfall, and the shortfall times its worth."""
 
     @property
     def samples(self) -> int:
@@ -100,6 +104,7 @@ class Sums:
             self.parts[group] += summed.parts
             self.moments[group] += summed.moments
             self.hits += summed.hits
+            self.worth += summed.worth
             self.annual.add(group, summed.annual_mwh, summed.annual_weights)
 
 
@@ -148,7 +153,7 @@ class Sampler:
         timeline = self.scenarios.record.timeline
         passes = np.zeros((chunk.size, sequential.CONTROLS + 2 * len(self.offsets_mw)))
         known = np.zeros((chunk.size, 1 + 2 * len(self.offsets_mw)))
-        parts, by_segment = np.zeros(self._parts), []
+        parts, worth, by_segment = np.zeros(self._parts), np.zeros(2), []
         for rows, draw in self._draws(chunk):
             first, count = chunk.first + rows.start, len(passes[rows])
             for number, stretch in enumerate(draw.stretches):
@@ -159,6 +164,8 @@ class Sampler:
                 parts += draw.weight * own_parts
                 if stretch.places is not None:
                     by_step[:, stretch.places] += draw.weight * own_steps
+                if len(stretch.worth):
+                    worth += draw.weight * np.array([own_steps[1].sum(), own_steps[1] @ stretch.worth])
                 if draw.whole_year:
                     tally = self._simulate(draw.whole_year, first, count, np.zeros_like(by_step))[0]
                 by_segment.append(tally.annual)
@@ -169,7 +176,9 @@ class Sampler:
         annual, weights = timeline.whole_years(np.concatenate(by_segment))
         rows_short, years_short = np.nonzero(annual)
         annual_mwh = annual[rows_short, years_short] * timeline.step_h
-        return Summed(chunk, np.einsum("ni,nj->ij", columns, columns), hits, annual_mwh, weights[years_short], parts)
+        return Summed(
+            chunk, np.einsum("ni,nj->ij", columns, columns), hits, annual_mwh, weights[years_short], parts, worth
+        )
 
     def _simulate(self, stretch: _Stretch, first: int, count: int, by_step: Floats) -> tuple[sequential.Tally, Floats]:
         """So many samples from the first on. Also returns their `Sums.parts`."""
@@ -203,9 +212,12 @@ class Sampler:
     def _lay_out(self, scenario: Scenario) -> _Stretch:
         timeline, load_mw = self.scenarios.record.timeline, scenario.load_mw
         known = [load_mw.sum() * timeline.step_h / timeline.years]
+        places, worth = scenario.places, scenario.worth
+        if places is None and len(worth):  # so that its steps are tallied apart from those of other draws
+            places = np.arange(len(worth))
         if self.areas:
             return _Stretch(
-                lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(known), scenario.places
+                lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(known), places, worth
             )
         conditions = lay_out_conditions(self.equipment, load_mw, np.ascontiguousarray(scenario.output))
         if self.periods is not None:
@@ -213,4 +225,4 @@ class Sampler:
             for offset in self.offsets_mw:
                 risk = self.periods.risk(self.equipment.unit_mw[: len(load_mw)] - conditions.margin_mw - offset)
                 known += (risk[:2].sum(axis=2) @ weights).tolist()
-        return _Stretch(conditions, np.array(known), scenario.places)
+        return _Stretch(conditions, np.array(known), places, worth)

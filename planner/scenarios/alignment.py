@@ -13,7 +13,7 @@ from planner.core.calendar import Timeline
 from planner.core.dates import running_times, span_text, year_of
 from planner.core.errors import InputError
 from planner.readers.series.series import Series
-from planner.scenarios.clocks import Source, clock_lead_minutes, timeline_of
+from planner.scenarios.clocks import Source, clock_lead_minutes, in_step_with, timeline_of
 from planner.scenarios.lookup import Found, Lookup, Year
 from planner.scenarios.pairing import kept_together, laps_for
 from planner.scenarios.sites import SiteWeather
@@ -77,6 +77,7 @@ def align(load: Source, sources: Sequence[Source], every_year: bool = True) -> A
     """
     lap = timeline_of(load.series)
     leads = [clock_lead_minutes(source, load) for source in sources]
+    sources = [in_step_with(load.series, source, lead) for source, lead in zip(sources, leads, strict=True)]
     # Many series come from one file, and lie alike.
     kinds = [_kind(source.series, lead) for source, lead in zip(sources, leads, strict=True)]
     offers: dict[object, _Offer] = {}

@@ -1,6 +1,7 @@
 """From a system and its weather to the scenarios that studies run on."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
 from planner.core.dates import year_of
 from planner.core.errors import InputError
 from planner.core.seeds import generator
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 
 _DRAWS_FOR_A_MEAN = 50
 
+Weigh = Callable[[Timeline], Floats | None]
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -35,8 +39,8 @@ class Inputs:
     calendar: Description
 
 
-def build_scenarios(system: System, weather: Weather, priced: bool = False) -> Inputs:
-    """With `priced`, the scenarios have the grid's prices."""
+def build_scenarios(system: System, weather: Weather, priced: bool = False, weigh: Weigh | None = None) -> Inputs:
+    """With `priced`, the scenarios have the grid's prices. `weigh` gives the `worth` of years that are resampled."""
     given, sites = Given.read(system, priced), list(read_sites(system.plants, weather).values())
     notes = given.loads.notes + [note for site in sites for series in site.series.values() for note in series.notes]
     notes += given.notes
@@ -51,16 +55,18 @@ def build_scenarios(system: System, weather: Weather, priced: bool = False) -> I
         scenarios, behind = Fixed(record.scenario), _beside_the_sun(sites)
     notes += warnings_of(record.aligned) + record.notes
     if weather.model in ("historical-years", "bootstrap"):
-        scenarios = _resampled(given, record, weather)
+        scenarios = _resampled(given, record, weather, weigh)
         remark = scenarios.remark
+        paired = [len(set(one.years)) for one in record.aligned.placings if one.pairing == "date"]
+        years = max(paired) if paired and not scenarios.moves_load else len(scenarios.resampler.years)
         notes.append(
-            f"the errors cover the draws from this record of {len(scenarios.resampler.years)} year(s), "
+            f"the errors cover the draws from this record of {years} year(s), "
             "and not how far the record itself is from the climate"
         )
     timeline, calendar = record.scenario.timeline, record.description
     if timeline.part_year:
         covered = f"the load covers {timeline.lap_years:.3f} years"
-        notes.append(f"{covered}, so some seasons count more than others in figures per year")
+        notes.append(f"{covered}, so some seasons count more than others in the means per year")
     remarks = [*calendar.remarks, remark] if remark else calendar.remarks
     return Inputs(scenarios, _condensed(notes), replace(calendar, remarks=remarks, series=calendar.series + behind))
 
@@ -129,13 +135,16 @@ class _Resampled:
         return replace(drawn, places=places, own_steps=year.own if year.own < len(steps) else None)
 
 
-def _resampled(given: Given, record: Record, weather: Weather) -> _Resampled:
+def _resampled(given: Given, record: Record, weather: Weather, weigh: Weigh | None) -> _Resampled:
     placings = record.aligned.placings
     others, prices = (placings[:-1], placings[-1]) if given.prices else (placings, None)
     moves_load = any(_shares_the_dates_of_the_load(placing, given) for placing in others)
     moves_load |= not others and given.loads.whole.series.dated
     moves_prices = moves_load or (prices is not None and any(_share_dates(prices, other) for other in others))
-    return _Resampled(record.scenario, Resampler.of(record.scenario.timeline, weather), moves_load, moves_prices)
+    history = record.scenario
+    if weigh and (worth := weigh(history.timeline)) is not None:
+        history = replace(history, worth=worth)
+    return _Resampled(history, Resampler.of(history.timeline, weather), moves_load, moves_prices)
 
 
 def _shares_the_dates_of_the_load(placing: Placing, given: Given) -> bool:

@@ -1,6 +1,9 @@
 """The clocks of series, and how far one is ahead of another."""
 
+import math
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from planner.core.calendar import Timeline
 from planner.core.dates import minutes
@@ -56,6 +59,16 @@ def clock_lead_minutes(source: Source, target: Source) -> int:
                 raise InputError(message, *other.key)
         offsets.append(offset or 0.0)
     return round(60 * (offsets[0] - offsets[1]))
+
+
+def in_step_with(load: Series, source: Source, lead_minutes: int) -> Source:
+    """Stamps that could lie within their steps begin them instead, if only then the steps meet those of the load."""
+    series = source.series
+    apart = int((series.times[0] - load.times[0]).astype(np.int64)) - lead_minutes
+    grain = math.gcd(series.step_minutes, load.step_minutes)
+    if apart % grain == 0 or (apart + series.stamp_minutes) % grain:
+        return source
+    return replace(source, series=replace(series, times=series.times + minutes(series.stamp_minutes), stamp_minutes=0))
 
 
 def on_local_clock(series: Series) -> Series:

@@ -12,6 +12,7 @@ from planner.core.errors import KeyPath
 from planner.readers.series.series import Series
 from planner.readers.zones import offset_name
 from planner.scenarios.alignment import Aligned, Placing
+from planner.scenarios.clocks import timeline_of
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WHAT = {"price": "prices of {} were", "odds": "odds of {} were", "load": "load of {} was"}
@@ -57,8 +58,8 @@ def describe(timeline: Timeline, entries: Sequence[Entry], remarks: Sequence[str
     return Description(
         span=span,
         step_minutes=timeline.step_minutes,
-        steps=len(timeline),
-        years=round(timeline.cost_years, 4),
+        steps=timeline.lap_steps,
+        years=round(timeline.span_years, 4),
         clock=f"{clock} without daylight saving",
         remarks=[*told, *remarks],
         series=list({(entry.key, entry.source): entry for entry in entries}.values()),
@@ -93,6 +94,8 @@ def _treatment(placing: Placing, aligned: Aligned) -> Iterator[str]:
         "time or date": f"at its own times where it has them, and else {by_date}",
     }[placing.pairing]
     yield from _changes(placing, aligned.load.series)
+    if series.stamp_minutes:
+        yield f"its stamps were taken to lie {series.stamp_minutes} minutes into their steps"
     leap_places = placing.places[is_leap_day(aligned.timeline.times)].ravel()
     if placing.years and len(leap_places) and not is_leap_day(series.times[leap_places]).any():
         yield "29 February has the values of the 28th"
@@ -111,11 +114,20 @@ def _years_text(placing: Placing) -> str:
     return ", ".join(" made up from ".join(map(str, year[:2])) for year in dict.fromkeys(placing.years))
 
 
+def _may_differ_in_summer(one: Series, other: Series) -> bool:
+    """Whether one showed daylight saving, and the other states no zone and is too short to show it."""
+    shown, silent = (one, other) if one.showed_summer_time else (other, one)
+    is_silent = silent.clock == "unstated" and silent.utc_offset_h is None and not silent.showed_summer_time
+    return shown.showed_summer_time and is_silent and timeline_of(silent).is_short
+
+
 def _changes(placing: Placing, load: Series) -> Iterator[str]:
     series = placing.source.series
     if placing.lead_minutes:
         clock = "local time" if series.utc_offset_h is None else offset_name(series.utc_offset_h)
         yield f"moved by {-placing.lead_minutes / 60:+g} h from {clock} to the load's clock"
+    elif _may_differ_in_summer(series, load):
+        yield "only one of it and the load shows daylight saving, so they may be an hour apart; set timezone for both"
     elif series.utc_offset_h is None and series.clock != "local" and series.path != load.path:
         yield "states no time zone, and was taken to be on the load's clock"
     if placing.borrowed:

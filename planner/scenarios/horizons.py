@@ -46,7 +46,7 @@ class Horizon:
     period: int
     """Steps in one unbroken stretch."""
     years: float = 1.0
-    """The span of the series."""
+    """The span of the load."""
     recurs: bool = False
     """Whether each stretch follows itself again and again, as a series shorter than a year does."""
     is_reduced: bool = False
@@ -129,7 +129,7 @@ def whole_horizon(scenario: Scenario, worth: Floats | None = None) -> Horizon:
         output=scenario.output,
         prices=scenario.prices if len(scenario.prices) else np.zeros((2, len(timeline))),
         period=timeline.period,
-        years=timeline.cost_years,
+        years=timeline.span_years,
         recurs=timeline.is_short,
     )
 

@@ -45,6 +45,11 @@ def listed_prices(listed: tuple[float, ...], timeline: Timeline, notes: list[str
     if count == 1:
         return np.full(len(timeline), prices[0]), "the same in every step"
     if count == steps and count * step != DAY_MINUTES:
+        is_a_year = count * step in _YEAR_MINUTES
+        if is_a_year and (timeline.day_of_year[0] or timeline.minute[0]):
+            notes.append(
+                f"the {count:,} prices are as many as the load's steps, so they begin with it, and not on 1 January"
+            )
         return np.tile(prices, timeline.laps), "one for each step"
     span = _span_minutes(count, step)
     if span is None:

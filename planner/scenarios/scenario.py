@@ -28,6 +28,8 @@ class Scenario:
     """A row for each of `System.step_series`."""
     prices: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     """Of buying from the grid and of selling to it, by step, if the study needs them."""
+    worth: Floats = field(default_factory=lambda: np.zeros(0))
+    """For a draw from a growing load, by step: what a payment weighs in the year that the load came from."""
     places: Ints | None = None
     """For a draw that lacks some dates of its source's `record`: where its steps lie in that."""
     own_steps: int | None = None
@@ -58,6 +60,7 @@ class Scenario:
             area_load_mw=columns(self.area_load_mw, None),
             series=columns(self.series, weather_steps),
             prices=columns(self.prices, price_steps),
+            worth=self.worth[steps] if len(self.worth) else self.worth,
         )
 
     def part(self, steps: Steps) -> "Scenario":

@@ -1,5 +1,6 @@
 """Small studies in which time was once worked out by row number. Each answer comes from arithmetic."""
 
+import itertools
 import math
 from pathlib import Path
 
@@ -122,13 +123,16 @@ def test_every_schedule_discounts_alike(way):
     assert values(results, "npc") == pytest.approx([growing_npc(years=3)], rel=1e-6)
 
 
-@pytest.mark.parametrize("kind", ["wind-siting", "penetration", "hybrid-sizing"])
-def test_expected_lost_load_is_discounted_in_its_own_year(write, kind):
+@pytest.mark.parametrize(
+    ("kind", "model"),
+    [("wind-siting", "record"), *itertools.product(["penetration", "hybrid-sizing"], ["record", "bootstrap"])],
+)
+def test_expected_lost_load_is_discounted_in_its_own_year(write, kind, model):
     """A load of 1, 2 and 4 MW in three years meets 2 MW, and loses 2 MW in the third."""
     write("calm.csv", "wind_speed (m/s)\n" + "0\n" * 365)
     load = {"values_mw": [1] * 365, "step_minutes": 1440, "repeat": 3, "growth": 1}
     study = {"study": kind, "system": {"load": load, "units": [{"name": "old", "capacity_mw": 2}]}}
-    study["weather"] = {"sites": [{"name": "hill", "file": "calm.csv", "step_minutes": 1440}]}
+    study["weather"] = {"model": model, "sites": [{"name": "hill", "file": "calm.csv", "step_minutes": 1440}]}
     study["economics"] = {"lost_load_per_mwh": 10, "discount_rate": 0.5, "project_years": 3}
     metric, scope = "lost_load_cost", "system"
     if kind == "wind-siting":
@@ -137,14 +141,15 @@ def test_expected_lost_load_is_discounted_in_its_own_year(write, kind):
     elif kind == "penetration":
         study["system"]["units"][0]["site"] = "hill"
         study |= {"candidates": {"wind": {"capital_per_mw": 1}}, "plans": [{"name": "none"}]}
-        study["solver"] = {"population": 4, "generations": 1, "years": 10, "final_years": 10}
+        study["solver"] = {"population": 4, "generations": 1, "years": 10, "final_years": 1000}
         metric, scope = "social_cost", "none"
     else:
         study["candidates"] = {"diesel": {"capacity_mw": 1, "om_per_mw_year": 1e9}}
-        study |= {"objectives": {"reliability": {"lole_h": 5000}}, "solver": {"years": 100, "final_years": 100}}
+        study |= {"objectives": {"reliability": {"lole_h": 5000}}, "solver": {"years": 100, "final_years": 1000}}
     results = planner.run(study, workers=1)
     yearly = 2 * 8760 * 10 * 1.5**-3 / (1.5**-1 + 1.5**-2 + 1.5**-3)
-    assert figures(results, scope=scope)[metric].value == pytest.approx(yearly)
+    found = figures(results, scope=scope)[metric]
+    assert found.value == pytest.approx(yearly, rel=1e-6, abs=4 * np.nan_to_num(found.std_error))
 
 
 def test_hourly_odds_give_the_same_outages_on_quarter_hours():
@@ -317,3 +322,18 @@ def test_a_given_scenario_of_several_years_is_split(write):
     study = {"study": "storage-sizing", "system": system, "scenarios": {"given": given}, "solver": {"years": 0}}
     results = planner.run(study | {"candidates": {"battery": {"om_per_mw_year": 1, "om_per_mwh_year": 1}}}, workers=1)
     assert figures(results)["annual_cost"].value == pytest.approx(0.75 * 8760)
+
+
+def test_storage_sizing_draws_no_year_from_beyond_the_project():
+    changes = {"system.load.repeat": 6, "economics.project_years": 1, "weather.model": "historical-years"}
+    results = run("growth-not-discounted", changes | {"scenarios.count": 2} | DEAR_ENERGY["storage-sizing"])
+    assert values(results, "npc") == pytest.approx([growing_npc(years=1)])
+
+
+def test_the_span_of_the_load_is_not_that_of_its_weather(write):
+    write("three.csv", "share (pu)\n" + "0.5\n" * 3 * 365)
+    pv = {"name": "pv", "capacity_mw": 1, "capital_per_mw": 1e6, "profile": {"file": "three.csv", "step_minutes": 1440}}
+    system = {"load": {"values_mw": [1] * 365, "step_minutes": 1440}, "pv": [pv]}
+    system["units"] = [{"name": "u", "capacity_mw": 1, "cost_per_mwh": 100}]
+    found = figures(planner.run({"study": "microgrid", "system": system, "economics": {"convention": "once"}}))
+    assert (found["annual_cost"].value, found["total_cost"].value) == pytest.approx((1_438_000, 1_438_000))

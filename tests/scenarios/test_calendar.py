@@ -3,6 +3,7 @@
 The expected times come from pandas, and share nothing with the product's calendar.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class Marked(NamedTuple):
     step: int
     start: pd.Timestamp | None
     zone: str | None
+    facts: Mapping = {}
 
     @property
     def times(self):
@@ -48,14 +50,14 @@ class Marked(NamedTuple):
                 (wall - pd.Timedelta(hours=ZONES[self.zone])).tz_localize("UTC").tz_convert(self.zone).tz_localize(None)
             )
         table.insert(0, "time", np.datetime_as_string(wall.to_numpy(), "m"))
-        return {"file": write(name, table.to_csv(index=False)), "timezone": self.zone or "UTC", "hour_ending": False}
+        return {"file": write(name, table.to_csv(index=False)), "timezone": self.zone or "UTC"} | self.facts
 
 
 def marked(seed, days, is_dated):
     rng = np.random.default_rng([seed, days])
     step = int(rng.choice([step for step in (5, 10, 15, 20, 30) if days * 1440 / step <= MOST_STEPS] + [60]))
     count = days * 1440 // step
-    start = pd.Timestamp("2011-01-01") + pd.Timedelta(minutes=step * int(rng.integers(6 * 365 * 1440 // step)))
+    start = pd.Timestamp("2011-01-01") + pd.Timedelta(minutes=5 * int(rng.integers(6 * 365 * 288)))
     marks = (1 + rng.permutation(count)) / 10 ** len(str(count))
     return Marked(marks, step, start if is_dated else None, rng.choice([None, *ZONES]) if is_dated else None)
 
@@ -96,9 +98,14 @@ def test_each_value_is_found_at_its_own_time_in_every_place(write, seed, days, i
 @pytest.mark.parametrize("seed", range(4 * SEEDS.start, 4 * SEEDS.stop))
 def test_a_series_on_other_steps_and_another_clock_is_found_at_its_time(write, seed):
     rng = np.random.default_rng(seed)
-    series, step = marked(seed, 40, True), int(rng.choice([5, 10, 15, 30, 45, 60]))
+    series, step = (
+        marked(seed, 40, True)._replace(facts={"hour_ending": False}),
+        int(rng.choice([5, 10, 15, 30, 45, 60])),
+    )
     zone = rng.choice(list(ZONES))
-    load = Marked(np.ones(9 * 1440 // step), step, series.start.normalize() + pd.Timedelta(days=7), zone)
+    load = Marked(
+        np.ones(9 * 1440 // step), step, series.start.normalize() + pd.Timedelta(days=7, minutes=5 * seed), zone
+    )
     system = {"load": load.write(write, "load.csv", "load (MW)")}
     system["wind"] = [{"name": "w", "capacity_mw": 1, "profile": series.write(write, "share.csv", "share (pu)")}]
     prices = rng.permutation(24)
@@ -110,6 +117,21 @@ def test_a_series_on_other_steps_and_another_clock_is_found_at_its_time(write, s
     expected = pd.Series(series.marks, series.times).reindex(on_its_clock, method="ffill").to_numpy()
     assert record.output[0] == pytest.approx(expected.reshape(-1, step // 5).mean(axis=1))
     assert record.prices[0] == pytest.approx(prices[fives.hour].reshape(-1, step // 5).mean(axis=1))
+
+
+@pytest.mark.parametrize("minute", [0, 30])
+def test_output_that_is_stamped_at_half_past_meets_either_load_hour_for_hour(write, minute):
+    marks = np.arange(1, 49) / 100
+    load = Marked(marks, 60, pd.Timestamp(2019, 5, 1, 0, minute), None).write(write, "load.csv", "load (MW)")
+    share = Marked(marks, 60, pd.Timestamp(2019, 5, 1, 0, 30), None).write(write, "share.csv", "share (pu)")
+    assert built(with_profiles(load, share)).scenarios.record.output[0].tolist() == marks.tolist()
+
+
+def test_daylight_saving_that_only_one_file_shows_is_warned_of(write):
+    year = Marked(np.ones(8760), 60, pd.Timestamp("2019-01-01"), "Europe/Paris", {"timezone": None})
+    july = year._replace(marks=np.ones(48), start=pd.Timestamp("2019-07-01"))
+    grid = {"import_mw": 1, "prices": year.write(write, "prices.csv", "price (EUR/MWh)")}
+    assert "may be an hour apart" in built({"load": july.write(write, "load.csv", "load (MW)"), "grid": grid}).notes[-1]
 
 
 def daily(write, name, first, end, header="share (pu)"):

@@ -96,8 +96,8 @@ class Evaluator:
         # The units in merit order, with the grid at each place that its price gives it in some steps.
         firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
         order = [i for row in merit_order(system.units, economics) for i in range(firsts[row], firsts[row + 1])]
-        draws, paid = self._pool.draws, self._pool.paid
-        weights = paid * draws.weight[:, None] * (np.arange(len(paid)) < draws.steps[:, None])
+        draws = self._pool.draws
+        weights = draws.paid * draws.weight[:, None]
         self._orders: list[tuple[Ints, Floats]] = [(np.array(order, np.int64), weights)]
         if system.grid:
             costs = [unit_cost_per_mwh(owners[i], economics) for i in order]

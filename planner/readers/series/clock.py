@@ -33,6 +33,10 @@ class Clocked:
     dated: bool = True
     centre_minutes: float = 0
     """When, after the start of its step, a value was seen."""
+    stamp_minutes: int = 0
+    """How far into its step each stamp was taken to lie, where it might also be the step's start."""
+    showed_summer_time: bool = False
+    """Whether daylight saving was taken out without a zone."""
 
 
 def as_times(minutes: Ints) -> Times:
@@ -57,7 +61,7 @@ def file_zone(record: Record, facts: FileFacts) -> tzinfo | None:
     return UTC if record.times.is_utc else record.layout.zone
 
 
-def set_clock(record: Record, column: Column, facts: FileFacts, notes: list[str]) -> Clocked:
+def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, notes: list[str]) -> Clocked:
     if record.doubt:
         raise InputError(str(record.doubt), *record.doubt.key)
     step = record.step_minutes if record.times.stamps else facts.step_minutes or record.step_minutes
@@ -86,15 +90,22 @@ def set_clock(record: Record, column: Column, facts: FileFacts, notes: list[str]
         _leave_daylight_saving(clocked, zone, ending, np.isfinite(column.values), record, notes)
     else:
         _infer_daylight_saving(clocked, notes)
-    phase = int(np.bincount(clocked.minutes % step).argmax())
     instant = record.layout.instantaneous and not ending
+    phase = int(np.bincount(clocked.minutes % step).argmax())
     clocked.centre_minutes = step / 2
-    if instant or phase:
-        clocked.centre_minutes = phase + (
-            record.layout.sun_delay_minutes if instant else 0 if phase * 2 == step else step / 2
-        )
-    clocked.minutes = clocked.minutes - phase
+    if instant:
+        clocked.centre_minutes = phase + record.layout.sun_delay_minutes
+    elif not phase or facts.hour_ending is False or not _may_lie_within_steps(quantity, phase * 2 == step):
+        return clocked
+    else:
+        clocked.centre_minutes = phase + (0 if phase * 2 == step else step / 2)
+    clocked.minutes, clocked.stamp_minutes = clocked.minutes - phase, 0 if instant else phase
     return clocked
+
+
+def _may_lie_within_steps(quantity: str, is_halfway: bool) -> bool:
+    """Weather is read at moments, and output is often stamped halfway. Any other stamp begins its step."""
+    return is_halfway if quantity == "output" else quantity not in ("load", "price")
 
 
 def _without_stamps(record: Record, rows: int, step: int, zone: tzinfo | None) -> Clocked:
@@ -186,4 +197,5 @@ def _infer_daylight_saving(clocked: Clocked, notes: list[str]) -> None:
     if (jumps < 0).any() and np.ptp(shift) == 60:
         clocked.minutes = clocked.minutes.copy()
         clocked.minutes[order] -= shift - shift.min()
+        clocked.showed_summer_time = True
         notes.append("a repeated night hour shows daylight saving, which was taken out")

@@ -29,7 +29,7 @@ def describe(
     if stamps and stamps.offsets is not None:
         clock = offset_name(stamps.offsets.min() / 60)
     try:
-        set_clock(record, columns[0], FileFacts(), notes)
+        set_clock(record, columns[0], FileFacts(), "load", notes)
     except InputError as error:
         notes.append(f"A run would stop: {error}")
     quantities = {entry["quantity"] for entry in series}

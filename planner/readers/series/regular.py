@@ -98,7 +98,7 @@ def _read_one(record: Record, source: SeriesFile, quantity: str, height_m: float
         notes.append(f"read as {quantity}, although it looks like {heading.quantity}")
     if height_m is not None and heading.height_m not in (None, height_m):
         raise InputError(f"{label}: was measured at {heading.height_m:g} m, not {height_m:g} m", "height_m")
-    clocked = set_clock(record, column, source, notes)
+    clocked = set_clock(record, column, source, quantity, notes)
     values = unit.to_inner(column.values, clocked.step_minutes / 60)
     low, high = _PLAUSIBLE.get(quantity, (-np.inf, np.inf))
     if (wrong := (values < low) | (values > high)).any():
@@ -120,6 +120,8 @@ def _read_one(record: Record, source: SeriesFile, quantity: str, height_m: float
         values=values,
         step_minutes=clocked.step_minutes,
         centre_minutes=clocked.centre_minutes,
+        stamp_minutes=clocked.stamp_minutes,
+        showed_summer_time=clocked.showed_summer_time,
         dated=clocked.dated,
         utc_offset_h=clocked.utc_offset_h,
         local_offset_h=local,
@@ -139,7 +141,7 @@ def _read_one(record: Record, source: SeriesFile, quantity: str, height_m: float
 def _in_order(
     minutes: Ints, values: Floats, lines: Ints, step: int, record: Record, notes: list[str]
 ) -> tuple[Ints, Floats]:
-    if (off_grid := minutes % step != 0).any():
+    if (off_grid := minutes % step != np.bincount(minutes % step).argmax()).any():
         raise InputError(
             f"{record.path}:{lines[off_grid.argmax()]}: this time is off the {step}-minute steps of the rest"
         )
@@ -163,6 +165,8 @@ def _join(parts: list[Series]) -> Series:
         for fact in ("step_minutes", "dated", "utc_offset_h", "height_m", "unit"):
             if getattr(part, fact) != getattr(first, fact):
                 raise InputError(f"{part.label}: differs from {first.label} in {fact}", "file")
+        if first.dated and (part.times[0] - first.times[0]).astype(np.int64) % first.step_minutes:
+            raise InputError(f"{part.label}: its steps begin between those of {first.label}", "file")
     if first.dated:
         parts = sorted(parts, key=lambda part: int(part.times[0].astype(np.int64)))
     join = np.concatenate if first.dated else in_successive_years

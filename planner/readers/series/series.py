@@ -18,6 +18,10 @@ class Series:
     step_minutes: int
     centre_minutes: float = 30
     """When, after the start of its step, a value was seen."""
+    stamp_minutes: int = 0
+    """How far into its step each stamp was taken to lie, where it might also be the step's start."""
+    showed_summer_time: bool = False
+    """Whether daylight saving was taken out without a zone."""
     dated: bool = False
     utc_offset_h: float | None = None
     local_offset_h: float | None = None

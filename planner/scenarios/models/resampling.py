@@ -40,7 +40,10 @@ class Resampler:
     def of(cls, record: Timeline, weather: Weather) -> "Resampler":
         spans = [span for lap in record.year_steps for span in lap]
         if weather.model == "historical-years" and len(spans) < 2:
-            message = "historical-years needs two years or more that go with the load; use record or bootstrap"
+            message = (
+                "historical-years needs two years or more that go with the load, and weather that has the load's own "
+                "dates is cut to them; use record or bootstrap"
+            )
             raise InputError(message, "weather", "model")
         leap_days = [np.flatnonzero(is_leap_day(record.times[span])) for span in spans]
         model = max(range(len(spans)), key=lambda year: len(leap_days[year]))

@@ -55,6 +55,7 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], Aligned]:
                 values=placing.values,
                 step_minutes=60,
                 centre_minutes=series.centre_minutes if whole_hours else 30 + lag,
+                stamp_minutes=0,
                 dated=target.dated,
                 utc_offset_h=target.utc_offset_h,
                 local_offset_h=target.utc_offset_h,

@@ -1,14 +1,17 @@
 """How the years of a series stand for those of a project, in every study that counts running costs."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
 from planner.economics.discounting import has_years_in_order, worth_by_step
+from planner.scenarios.build import Weigh
+from planner.scenarios.description import Description
 from planner.scenarios.horizons import Horizon, whole_horizon
-from planner.scenarios.scenario import Scenario, Scenarios
+from planner.scenarios.scenario import Scenario
 from planner.system.load import Load
 
 
@@ -32,16 +35,19 @@ def paid_share(scenario: Scenario, economics: Economics) -> Floats:
     return np.full(len(timeline), timeline.years / timeline.cost_years) if worth is None else worth
 
 
-def discounting_notes(load: Load, scenarios: Scenarios, economics: Economics) -> list[str]:
+def growth_weights(load: Load, economics: Economics) -> Weigh | None:
+    """A growing load keeps its order in money, even where its years are drawn at random."""
+    return partial(worth_by_step, economics=economics) if load.growth else None
+
+
+def discounting_notes(load: Load, calendar: Description, economics: Economics, is_in_order: bool = True) -> list[str]:
     """Where the years of the load are not those of the project."""
-    timeline, project_years = scenarios.record.timeline, economics.project_years
-    if economics.convention == "once":
+    years, project_years = calendar.years, economics.project_years
+    if economics.convention == "once" or years <= 1:
         return []
-    if load.growth and len(scenarios.every_load_mw) > len(timeline) and not timeline.is_short:
-        return ["years that are drawn at random have no order, so the growing load is costed by its mean year"]
-    covered = f"the load covers {timeline.lap_years:.4g} years, and the project {project_years:g}"
-    if timeline.lap_years > math.ceil(project_years):
+    covered = f"the load covers {years:.4g} years, and the project {project_years:g}"
+    if years > math.ceil(project_years) and (is_in_order or load.growth):
         return [f"{covered}; the later years are not costed, unless you raise economics.project_years"]
-    if load.growth and load.repeat > 1 and timeline.lap_years < project_years:
+    if load.growth and load.repeat > 1 and years < project_years:
         return [f"{covered}; the load then begins again from its first year, without the growth"]
     return []

@@ -9,14 +9,14 @@ from planner.optimize.candidates import Candidates
 from planner.optimize.design import design_system, sizes_of
 from planner.optimize.milp.whole import named_solver
 from planner.optimize.problem import Sizing, split_ramping
-from planner.scenarios.build import Inputs, build_scenarios
+from planner.scenarios.build import Inputs, Weigh, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import schedule_notes
 from planner.scenarios.output import with_rating
 from planner.scenarios.reduction import representative_days
 from planner.scenarios.scenario import Scenario, Scenarios
 from planner.scenarios.sites import Weather
-from planner.studies.common.costing import costed_horizon, discounting_notes, within_project
+from planner.studies.common.costing import costed_horizon, discounting_notes, growth_weights, within_project
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 from planner.system.system import System
 
@@ -41,7 +41,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
     inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(existing, record)
-    notes += discounting_notes(existing.load, inputs.scenarios, study.economics)
+    notes += discounting_notes(existing.load, inputs.calendar, study.economics)
     horizon = costed_horizon(record, study.economics)
     if study.solver.time != "full":
         with under("solver", "time"):
@@ -50,7 +50,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
         if candidates.diesel and any(candidates.diesel.maintenance_weeks):
             notes.append("the maintenance of candidates.diesel is in the simulated risk, and not in the costs")
         if study.weather.model != "record":
-            inputs = _scenarios(everything, study.weather, candidates)
+            inputs = _scenarios(everything, study.weather, candidates, growth_weights(existing.load, study.economics))
             notes = list(dict.fromkeys(notes + inputs.notes))
     problem = Sizing(existing, candidates, study.objectives, study.economics, horizon)
     return Prepared(problem, record, notes, inputs.scenarios, inputs.calendar)
@@ -67,10 +67,10 @@ def _with_ratings(candidates: Candidates, notes: list[str]) -> Candidates:
     return candidates.model_copy(update={"turbines": tuple(turbines), "pv": pv})
 
 
-def _scenarios(everything: System, weather: Weather, candidates: Candidates) -> Inputs:
+def _scenarios(everything: System, weather: Weather, candidates: Candidates, weigh: Weigh | None = None) -> Inputs:
     """A fault in a candidate's series is placed under `candidates`, where the user wrote it."""
     try:
-        return build_scenarios(everything, weather, priced=True)
+        return build_scenarios(everything, weather, priced=True, weigh=weigh)
     except InputError as error:
         for key, candidate in candidates.each():
             if error.key[:3] in (("system", "wind", candidate.name), ("system", "pv", candidate.name)):

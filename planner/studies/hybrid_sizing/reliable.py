@@ -54,12 +54,14 @@ class _Judge:
 
     def _price_of_eens(self, simulated: Simulated) -> float:
         """The yearly cost of a MWh of EENS, in the years in which the shortfalls came."""
-        paid, shortfall_mw = (
-            paid_share(self.scenarios.record, self.study.economics),
-            simulated.by_step()["shortfall"][0],
+        drawn, drawn_worth = simulated.sums.worth
+        if drawn:
+            return self.space.lost_load_per_mwh * float(drawn_worth / drawn)
+        shortfall_mw = simulated.by_step()["shortfall"][0]
+        paid = paid_share(self.scenarios.record, self.study.economics)
+        return self.space.lost_load_per_mwh * float(
+            np.average(paid, weights=shortfall_mw if shortfall_mw.any() else None)
         )
-        share = np.average(paid, weights=shortfall_mw if shortfall_mw.any() else None)
-        return self.space.lost_load_per_mwh * float(share)
 
     def outcome(self, point: Point) -> Outcome:
         problem, simulated = self.space.problem, self.simulate(point, "verdict")

@@ -31,7 +31,7 @@ def prepare(study: MicrogridStudy) -> Prepared:
     inputs = build_scenarios(system, study.weather.for_sizing(), priced=True)
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(study.largest.system, record)
-    notes += discounting_notes(system.load, inputs.scenarios, study.economics)
+    notes += discounting_notes(system.load, inputs.calendar, study.economics)
     horizon = costed_horizon(record, study.economics)
     feeders = Feeders.of(system.network) if system.network else None
     if feeders:

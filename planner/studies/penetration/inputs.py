@@ -15,7 +15,7 @@ from planner.scenarios.build import build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
 from planner.scenarios.scenario import PeakDay, Scenarios
-from planner.studies.common.costing import discounting_notes, paid_share
+from planner.studies.common.costing import discounting_notes, growth_weights, paid_share
 from planner.studies.penetration.options import PenetrationStudy, WindOption
 from planner.system.plants import PvPlant, WindPlant
 
@@ -35,7 +35,8 @@ class Prepared:
 def prepare(study: PenetrationStudy) -> Prepared:
     notes: list[str] = []
     choices = Choices(study.system, _technologies(study, notes))
-    inputs = build_scenarios(choices.system, study.weather, priced=_is_priced(study, notes))
+    weigh = None if study.solver.horizon == "peak-day" else growth_weights(study.system.load, study.economics)
+    inputs = build_scenarios(choices.system, study.weather, _is_priced(study, notes), weigh)
     notes += inputs.notes
     if study.solver.horizon == "peak-day":
         day = PeakDay(inputs.scenarios)
@@ -45,8 +46,8 @@ def prepare(study: PenetrationStudy) -> Prepared:
     if timeline.is_short:
         covered = f"the load covers {timeline.lap_steps * timeline.step_h:g} h"
         notes.append(f"{covered}; LOLE and EENS are for that time, and the social cost is scaled up to a year")
-    notes += discounting_notes(study.system.load, inputs.scenarios, study.economics)
-    paid, years = paid_share(record, study.economics), min(timeline.cost_years, 1.0)
+    notes += discounting_notes(study.system.load, inputs.calendar, study.economics, timeline.lap_years > 1)
+    paid, years = paid_share(record, study.economics), timeline.span_years
     return Prepared(choices, inputs.scenarios, paid, years, notes, inputs.calendar)
 
 

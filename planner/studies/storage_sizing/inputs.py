@@ -1,5 +1,6 @@
 """The scenarios of a storage-sizing study."""
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import schedule_notes
 from planner.scenarios.scenario import Scenario
-from planner.studies.common.costing import discounting_notes, within_project
+from planner.studies.common.costing import discounting_notes, growth_weights, within_project
 from planner.studies.storage_sizing.options import StorageSizingStudy
 
 
@@ -60,7 +61,9 @@ def prepare(study: StorageSizingStudy) -> Prepared:
     inputs = weighted[0].inputs
     scenarios = [within_project(one.scenario, study.economics) for one in weighted]
     notes = [note for one in weighted for note in one.inputs.notes] + schedule_notes(study.system, scenarios[0])
-    notes += discounting_notes(study.system.load, inputs.scenarios, study.economics)
+    notes += discounting_notes(
+        study.system.load, inputs.calendar, study.economics, inputs.scenarios.record.timeline.lap_years > 1
+    )
     total_weight = sum(one.weight for one in weighted)
     entries = {(entry.key, entry.source): entry for one in weighted for entry in one.inputs.calendar.series}
     prepared = Prepared(
@@ -82,14 +85,24 @@ def _frame(scenarios: list[Scenario], inputs: Inputs) -> Scenario:
 
 
 def _from_weather(study: StorageSizingStudy) -> list[_Weighted]:
-    """Draws from a random model, or else each lap of the record. All are equally likely."""
-    inputs = build_scenarios(study.system, study.weather, priced=True)
+    """Draws from a random model, or else each lap of the record.
+
+    All are equally likely, except that a year of a growing load weighs what its payments do, which may be nothing.
+    """
+    weigh = growth_weights(study.system.load, study.economics)
+    inputs = build_scenarios(study.system, study.weather, priced=True, weigh=weigh)
     source = inputs.scenarios
     if source.is_random:
-        scenarios = [_whole_draw(inputs, study.seed, index) for index in range(study.scenarios.count)]
+        draws = (_whole_draw(inputs, study.seed, index) for index in itertools.count())
+        scenarios = list(itertools.islice(filter(_weight, draws), study.scenarios.count))
     else:
         scenarios = [source.record.lap(lap) for lap in range(source.record.timeline.laps)]
-    return [_Weighted(f"scenario-{number}", one, 1.0, inputs) for number, one in enumerate(scenarios, start=1)]
+    numbered = enumerate(scenarios, start=1)
+    return [_Weighted(f"scenario-{number}", one, _weight(one), inputs) for number, one in numbered]
+
+
+def _weight(scenario: Scenario) -> float:
+    return float(scenario.worth.mean()) if len(scenario.worth) else 1.0
 
 
 def _whole_draw(inputs: Inputs, seed: int, index: int) -> Scenario:

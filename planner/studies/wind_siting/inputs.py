@@ -16,7 +16,7 @@ from planner.scenarios.description import Description, describe, entries_of, war
 from planner.scenarios.loads import Loads, read_loads
 from planner.scenarios.output import profile_source, read_sites, site_source
 from planner.scenarios.reduction import load_blocks
-from planner.scenarios.scenario import Fixed, Scenario
+from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import SiteWeather
 from planner.scenarios.wind_power import shear_factor
 from planner.studies.common.costing import discounting_notes, paid_share
@@ -36,7 +36,7 @@ class Prepared:
     @property
     def years(self) -> float:
         """That the convention `once` charges an investment to."""
-        return min(self.record.timeline.cost_years, 1.0) if self.record else 1.0
+        return self.record.timeline.span_years if self.record else 1.0
 
 
 def prepare(study: WindSitingStudy) -> Prepared:
@@ -78,8 +78,8 @@ def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prep
     steps = Situations(hours, hours * paid_share(record, study.economics), record.load_mw, speeds, output)
     shear = [[shear_factor(site, turbine.hub_height_m) for turbine in study.candidates.turbines] for site in sites]
     notes += [note for source in sources for note in source.series.notes] + warnings_of(aligned)
-    notes += discounting_notes(study.system.load, Fixed(record), study.economics)
     calendar = describe(timeline, loads.entries + entries_of(aligned))
+    notes += discounting_notes(study.system.load, calendar, study.economics)
     return Prepared(steps, np.array(shear), list(dict.fromkeys(notes)), record, calendar)
 
 
