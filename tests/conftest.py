@@ -1,7 +1,13 @@
+import gc
+import os
 import textwrap
 
 import pytest
 from hypothesis import settings
+
+# The tests run side by side, and hold so many modules that looking for garbage at the usual rate is slow.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

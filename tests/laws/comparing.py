@@ -1,8 +1,13 @@
 """Two studies that a law holds to be the same, within the errors and gaps that they report."""
 
 import math
+from types import SimpleNamespace
 
 import planner
+from planner.batch.checking import open_study
+from planner.core.context import Context
+from planner.core.usage import Usage
+from planner.studies import registry
 from tests.laws.systems import SETTINGS
 
 _OF_SIZE = ("MW", "MWh", "MWh/yr", "currency", "currency/yr", "L/yr", "kg/yr")
@@ -15,7 +20,20 @@ def run(study, out=None):
 
 
 def rows_of(study):
-    return {(row.case, row.scope, row.metric): row for row in run(study)["summary"].itertuples()}
+    """The rows of the summary, without the time that writing and reading all results would take."""
+    opened, rows = open_study(study), {}
+    kind = registry.kind(opened.kind)
+    for name in opened.overrides:
+        config = opened.case(name).config
+        prepared = kind.prepare(config)
+        kind.uses(config, prepared, Usage())
+        outcome = kind.solve(config, prepared, Context())
+        for case, one in (outcome.cases or {name: outcome}).items():
+            table = one.summary(kind.metrics)
+            for cells in zip(*table.values(), strict=True):
+                row = SimpleNamespace(**dict(zip(table, cells, strict=True)))
+                rows[case, row.scope, row.metric] = row
+    return rows
 
 
 def slack_of(rows, case, scope, metric):
