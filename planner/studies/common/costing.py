@@ -8,9 +8,9 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
 from planner.economics.discounting import has_years_in_order, worth_by_step
-from planner.scenarios.build import Weigh
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import Horizon, whole_horizon
+from planner.scenarios.resampled import Weigh
 from planner.scenarios.scenario import Scenario
 from planner.system.load import Load
 

@@ -9,11 +9,12 @@ from planner.optimize.candidates import Candidates
 from planner.optimize.design import design_system, sizes_of
 from planner.optimize.milp.whole import named_solver
 from planner.optimize.problem import Sizing, split_ramping
-from planner.scenarios.build import Inputs, Weigh, build_scenarios
+from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import schedule_notes
 from planner.scenarios.output import with_rating
 from planner.scenarios.reduction import representative_days
+from planner.scenarios.resampled import Weigh
 from planner.scenarios.scenario import Scenario, Scenarios
 from planner.scenarios.sites import Weather
 from planner.studies.common.costing import costed_horizon, discounting_notes, growth_weights, within_project
