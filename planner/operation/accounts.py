@@ -71,7 +71,9 @@ def settle(system: System, schedule: Schedule, economics: Economics) -> Accounts
     if system.grid:
         _settle_grid(accounts, system.grid, schedule, economics)
     _settle_energy(accounts, schedule)
-    lost_mwh = float(horizon.paid_hours @ schedule.unserved_mw)
+    lost_mwh = accounts.amounts["unserved_energy"]
+    if horizon.is_discounted:
+        lost_mwh = float(horizon.paid_hours @ schedule.unserved_mw)
     accounts.paid_energy_mwh = horizon.paid_demand_mwh - lost_mwh
     if economics.lost_load_per_mwh is not None:
         accounts.costs["lost load"] = {"lost_load": lost_mwh * economics.lost_load_per_mwh}

@@ -72,6 +72,10 @@ class Pool:
         return replace(self, draws=Draws._make(by_draw[:count] for by_draw in self.draws))
 
     @cached_property
+    def _is_paid_as_counted(self) -> bool:
+        return bool((self.draws.paid == 1).all())
+
+    @cached_property
     def _paid_by_segment(self) -> Floats:
         segment = self.timeline.segment
         return np.asarray(np.bincount(segment, self.draws.paid[0, : len(segment)]) / np.bincount(segment))
@@ -85,10 +89,11 @@ class Pool:
         passes, by_segment, paid_by_draw = _simulate_draws(equipment, self.draws, timeline.period, each)
         if count > 1:
             passes = passes.reshape(count, each, -1).mean(axis=1) * self.draws.weight[:, None]
-            paid_energy = paid_by_draw / each * self.draws.weight
-        else:
-            paid_energy = by_segment @ self._paid_by_segment
-        return np.column_stack([per_year_indices(passes, timeline), paid_energy * timeline.step_h / timeline.years])
+        indices = per_year_indices(passes, timeline)
+        if self._is_paid_as_counted:
+            return np.column_stack([indices, indices[:, COLUMNS.index("eens")]])
+        paid = paid_by_draw / each * self.draws.weight if count > 1 else by_segment @ self._paid_by_segment
+        return np.column_stack([indices, paid * timeline.step_h / timeline.years])
 
 
 def mean_of(samples: Floats, worst: float = 0.0) -> Estimate:
