@@ -183,8 +183,30 @@ def _above_reserve(stores: Stores, energy: Floats, store: int, reserve: float) -
 
 
 @inlined
+def _around_a_joint_reserve(stores: Stores, energy: Floats, waiting: Flags, reserve: float) -> tuple[float, float]:
+    """Stores are called on by their time to go, so only their sum can be held at the reserve.
+
+    Whichever of them is called on, these powers do not carry the sum past it.
+    """
+    above = out_mw = in_mw = 0.0
+    delivered_per_released, drawn_per_stored = 1.0, np.inf
+    for store in range(len(energy)):
+        if waiting[store] and stores.ceiling[store] > 0:
+            above += _above_reserve(stores, energy, store, reserve)
+            out_mw += most_out(stores, energy, store)
+            in_mw += most_in(stores, energy, store)
+            delivered_per_released = min(delivered_per_released, stores.discharge_efficiency[store])
+            drawn_per_stored = min(drawn_per_stored, stores.drawn_per_stored[store])
+    if above >= 0:
+        return min(out_mw, above * delivered_per_released), 0.0
+    return 0.0, min(in_mw, -above * drawn_per_stored)
+
+
+@inlined
 def around_reserve(stores: Stores, energy: Floats, waiting: Flags, reserve: float) -> tuple[float, float]:
     """What the stores could deliver from above the reserve, and would draw to get back up to it."""
+    if len(energy) > 1 and 0 < reserve < 1:
+        return _around_a_joint_reserve(stores, energy, waiting, reserve)
     free = refill = 0.0
     for store in range(len(energy)):
         if waiting[store]:

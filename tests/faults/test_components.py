@@ -315,3 +315,16 @@ def test_a_sized_battery_makes_up_for_its_leak(method):
 def test_a_rounding_error_does_not_keep_a_store_from_charging():
     """With no unit left, the plants' surplus is the system's, though their sums differ in the last digit."""
     assert calls_on_storage(RENEWABLES_FIRST, 0.3, 0.1 + 0.2) == pytest.approx((0.3, 0, 0), abs=0, rel=1e-12)
+
+
+def test_two_stores_rest_at_their_reserve():
+    """They spend 0.6 × 10 MWh once, and are then neither refilled nor drawn on."""
+    stores = [
+        {"name": name, "power_mw": 1, "energy_mwh": mwh, "charge_efficiency": 0.8} for name, mwh in (("a", 2), ("b", 8))
+    ]
+    system = {"load": {"values_mw": [1] * 24, "repeat": 365}, "storage": stores}
+    system |= {
+        "units": [{"name": "gas", "capacity_mw": 3}],
+        "operation": {"policy": "load-following", "storage_reserve": 0.4},
+    }
+    assert value(planner.run({"study": "microgrid", "system": system}), "unit_energy") == pytest.approx(8760 - 6)
