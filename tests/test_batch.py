@@ -30,8 +30,11 @@ SEARCH = {
 }
 QUICK = SWEEP | {"solver": {"years": 200}, "sweep": {"system.load.peak_mw": [180, 185, 190, 195, 200]}}
 
-# The interval between checkpoints is cut, so that a short run has some.
+# The interval between checkpoints is cut, so that a short run has some. Tests that were started in the background
+# would hand down a Ctrl-C that is ignored.
 EAGER = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from planner.core import checkpoints
 checkpoints._LEAST_INTERVAL_S = 0.01
 from planner.cli import main
@@ -83,6 +86,32 @@ def test_a_killed_run_resumes_to_the_same_numbers(write, study, how, status, fil
     planner.run("study.yaml", "whole", workers=2, report=False)
     assert summary("cut") == summary("whole")
     assert not saved("cut")
+
+
+@pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.parametrize("keeps_cause", [True, False])
+def test_an_interrupt_that_compiled_code_turns_into_an_error_still_stops_the_run(
+    write, monkeypatch, request, how, status, keeps_cause
+):
+    from planner.studies.adequacy import method as adequacy
+
+    def interrupted(*_):
+        try:
+            signal.raise_signal(how)
+        except KeyboardInterrupt as interrupt:
+            if keeps_cause:
+                raise SystemError("returned a result with an exception set") from interrupt
+        raise ImportError("initialization failed")
+
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
+    monkeypatch.setattr(adequacy, "simulate", interrupted)
+    write("study.yaml", yaml.safe_dump(QUICK))
+    assert cli("run", "study.yaml", "--out", "out", "--workers", 1).exit_code == status
+    assert not saved("out") and not Path("out/summary.csv").exists()
+    if keeps_cause and how == signal.SIGINT:
+        with pytest.raises(KeyboardInterrupt):
+            planner.run(QUICK, workers=1)
 
 
 def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monkeypatch):

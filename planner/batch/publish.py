@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from planner.batch.store import CaseStore, Head
 from planner.core.errors import InputError
+from planner.core.signals import keeping_interrupts
 from planner.results.folder import MANIFEST, ResultFolder, open_folder, read_manifest, write_manifest
 from planner.results.outcome import Status
 from planner.studies import registry
@@ -22,7 +23,8 @@ def publish(folder: ResultFolder, store: CaseStore, info: dict[str, Any], with_r
         files = store.write(new, info)
         if with_report and heads:
             try:
-                files += _draw(new, info)
+                with keeping_interrupts():
+                    files += _draw(new, info)
             except OSError:
                 raise
             except Exception as error:  # hours of results must not be lost to a plot

@@ -19,6 +19,7 @@ from planner.batch.publish import REPORT, publish
 from planner.batch.store import CaseStore, Stored, pack
 from planner.core.context import Context, Progress, available_cores, silent
 from planner.core.errors import InputError
+from planner.core.signals import keeping_interrupts
 from planner.results.folder import MANIFEST, open_folder, read_manifest
 from planner.results.hdf5 import FORMAT_VERSION
 from planner.results.outcome import Outcome
@@ -159,7 +160,7 @@ def _solve(job: _Job) -> list[Stored]:
     begun = time.perf_counter()
     try:
         # One thread in the libraries keeps sums in one order, and leaves the cores to the workers.
-        with job.case.locating(), threadpool_limits(1):
+        with job.case.locating(), threadpool_limits(1), keeping_interrupts():
             outcome = job.kind.solve(job.case.config, job.prepared, job.context)
     except Exception as error:
         if job.is_only or isinstance(error, OSError):
