@@ -1,15 +1,17 @@
 """The calendar of a study: the date of each step, its year, and which steps follow one another."""
 
+import calendar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from planner.core.arrays import Flags, Floats, Ints, Times
-from planner.core.dates import DAY_MINUTES, in_year, is_leap_day, month_of, undated_times, year_of
+from planner.core.arrays import Floats, Ints, Times
+from planner.core.dates import DAY_MINUTES, YEAR_DAYS, in_year, is_leap_day, month_of, undated_times, year_of
 
-_YEAR_DAYS = 365
+EVERY_WEEK = np.arange(54)
+"""As `Timeline.week` numbers them, after a 0 that no step has. An array over these can be indexed by it."""
 _FEWEST_YEAR_DAYS = 364
 _MOST_STRAY_DAYS = 3
 """So many days after the last whole year still belong to it."""
@@ -29,6 +31,8 @@ class Timeline:
     """How often the same dates come round, each time with other years of weather."""
     repeats: int = 1
     """How often a lap runs through the same undated years."""
+    leap_years: tuple[int, ...] = ()
+    """For some steps of a longer pass: the years in which that had a 29 February."""
 
     @classmethod
     def nominal(cls, steps: int, step_minutes: int = 60) -> "Timeline":
@@ -39,7 +43,7 @@ class Timeline:
 
     def of(self, steps: Ints | slice, laps: int = 1) -> "Timeline":
         """Some of the steps, as a pass of their own."""
-        return replace(self, times=self.times[steps], laps=laps, repeats=1)
+        return replace(self, times=self.times[steps], laps=laps, repeats=1, leap_years=self._years_with_leap_day)
 
     @property
     def step_h(self) -> float:
@@ -88,7 +92,7 @@ class Timeline:
     def part_year(self) -> float:
         """The share of a year by which a lap runs on beyond its whole years."""
         days = self._days(int(self._lap_edges[-1] - self._lap_edges[-2]))
-        return 0.0 if self.is_short or days >= _FEWEST_YEAR_DAYS else days / _YEAR_DAYS
+        return 0.0 if self.is_short or days >= _FEWEST_YEAR_DAYS else days / YEAR_DAYS
 
     @property
     def lap_years(self) -> float:
@@ -103,7 +107,7 @@ class Timeline:
     @property
     def cost_years(self) -> float:
         """The span that running costs belong to. A short lap stands for its part of 365 days."""
-        return self._days(len(self)) / _YEAR_DAYS if self.is_short else self.years
+        return self._days(len(self)) / YEAR_DAYS if self.is_short else self.years
 
     @property
     def span_years(self) -> float:
@@ -155,13 +159,15 @@ class Timeline:
     def day_of_year(self) -> Ints:
         """From 0. An undated year without 29 February has 365 days, whichever year it was laid on."""
         days = (self.times.astype("datetime64[D]") - self.times.astype("datetime64[Y]")).astype(np.int64)
-        return np.asarray(days if self.dated else days - self._is_past_a_skipped_day(days))
-
-    def _is_past_a_skipped_day(self, days: Ints) -> Flags:
+        if self.dated:
+            return np.asarray(days)
         year = year_of(self.times)
-        is_leap_year = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
-        skips = is_leap_year & ~np.isin(year, np.unique(year[is_leap_day(self.times)]))
-        return np.asarray(skips & (days >= 31 + 29))
+        skipping = {one for one in np.unique(year).tolist() if calendar.isleap(one)} - set(self._years_with_leap_day)
+        return np.asarray(days - (np.isin(year, list(skipping)) & (days >= 31 + 29)))
+
+    @cached_property
+    def _years_with_leap_day(self) -> tuple[int, ...]:
+        return (*self.leap_years, *np.unique(year_of(self.times[is_leap_day(self.times)])).tolist())
 
     @cached_property
     def month(self) -> Ints:

@@ -42,7 +42,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
     put on a grid, and the indices carry the bounds that rounding up and down proves.
     """
     timeline = scenario.timeline
-    periods = split_by_maintenance(system.suppliers, timeline)
+    periods = split_by_maintenance(system.suppliers, timeline.week)
     levels, joint = _risk_by_level(system, periods, scenario.load_mw, scenario.output)
     multipliers, weights = np.array(system.load.levels).T
     risk = np.tensordot(weights, levels, 1)
@@ -70,7 +70,7 @@ def convolve(system: System, scenario: Scenario) -> Convolved:
 def shifted_indices(system: System, scenario: Scenario, scale: float, firm_mw: float) -> dict[str, Estimate]:
     """LOLE and EENS with the load multiplied, and with capacity added that never fails."""
     timeline, weights = scenario.timeline, np.array([weight for _, weight in system.load.levels])
-    periods = split_by_maintenance(system.suppliers, timeline)
+    periods = split_by_maintenance(system.suppliers, timeline.week)
     levels = _risk_by_level(system, periods, scenario.load_mw * scale, scenario.output, firm_mw)[0]
     risk = np.tensordot(weights, levels, 1).sum(axis=2) * timeline.step_h / timeline.years
     return {"lole": _bounded(risk[:, 0]), "eens": _bounded(risk[:, 1])}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core import streams
-from planner.core.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import inlined, kernel
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Equipment
@@ -98,11 +98,15 @@ def _members(fleet: Fleet, area: int) -> range:
 
 
 @inlined
-def draw_area(equipment: Equipment, output: Floats, hazards: Floats, area: int, sample: int, outages: Outages) -> None:
+def draw_area(
+    equipment: Equipment, output: Floats, week: Ints, hazards: Floats, area: int, sample: int, outages: Outages
+) -> None:
     rise = outages.block_rise_mw[area]
     _draw_steady(equipment.steady, area, sample, outages.change_mw[area], outages.block_change_mw[area], rise)
-    _draw_varying(equipment.varying, equipment.unit_profiles, hazards, area, sample, outages.unit_loss_mw[area], rise)
-    _draw_varying(equipment.plants, output, hazards, area, sample, outages.plant_loss_mw[area], rise)
+    _draw_varying(
+        equipment.varying, equipment.in_service, week, hazards, area, sample, outages.unit_loss_mw[area], rise
+    )
+    _draw_varying(equipment.plants, output, week[:0], hazards, area, sample, outages.plant_loss_mw[area], rise)
 
 
 @inlined
@@ -126,8 +130,16 @@ def _draw_steady(fleet: Fleet, area: int, sample: int, change: Floats, net: Floa
 
 @inlined
 def _draw_varying(
-    fleet: Fleet, profiles: Floats, hazards: Floats, area: int, sample: int, loss_mw: Floats, rise_mw: Floats
+    fleet: Fleet,
+    profiles: Floats,
+    week: Ints,
+    hazards: Floats,
+    area: int,
+    sample: int,
+    loss_mw: Floats,
+    rise_mw: Floats,
 ) -> None:
+    """The profiles are by week, or by step if `week` is empty."""
     members, steps = _members(fleet, area), len(loss_mw)
     if len(members) == 0:
         return
@@ -136,9 +148,13 @@ def _draw_varying(
         profile = profiles[fleet.row[member]]
         failed, repaired, state, stream = first_span(fleet, hazards, member, sample)
         while failed < steps:
-            lost = fleet.lost[state]
-            for step in range(step_at(failed, steps), step_at(repaired, steps)):
-                loss_mw[step] += lost * profile[step]
+            lost, begin, end = fleet.lost[state], step_at(failed, steps), step_at(repaired, steps)
+            if len(week):
+                for step in range(begin, end):
+                    loss_mw[step] += lost * profile[np.uint64(week[step])]
+            else:
+                for step in range(begin, end):
+                    loss_mw[step] += lost * profile[step]
             failed, repaired, state, stream = next_span(fleet, hazards, member, repaired, stream)
     for block in range(len(rise_mw)):
         worst = 0.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.calendar import Timeline
+from planner.core.calendar import EVERY_WEEK
 from planner.core.compiled import kernel
 from planner.core.errors import InputError, KeyPath
 from planner.core.seeds import stream_key
@@ -31,13 +31,14 @@ class Equipment(NamedTuple):
     steady: Fleet
     """Units with the same capacity in every step."""
     varying: Fleet
-    """Units whose capacity follows a row of `unit_profiles`."""
+    """Units whose capacity follows a row of `in_service`."""
     plants: Fleet
     storage: Fleet
     stores: Stores
-    unit_profiles: Floats
+    in_service: Floats
+    """By plan of maintenance and week: 1, or 0 for a week out."""
     unit_mw: Floats
-    """Capacity of all units in each step, before forced outages."""
+    """Capacity of all units in each week, before forced outages."""
     plant_mw: Floats
     """Capacity of each plant."""
     policy: int
@@ -66,6 +67,7 @@ class Conditions(NamedTuple):
     renewable_mw: Floats
     """Of all plants, if none fails."""
     load_mw: Floats
+    week: Ints
 
 
 def require_durations(parts: Iterable[tuple[KeyPath, Repairable]]) -> None:
@@ -97,8 +99,8 @@ def member_maker(system: System) -> Callable[[Part, int, float, int], Member]:
     return member
 
 
-def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floats]:
-    """Every unit, and the profiles that they follow. Row 0 is that of a steady unit."""
+def unit_members(system: System) -> tuple[list[Member], Floats]:
+    """Every unit, and `Equipment.in_service`. Row 0 is that of a steady unit."""
     plans: dict[tuple[int, ...], int] = {(): 0}
     member = member_maker(system)
     members = [
@@ -106,12 +108,12 @@ def unit_members(system: System, timeline: Timeline) -> tuple[list[Member], Floa
         for unit in system.suppliers
         for copy in range(unit.count)
     ]
-    return members, np.array([in_service(timeline, weeks) for weeks in plans], float)
+    return members, np.array([in_service(EVERY_WEEK, weeks) for weeks in plans], float)
 
 
-def in_service(timeline: Timeline, weeks_out: tuple[int, ...]) -> Flags:
-    """By step: whether a unit with this maintenance is free of it."""
-    return ~np.isin(timeline.week, weeks_out)
+def in_service(week: Ints, weeks_out: tuple[int, ...]) -> Flags:
+    """Whether a unit with this maintenance is free of it in each of these weeks."""
+    return ~np.isin(week, weeks_out)
 
 
 def capacity_by_row(members: list[Member], rows: int) -> Floats:
@@ -139,7 +141,7 @@ def commitment(operation: Operation, policy: int, plant_mw: Floats, scenarios: S
 def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: bool = False) -> Equipment:
     timeline, operation = scenarios.record.timeline, system.operation
     policy = SHORTFALL if operation.storage_reserve == 1 else POLICIES.index(operation.policy)
-    units, profiles = unit_members(system, timeline)
+    units, profiles = unit_members(system)
     plants = plant_members(system)
     member = member_maker(system)
     storage = [member(store, 0, float(store.is_present), row) for row, store in enumerate(system.storage)]
@@ -158,7 +160,7 @@ def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: b
         plants=plant_fleet,
         storage=store_fleet,
         stores=build_stores(system.storage, timeline.step_h),
-        unit_profiles=profiles,
+        in_service=profiles,
         unit_mw=capacity_by_row(units, len(profiles)) @ profiles,
         plant_mw=plant_mw,
         policy=policy,
@@ -174,7 +176,7 @@ def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: b
 
 
 @kernel
-def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats) -> Conditions:
+def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats, week: Ints) -> Conditions:
     steps, levels = len(load_mw), len(equipment.multipliers)
     renewable, margin = np.zeros(steps), np.empty((levels, steps))
     least = np.empty((levels, (steps + BLOCK - 1) // BLOCK))
@@ -184,7 +186,9 @@ def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats) ->
                 renewable[step] += capacity * output[plant, step]
     for level, multiplier in enumerate(equipment.multipliers):
         for step in range(steps):
-            margin[level, step] = equipment.unit_mw[step] + renewable[step] - multiplier * load_mw[step]
+            margin[level, step] = (
+                equipment.unit_mw[np.uint64(week[step])] + renewable[step] - multiplier * load_mw[step]
+            )
         for block in range(least.shape[1]):
             least[level, block] = margin[level, block * BLOCK : block * BLOCK + BLOCK].min()
-    return Conditions(margin, least, output, renewable, load_mw)
+    return Conditions(margin, least, output, renewable, load_mw, week)

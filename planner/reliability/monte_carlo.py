@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from planner.core.calendar import Timeline
+from planner.core.calendar import EVERY_WEEK, Timeline
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.model import Model, Whole
@@ -143,7 +143,7 @@ def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed:
         areas = lay_out_areas(system, timeline, seed, sampling.start == "all-up")
         return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods, areas)
     if sampling.variance_reduction and has_controls(system, scenarios, sampling.start):
-        periods = split_by_maintenance(system.suppliers, timeline)
+        periods = split_by_maintenance(system.suppliers, EVERY_WEEK)
         if periods.is_exact:
             offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())
     return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods)

@@ -31,6 +31,7 @@ class Draws(NamedTuple):
     """Of buying from the grid. It has no steps if the scenarios have no prices."""
     paid: Floats
     """What an amount weighs in a yearly cost."""
+    week: Ints
     steps: Ints
     weight: Floats
     """Of its sums; see `Scenario.counted`."""
@@ -53,11 +54,13 @@ class Pool:
         count = min(max(math.ceil(weather_years / record.timeline.years), 2), passes) if scenarios.is_random else 1
         shapes = (record.load_mw.shape, record.output.shape, record.prices.shape[1:])
         load_mw, output, prices = (np.zeros((count, *shape)) for shape in shapes)
-        draws = Draws(load_mw, output, prices, np.zeros_like(load_mw), np.zeros(count, np.int64), np.ones(count))
+        week = np.zeros(load_mw.shape, np.int64)
+        draws = Draws(load_mw, output, prices, np.zeros_like(load_mw), week, np.zeros(count, np.int64), np.ones(count))
         for index, drawn in enumerate(context.map(lambda index: scenarios.draw(seed, index), range(count))):
             scenario, draws.weight[index] = drawn.counted
             draws.steps[index] = steps = len(scenario.timeline)
             load_mw[index, :steps], output[index, :, :steps] = scenario.load_mw, scenario.output
+            week[index, :steps] = scenario.timeline.week
             draws.paid[index, :steps] = scenario.worth if len(scenario.worth) else paid[:steps]
             if len(scenario.prices):
                 prices[index, :steps] = scenario.prices[0]
@@ -115,7 +118,9 @@ def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) 
         for number, begin in enumerate(range(0, steps, period)):
             end = min(begin + period, steps)
             output = np.ascontiguousarray(draws.output[draw, :, begin:end])
-            conditions = lay_out_conditions(equipment, draws.load_mw[draw, begin:end], output)
+            conditions = lay_out_conditions(
+                equipment, draws.load_mw[draw, begin:end], output, draws.week[draw, begin:end]
+            )
             simulate_passes(equipment, conditions, np.zeros(0), first + (number << STRETCH_SHIFT), tally)
             for step in range(end - begin):
                 paid[draw] += by_step[1, step] * draws.paid[draw, begin + step]

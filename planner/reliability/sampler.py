@@ -117,7 +117,7 @@ class Sampler:
     """Passes that share one draw of a random scenario."""
     offsets_mw: Floats
     periods: Periods | None
-    """For the exact means of the controls."""
+    """By week, for the exact means of the controls."""
     areas: Areas | None = None
     """For a system that `needs_flows`."""
 
@@ -219,10 +219,11 @@ class Sampler:
             return _Stretch(
                 lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(known), places, worth
             )
-        conditions = lay_out_conditions(self.equipment, load_mw, np.ascontiguousarray(scenario.output))
+        week = scenario.timeline.week
+        conditions = lay_out_conditions(self.equipment, load_mw, np.ascontiguousarray(scenario.output), week)
         if self.periods is not None:
             weights = np.diff(self.equipment.level_odds, prepend=0.0)
             for offset in self.offsets_mw:
-                risk = self.periods.risk(self.equipment.unit_mw[: len(load_mw)] - conditions.margin_mw - offset)
+                risk = self.periods.of(week).risk(self.equipment.unit_mw[week] - conditions.margin_mw - offset)
                 known += (risk[:2].sum(axis=2) @ weights).tolist()
         return _Stretch(conditions, np.array(known), places, worth)

@@ -44,7 +44,7 @@ def simulate_passes(
     energy, waiting = np.empty(stores), np.empty(stores, np.bool_)
     for row in range(len(tally.passes)):
         sample = first_sample + row
-        draw_area(equipment, conditions.output, no_hazards, 0, sample, outages)
+        draw_area(equipment, conditions.output, conditions.week, no_hazards, 0, sample, outages)
         draw_flags(equipment.storage, no_hazards, sample, store_out)
         level = draw_level(equipment, sample)
         _walk(equipment, conditions, level, outages, store_out, energy, waiting, offsets_mw, tally, row)

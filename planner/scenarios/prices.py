@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.calendar import Timeline
-from planner.core.dates import DAY_MINUTES, undated_times
+from planner.core.dates import DAY_MINUTES, YEAR_LENGTHS, undated_times
 from planner.core.errors import InputError, under
 from planner.readers.series.regular import read_series
 from planner.readers.series.series import Series
@@ -17,7 +17,7 @@ from planner.system.grid import GridTie
 LIST_KEY = ("system", "grid", "price_per_mwh")
 _FILE_KEY = ("system", "grid", "prices")
 _WEEK_MINUTES = 7 * DAY_MINUTES
-_YEAR_MINUTES = tuple(days * DAY_MINUTES for days in (364, 365, 366))
+_YEAR_MINUTES = tuple(days * DAY_MINUTES for days in YEAR_LENGTHS)
 _PARTS_OF_A_DAY = (48, 96, 288)
 
 

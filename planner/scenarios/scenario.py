@@ -183,7 +183,7 @@ class SomePlants:
 
 @dataclass(frozen=True, eq=False)
 class PeakDay:
-    """Only the day of the highest load, with whatever weather each draw brings to it."""
+    """Only the day of the highest load of each draw, with the weather that the draw brings to it."""
 
     whole: Scenarios
 

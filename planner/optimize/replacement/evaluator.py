@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
+from planner.core.calendar import EVERY_WEEK
 from planner.core.estimate import Estimate
 from planner.economics.costs import Economics, asset_as_built, asset_of, yearly_cost
 from planner.operation.expected_output import expected_cost
@@ -81,12 +82,14 @@ class Evaluator:
 
     def _list_units(self) -> None:
         system, economics = self._choices.system, self._economics
-        members = unit_members(system, self._pool.timeline)[0]
+        members = unit_members(system)[0]
         owners = [unit for unit in system.suppliers for _ in range(unit.count)]
         self._units = _Members.of(members, [self._owning(unit, unit.capacity_mw) for unit in owners])
         self._unit_of_slot = np.flatnonzero([bool(unit.site) and unit.is_present for unit in owners])
 
-        in_service = self._base.unit_profiles.mean(axis=1)[self._units.row]
+        draws = self._pool.draws
+        steps_by_week = np.bincount(draws.week[draws.week > 0], minlength=len(EVERY_WEEK))
+        in_service = (self._base.in_service @ steps_by_week / steps_by_week.sum())[self._units.row]
         lost_shares = [sum(state.lost_share * state.probability for state in member.states) for member in members]
         emission_prices = [economics.emission_price_per_mwh(unit) for unit in owners]
         self._emitters = np.column_stack(
@@ -96,7 +99,6 @@ class Evaluator:
         # The units in merit order, with the grid at each place that its price gives it in some steps.
         firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
         order = [i for row in merit_order(system.units, economics) for i in range(firsts[row], firsts[row + 1])]
-        draws = self._pool.draws
         weights = draws.paid * draws.weight[:, None]
         self._orders: list[tuple[Ints, Floats]] = [(np.array(order, np.int64), weights)]
         if system.grid:
@@ -145,7 +147,7 @@ class Evaluator:
             steady=subset(base.steady, present.units[units.can_fail & (units.row == 0)]),
             varying=subset(base.varying, present.units[units.can_fail & (units.row > 0)]),
             plants=subset(self._plant_fleet, present.plants[self._plants.can_fail]),
-            unit_mw=units.capacity_by_row(present.units, len(base.unit_profiles)) @ base.unit_profiles,
+            unit_mw=units.capacity_by_row(present.units, len(base.in_service)) @ base.in_service,
             plant_mw=plant_mw,
             policy=number,
             commitment=commitment(system.operation, number, plant_mw, self._scenarios),

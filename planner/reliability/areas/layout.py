@@ -61,7 +61,7 @@ class Areas(NamedTuple):
     reservoirs: Reservoirs
     responses: Responses
     unit_mw: Floats
-    """By area and step, before forced outages."""
+    """By area and week, before forced outages."""
     plant_area: Ints
     is_probability: Flags
     """For each of the scenario's series."""
@@ -76,6 +76,7 @@ class AreaConditions(NamedTuple):
     load_mw: Floats
     series: Floats
     """With each probability turned into a cumulative hazard."""
+    week: Ints
 
 
 def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -> Areas:
@@ -92,7 +93,7 @@ def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -
         return np.array([rows.get((part.name, key), -1) for part in parts], np.int64)
 
     stores, responses = system.storage, system.demand_response
-    units, profiles = unit_members(system, timeline)
+    units, profiles = unit_members(system)
     by_area = [capacity_by_row([m for m in units if m.area == area], len(profiles)) for area in range(count)]
     tie_rows = np.column_stack([rows_of(system.ties, "profile"), rows_of(system.ties, "reverse_profile")])
     return Areas(
@@ -154,12 +155,13 @@ def lay_out_area_conditions(equipment: Equipment, areas: Areas, scenario: Scenar
     with np.errstate(divide="ignore"):
         hazards = np.minimum(-np.log1p(-series[areas.is_probability]), _CERTAIN)
     series[areas.is_probability] = np.cumsum(hazards, axis=1)
-    return AreaConditions(*_margins(equipment, areas, load, output), output, load, series)
+    week = scenario.timeline.week
+    return AreaConditions(*_margins(equipment, areas, load, output, week), output, load, series, week)
 
 
 @kernel
-def _margins(equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats) -> tuple[Floats, Floats]:
-    (count, steps), supply = load_mw.shape, areas.unit_mw.copy()
+def _margins(equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats, week: Ints) -> tuple[Floats, Floats]:
+    (count, steps), supply = load_mw.shape, areas.unit_mw[:, week]
     for plant, capacity in enumerate(equipment.plant_mw):
         for step in range(steps):
             supply[areas.plant_area[plant], step] += capacity * output[plant, step]

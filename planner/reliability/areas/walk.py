@@ -24,7 +24,7 @@ def simulate_areas(
     for row in range(len(tally.passes)):
         sample = first_sample + row
         for area in range(count):
-            draw_area(equipment, conditions.output, conditions.series, area, sample, outages)
+            draw_area(equipment, conditions.output, conditions.week, conditions.series, area, sample, outages)
             lost[area], last_short[area] = 0.0, -2
         draw_flags(equipment.storage, conditions.series, sample, state.store_out)
         draw_flags(areas.responses.fleet, conditions.series, sample, state.response_out)

@@ -33,7 +33,7 @@ def _carried_load(sources: tuple[Source, ...], locality: Locality, hours: float)
     """Each mean load that the sources can carry, rising, and the probability of carrying at least that."""
     units = tuple(source.component for source in sources if isinstance(source.component, Unit))
     others = [source for source in sources if not isinstance(source.component, Unit)]
-    periods = split_by_maintenance(units, locality.timeline)
+    periods = split_by_maintenance(units, locality.timeline.week)
     loads, weights = [], []
     for period, (unit_table, _, _) in enumerate(periods.tables):
         steps = periods.steps(period)

@@ -61,7 +61,7 @@ def _lay_out(sources: tuple[Source, ...], locality: Locality) -> tuple[_Machines
             weeks = component.weeks_out(copy) if isinstance(component, Unit) else None
             row = rows.setdefault(source if weeks is None else weeks, len(rows))
             if row == len(series):
-                series.append(values if weeks is None else in_service(timeline, weeks))
+                series.append(values if weeks is None else in_service(timeline.week, weeks))
             machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, row))
     columns = [np.array(column) for column in zip(*machines, strict=True)]
     return _Machines._make([*columns, np.array(series, float)]), build_stores(storage, timeline.step_h)
