@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.calendar import Timeline
-from planner.economics.costs import Economics
+from planner.economics.costs import Economics, capital_recovery_factor
 
 
 def year_ends(economics: Economics) -> Floats:
@@ -20,7 +20,7 @@ def year_ends(economics: Economics) -> Floats:
 
 def worth_until(years: Floats, rate: float) -> Floats:
     """The present worth of paying 1 a year for so long."""
-    return years if rate == 0 else np.asarray((1 - (1 + rate) ** -years) / rate)
+    return np.array([1 / capital_recovery_factor(rate, span) if span else 0.0 for span in years.tolist()])
 
 
 def has_years_in_order(timeline: Timeline, economics: Economics) -> bool:

@@ -337,3 +337,36 @@ def test_the_span_of_the_load_is_not_that_of_its_weather(write):
     system["units"] = [{"name": "u", "capacity_mw": 1, "cost_per_mwh": 100}]
     found = figures(planner.run({"study": "microgrid", "system": system, "economics": {"convention": "once"}}))
     assert (found["annual_cost"].value, found["total_cost"].value) == pytest.approx((1_438_000, 1_438_000))
+
+
+def test_a_given_scenario_draws_no_year_from_beyond_the_project(write):
+    site = {"name": "s", "file": write("calm.csv", "wind_speed (m/s)\n" + "0\n" * 365), "step_minutes": 1440}
+    changes = {"system.load.repeat": 6, "economics.project_years": 1, "weather.model": "historical-years"}
+    changes["system.wind"] = [{"name": "w", "capacity_mw": 1}]
+    changes["scenarios.given"] = [{"name": name, "probability": 0.5, "sites": [site]} for name in "ab"]
+    results = run("growth-not-discounted", changes | DEAR_ENERGY["storage-sizing"])
+    assert values(results, "npc") == pytest.approx([growing_npc(years=1)])
+
+
+@pytest.mark.parametrize(("model", "days"), [("historical-years", 365), ("record", 366)])
+def test_a_peak_day_has_the_maintenance_of_its_own_date(write, model, days):
+    """Each year peaks on the last day of a week in which the only unit is out."""
+    load = np.ones((2, days))
+    load[0, 70 - 1], load[1, 210 - 1] = 2, 2
+    write("calm.csv", "wind_speed (m/s)\n" + "0\n" * 365)
+    unit = {"name": "old", "capacity_mw": 2, "site": "hill", "maintenance_weeks": [10, 30]}
+    if model == "record":
+        load[0, 70 - 1], load[0, 64 - 1] = (
+            1,
+            2,
+        )  # the first day of that week, which a lost leap day would move out of it
+    study = {
+        "study": "penetration",
+        "system": {"load": {"values_mw": load.ravel().tolist(), "step_minutes": 1440}, "units": [unit]},
+        "weather": {"model": model, "sites": [{"name": "hill", "file": "calm.csv", "step_minutes": 1440}]},
+        "candidates": {"wind": {"capital_per_mw": 1}},
+        "economics": {"lost_load_per_mwh": 10},
+        "plans": [{"name": "none"}],
+        "solver": {"population": 4, "generations": 1, "years": 10, "final_years": 100, "horizon": "peak-day"},
+    }
+    assert figures(planner.run(study, workers=1), scope="none")["eens"].value == 48

@@ -8,9 +8,11 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.core.seeds import generator
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import schedule_notes
+from planner.scenarios.resampled import Resampled
 from planner.scenarios.scenario import Scenario
 from planner.studies.common.costing import discounting_notes, growth_weights, within_project
 from planner.studies.storage_sizing.options import StorageSizingStudy
@@ -110,19 +112,30 @@ def _whole_draw(inputs: Inputs, seed: int, index: int) -> Scenario:
     return replace(inputs.scenarios.draw(seed, index), own_steps=None)
 
 
+def _draw_by_worth(inputs: Inputs, seed: int, index: int) -> Scenario:
+    """For a scenario whose probability is given: a year of a growing load comes up as often as its payments weigh."""
+    drawn, source = _whole_draw(inputs, seed, index), inputs.scenarios
+    if not isinstance(source, Resampled) or not len(source.history.worth):
+        return drawn
+    rng, most = generator(seed, "worth", index), float(source.history.worth.max())
+    while rng.random() * most >= _weight(drawn):
+        drawn = _whole_draw(inputs, seed, int(rng.integers(2**31)))
+    return drawn
+
+
 def _given(study: StorageSizingStudy, index: int) -> list[_Weighted]:
     """A scenario with more years of weather than the load has is split into laps, which share its probability."""
     given = study.scenarios.given[index]
     key = ("scenarios", "given", index)
     weather = study.weather.model_copy(update={"sites": given.sites})
     try:
-        inputs = build_scenarios(study.system, weather, priced=True)
+        inputs = build_scenarios(study.system, weather, True, growth_weights(study.system.load, study.economics))
     except InputError as error:
         # The user wrote these sites under the scenario.
         if error.key[:1] == ("weather",):
             error.key = (*key, *error.key[1:])
         raise
-    drawn = _whole_draw(inputs, study.seed, index)
+    drawn = _draw_by_worth(inputs, study.seed, index)
     laps = drawn.timeline.laps
     if laps == 1:
         return [_Weighted(given.name, drawn, given.probability, inputs)]
