@@ -27,15 +27,22 @@ class Key(NamedTuple):
     unit: str = "1"
 
 
-def _spells(state: Flags, per_year: int) -> tuple[float, float]:
-    """The mean length of a run, and the mean of each year's longest."""
+def _spells(state: Flags, weights: Floats, per_year: int) -> tuple[float, float]:
+    """The mean length of a run, and the mean of each whole year's longest."""
 
     def lengths(flags: Flags) -> Floats:
         return np.append(np.diff(np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0)))[::2], 0.0)
 
-    years = np.array_split(state, max(round(len(state) / per_year), 1))
-    every = lengths(state)
-    return float(every.sum() / max(len(every) - 1, 1)), float(np.mean([lengths(year).max() for year in years]))
+    count = max(int(len(state) / per_year + 0.02), 1)
+    years = np.array_split(state[: count * per_year], count)
+    starts = np.diff(state.astype(int), prepend=0) > 0
+    mean = weights[state].sum() / weights[starts].sum() if state.any() else 0.0
+    return float(mean), float(np.mean([lengths(year).max() for year in years]))
+
+
+def _weights(timeline: Timeline) -> Floats:
+    """By step. Dates that a record has once more than others weigh less, so that all seasons count alike."""
+    return np.asarray(1 / np.bincount(timeline.day_of_year)[timeline.day_of_year])
 
 
 def statistics(sites: list[SiteWeather], turbine: WindCurve) -> dict[Key, float]:
@@ -47,41 +54,46 @@ def statistics(sites: list[SiteWeather], turbine: WindCurve) -> dict[Key, float]
             continue
         names, like = [site.site.name for site in group], group[0].series[quantity]
         values, timeline = np.array([site.series[quantity].values for site in group]), Timeline(like.times, 60)
+        weights = _weights(timeline)
         for site, row in zip(group, values, strict=True):
-            found |= _of_series(row, timeline, Key(quantity, "", site.site.name, unit=like.unit))
-            found |= _of_output(site, quantity, timeline, turbine)
+            found |= _of_series(row, weights, timeline, Key(quantity, "", site.site.name, unit=like.unit))
+            found |= _of_output(site, quantity, weights, timeline, turbine)
         for statistic, series in (("correlation", values), ("anomaly_correlation", anomalies(values, timeline))):
-            matrix = correlation(series)
+            matrix = correlation(series, weights)
             for i, j in zip(*np.triu_indices(len(names), 1), strict=True):
                 found[Key(quantity, statistic, names[i], names[j])] = float(matrix[i, j])
     return found
 
 
-def _of_series(values: Floats, timeline: Timeline, key: Key) -> Iterator[tuple[Key, float]]:
-    yield key._replace(statistic="mean"), float(values.mean())
-    yield key._replace(statistic="standard_deviation"), float(values.std())
-    for month, mean in enumerate(np.bincount(timeline.month, values) / np.bincount(timeline.month), start=1):
-        yield key._replace(statistic="monthly_mean", at=str(month)), float(mean)
-    centred = values - values.mean()
+def _of_series(values: Floats, weights: Floats, timeline: Timeline, key: Key) -> Iterator[tuple[Key, float]]:
+    mean = float(np.average(values, weights=weights))
+    centred = (values - mean) * np.sqrt(weights)
+    yield key._replace(statistic="mean"), mean
+    yield key._replace(statistic="standard_deviation"), float(np.sqrt(centred @ centred / weights.sum()))
+    by_month = np.bincount(timeline.month, values * weights) / np.bincount(timeline.month, weights)
+    for month, mean in enumerate(by_month.tolist(), start=1):
+        yield key._replace(statistic="monthly_mean", at=str(month)), mean
     for lag in range(1, LAGS_H + 1):
         share = centred[lag:] @ centred[:-lag] / max(centred @ centred, 1e-100)
         yield key._replace(statistic="autocorrelation", at=str(lag), unit="1"), float(share)
 
 
-def _of_output(site: SiteWeather, quantity: str, timeline: Timeline, turbine: WindCurve) -> Iterable[tuple[Key, float]]:
+def _of_output(
+    site: SiteWeather, quantity: str, weights: Floats, timeline: Timeline, turbine: WindCurve
+) -> Iterable[tuple[Key, float]]:
     if quantity == "wind_speed":
         output = turbine_output(turbine, hub_speed(site, turbine.hub_height_m)) * (1 - turbine.losses)
-        kind, unit, spells = "calm", "h", _spells(output < CALM_OUTPUT, 8760)
+        kind, unit, spells = "calm", "h", _spells(output < CALM_OUTPUT, weights, 8760)
     elif quantity == "temperature":
         return []
     else:
         output = sunlight(site).values / 1000
         daily, month = output.reshape(-1, 24).sum(axis=1), timeline.month[::24]
         usual = np.bincount(month, daily) / np.bincount(month)
-        kind, unit, spells = "dark", "d", _spells(daily < DARK_SHARE * usual[month], 365)
+        kind, unit, spells = "dark", "d", _spells(daily < DARK_SHARE * usual[month], weights[::24], 365)
     key = Key(quantity, "capacity_factor", site.site.name)
     return [
-        (key, float(output.mean())),
+        (key, float(np.average(output, weights=weights))),
         (key._replace(statistic=f"mean_{kind}_spell", unit=unit), spells[0]),
         (key._replace(statistic=f"longest_{kind}_spell", unit=unit), spells[1]),
     ]

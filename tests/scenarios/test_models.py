@@ -134,3 +134,16 @@ def test_synthetic_weather_gives_the_same_result_on_two_workers():
     overrides = {"weather.model": "synthetic", "solver.years": 300}
     one, two = (planner.run("rts79-wind-storage", overrides=overrides, workers=n)["summary"] for n in (1, 2))
     pd.testing.assert_frame_equal(one, two, check_exact=True)
+
+
+@pytest.mark.parametrize("model", ["synthetic", "bootstrap", "historical-years"])
+def test_a_record_with_a_part_year_is_compared_as_whole_years(write, model):
+    """The first half of each year has 9 m/s and the second 3, and the record has the first half twice."""
+    times = np.arange("2021-01-01", "2022-07-01", dtype="datetime64[h]")
+    speeds = np.where(times.astype("datetime64[M]").astype(int) % 12 < 6, 9, 3) + np.arange(len(times)) % 2
+    write("w.csv", "time,wind_speed (m/s)\n" + "".join(f"{t}:00,{v}\n" for t, v in zip(times, speeds, strict=True)))
+    weather = {"model": model, "sites": [{"name": "hill", "file": "w.csv"}]}
+    table = planner.run({"study": "weather", "weather": weather, "solver": {"years": 8}}, workers=1)["comparison"]
+    mean = table.query("statistic == 'mean'").iloc[0]
+    assert mean["record"] == pytest.approx(0.5 + (9 * 181 + 3 * 184) / 365)
+    assert mean["synthetic"] == pytest.approx(mean["record"], rel=0.02)

@@ -60,6 +60,8 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], Aligned]:
                 utc_offset_h=target.utc_offset_h,
                 local_offset_h=target.utc_offset_h,
                 clock=target.clock,
+                summers=target.summers,
+                skips_an_hour=target.skips_an_hour,
             )
         )
     return hourly, aligned
@@ -81,9 +83,11 @@ def anomalies(values: Floats, timeline: Timeline) -> Floats:
     return values - spread_over(by_month_and_hour(values, timeline), timeline)
 
 
-def correlation(values: Floats) -> Floats:
+def correlation(values: Floats, weights: Floats | None = None) -> Floats:
     """Between rows; 0 for a row that never changes."""
-    centred = values - values.mean(axis=1, keepdims=True)
+    centred = values - np.average(values, axis=1, weights=weights, keepdims=True)
+    if weights is not None:
+        centred *= np.sqrt(weights)
     scaled = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-100)
     return np.asarray(scaled @ scaled.T)
 

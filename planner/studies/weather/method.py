@@ -67,9 +67,6 @@ def prepare(study: WeatherStudy) -> Fitted:
         for series in record.series.values():
             notes += series.notes
     climate = fit_climate(study.weather, records, notes)
-    if climate.aligned and climate.aligned.timeline.part_year:
-        covered = f"the record covers {climate.aligned.timeline.years:.3f} years"
-        notes.append(f"{covered}, so its statistics weigh some seasons more than whole years do; cut it with last_day")
     resampler = None
     if study.weather.model in ("historical-years", "bootstrap"):
         resampler = Resampler.of(Timeline(_times_of(climate.record), 60), study.weather)
