@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
-from planner.core.dates import running_times, span_text, year_of
+from planner.core.dates import new_years, running_times, span_text, year_of
 from planner.core.errors import InputError
 from planner.readers.series.series import Series
-from planner.scenarios.clocks import Source, clock_lead_minutes, in_step_with, timeline_of
+from planner.scenarios.clocks import Source, SummerLead, clock_lead_minutes, in_step_with, summer_lead, timeline_of
 from planner.scenarios.lookup import Found, Lookup, Year
 from planner.scenarios.pairing import kept_together, laps_for
 from planner.scenarios.sites import SiteWeather
@@ -43,6 +43,11 @@ class Placing:
     def take(self, values: Floats) -> Floats:
         """By step: the mean of the values that cover it."""
         return values[self.places[:, 0]] if self.places.shape[1] == 1 else values[self.places].mean(axis=1)
+
+    @cached_property
+    def used_minutes(self) -> int:
+        """Of the series."""
+        return int(np.count_nonzero(np.bincount(self.places.ravel()))) * self.source.series.step_minutes
 
     @property
     def values(self) -> Floats:
@@ -78,12 +83,13 @@ def align(load: Source, sources: Sequence[Source], every_year: bool = True) -> A
     lap = timeline_of(load.series)
     leads = [clock_lead_minutes(source, load) for source in sources]
     sources = [in_step_with(load.series, source, lead) for source, lead in zip(sources, leads, strict=True)]
+    in_summer = [summer_lead(source.series, load.series) for source in sources]
     # Many series come from one file, and lie alike.
-    kinds = [_kind(source.series, lead) for source, lead in zip(sources, leads, strict=True)]
+    kinds = [_kind(source.series, *both) for source, *both in zip(sources, leads, in_summer, strict=True)]
     offers: dict[object, _Offer] = {}
-    for source, lead, kind in zip(sources, leads, kinds, strict=True):
+    for source, lead, summer, kind in zip(sources, leads, in_summer, kinds, strict=True):
         if kind not in offers:
-            offers[kind] = _offer(source, lap, lead)
+            offers[kind] = _offer(source, lap, lead, summer)
     years = kept_together(sources, {i: offers[kind].years for i, kind in enumerate(kinds) if offers[kind].years})
     counts = [len(years[i]) for i in years if sources[i].adds_laps and offers[kinds[i]].pairing == "date"]
     laps = laps_for(math.ceil(lap.years), max(counts, default=1)) if every_year else 1
@@ -101,13 +107,14 @@ def align(load: Source, sources: Sequence[Source], every_year: bool = True) -> A
     return Aligned(replace(lap, times=np.tile(lap.times, laps), laps=laps), load, placings)
 
 
-def _kind(series: Series, lead_minutes: int) -> object:
-    return hash(series.times.tobytes()), series.step_minutes, series.dated, lead_minutes
+def _kind(series: Series, *leads: object) -> object:
+    return hash(series.times.tobytes()), series.step_minutes, series.dated, *leads
 
 
-def _offer(source: Source, lap: Timeline, lead_minutes: int) -> _Offer:
+def _offer(source: Source, lap: Timeline, lead_minutes: int, in_summer: SummerLead | None) -> _Offer:
     series = source.series
     lookup = Lookup.of(series.times, series.step_minutes, lap.times, lap.step_minutes, lead_minutes)
+    lookup = replace(lookup, summer_lead=in_summer)
     pairing: Pairing = "date"
     found = None
     if series.dated and lap.dated:
@@ -152,8 +159,7 @@ def _lay(offer: _Offer, years: Sequence[Year], lap: Timeline, laps: int) -> tupl
 
 
 def _by_calendar_year(steps: Ints, lap: Timeline) -> list[Ints]:
-    edges = [0, *(np.flatnonzero(np.diff(year_of(lap.times[steps]))) + 1).tolist(), len(steps)]
-    return [steps[first:end] for first, end in pairwise(edges)]
+    return np.split(steps, new_years(lap.times[steps]))
 
 
 def _by_date(lookup: Lookup, years: Sequence[Year], lap: Timeline, laps: int) -> tuple[Found, list[Year]]:

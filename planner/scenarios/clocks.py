@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from planner.core.arrays import Times
 from planner.core.calendar import Timeline
-from planner.core.dates import minutes
+from planner.core.dates import DAY_MINUTES, in_year, minutes, year_of
 from planner.core.errors import InputError, KeyPath
 from planner.readers.series.series import Series
 from planner.readers.zones import offset_name
@@ -59,6 +61,40 @@ def clock_lead_minutes(source: Source, target: Source) -> int:
                 raise InputError(message, *other.key)
         offsets.append(offset or 0.0)
     return round(60 * (offsets[0] - offsets[1]))
+
+
+@dataclass(frozen=True)
+class SummerLead:
+    """How far a clock is ahead of another in summer, where daylight saving was taken out of only one of the two."""
+
+    minutes: int
+    summers: tuple[np.datetime64, ...]
+    """As `Series.summers`, on the clock that is asked from."""
+    first: np.datetime64
+    last: np.datetime64
+    """Of the times for which they are known. Any other time goes by its date."""
+
+    def at(self, times: Times) -> NDArray[np.timedelta64]:
+        first_year, last_year = year_of(np.array([self.first, self.last]))
+        earliest = first_year + (in_year(times, first_year) < self.first)
+        latest = last_year - (in_year(times, last_year) > self.last)
+        known = in_year(times, np.clip(year_of(times), np.minimum(earliest, latest), np.maximum(earliest, latest)))
+        return np.asarray(np.searchsorted(np.array(self.summers), known, side="right") % 2 * minutes(self.minutes))
+
+
+def summer_lead(series: Series, target: Series) -> SummerLead | None:
+    """Two files without a zone are on one clock, even if only one is long enough to show its daylight saving."""
+    shown, silent = (series, target) if series.summers else (target, series)
+    states_no_zone = silent.clock == "unstated" and silent.utc_offset_h is None and not silent.summers
+    if not (shown.summers and states_no_zone and series.dated and target.dated):
+        return None
+    first, last = shown.times[0] - minutes(DAY_MINUTES), shown.times[-1] + minutes(DAY_MINUTES)
+    lead = SummerLead(60, shown.summers, first, last)
+    if shown is series:
+        lead = replace(lead, minutes=-60, summers=tuple(change + minutes(60) for change in shown.summers))
+    in_summer = lead.at(silent.times[1:-1]).astype(bool)
+    # A file that runs through a change of the clocks without a trace keeps standard time.
+    return lead if in_summer.all() or (in_summer.any() and silent.skips_an_hour) else None
 
 
 def in_step_with(load: Series, source: Source, lead_minutes: int) -> Source:

@@ -12,7 +12,7 @@ from planner.core.errors import KeyPath
 from planner.readers.series.series import Series
 from planner.readers.zones import offset_name
 from planner.scenarios.alignment import Aligned, Placing
-from planner.scenarios.clocks import timeline_of
+from planner.scenarios.clocks import summer_lead
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WHAT = {"price": "prices of {} were", "odds": "odds of {} were", "load": "load of {} was"}
@@ -99,26 +99,15 @@ def _treatment(placing: Placing, aligned: Aligned) -> Iterator[str]:
     leap_places = placing.places[is_leap_day(aligned.timeline.times)].ravel()
     if placing.years and len(leap_places) and not is_leap_day(series.times[leap_places]).any():
         yield "29 February has the values of the 28th"
-    rounds = round(len(aligned.timeline) * aligned.timeline.step_minutes / _used_minutes(placing), 1)
+    rounds = round(len(aligned.timeline) * aligned.timeline.step_minutes / placing.used_minutes, 1)
     if rounds > 1:
         yield f"repeated to {rounds:g} times its length"
-    if unused := len(series.values) - _used_minutes(placing) // series.step_minutes:
+    if unused := len(series.values) - placing.used_minutes // series.step_minutes:
         yield f"cut: {unused:,} of its {len(series.values):,} values are not used"
-
-
-def _used_minutes(placing: Placing) -> int:
-    return int(np.count_nonzero(np.bincount(placing.places.ravel()))) * placing.source.series.step_minutes
 
 
 def _years_text(placing: Placing) -> str:
     return ", ".join(" made up from ".join(map(str, year[:2])) for year in dict.fromkeys(placing.years))
-
-
-def _may_differ_in_summer(one: Series, other: Series) -> bool:
-    """Whether one showed daylight saving, and the other states no zone and is too short to show it."""
-    shown, silent = (one, other) if one.showed_summer_time else (other, one)
-    is_silent = silent.clock == "unstated" and silent.utc_offset_h is None and not silent.showed_summer_time
-    return shown.showed_summer_time and is_silent and timeline_of(silent).is_short
 
 
 def _changes(placing: Placing, load: Series) -> Iterator[str]:
@@ -126,8 +115,8 @@ def _changes(placing: Placing, load: Series) -> Iterator[str]:
     if placing.lead_minutes:
         clock = "local time" if series.utc_offset_h is None else offset_name(series.utc_offset_h)
         yield f"moved by {-placing.lead_minutes / 60:+g} h from {clock} to the load's clock"
-    elif _may_differ_in_summer(series, load):
-        yield "only one of it and the load shows daylight saving, so they may be an hour apart; set timezone for both"
+    elif summer_lead(series, load):
+        yield "states no time zone, and was taken to be on the load's clock, daylight saving included"
     elif series.utc_offset_h is None and series.clock != "local" and series.path != load.path:
         yield "states no time zone, and was taken to be on the load's clock"
     if placing.borrowed:
@@ -172,6 +161,6 @@ def _pairing_warnings(placing: Placing, timeline: Timeline) -> Iterator[str]:
     turns = Counter(placing.years[: int(np.ceil(timeline.lap_years)) * timeline.laps])
     if placing.pairing == "date" and len(set(turns.values())) > 1:
         yield "some of its years come up more often than others"
-    unused_minutes = len(series.values) * series.step_minutes - _used_minutes(placing)
+    unused_minutes = len(series.values) * series.step_minutes - placing.used_minutes
     if not timeline.is_short and unused_minutes > _NOTABLE_MINUTES + 2 * DAY_MINUTES * len(turns):
         yield f"{unused_minutes / DAY_MINUTES:,.0f} days of it are not used"

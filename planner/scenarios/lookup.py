@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from planner.core.arrays import Flags, Ints, Times
 from planner.core.dates import DAY_MINUTES, in_year, minutes, year_of
+from planner.scenarios.clocks import SummerLead
 
 Year = tuple[int, ...]
 """A year of a series: the calendar year that it is taken from, then those that make up the dates which that lacks."""
@@ -34,6 +35,7 @@ class Lookup:
     step_minutes: int
     moments: NDArray[np.timedelta64]
     """From the start of a step of the load to the times, on the series' clock, at which the series is read."""
+    summer_lead: SummerLead | None = None
 
     @classmethod
     def of(cls, times: Times, step_minutes: int, load: Times, load_step_minutes: int, lead_minutes: int) -> "Lookup":
@@ -44,6 +46,8 @@ class Lookup:
 
     def _places(self, wanted: Times) -> Ints:
         moments = wanted[:, None] + self.moments
+        if self.summer_lead:
+            moments += self.summer_lead.at(moments)
         row = np.maximum(np.searchsorted(self.times, moments, side="right") - 1, 0)
         late = (moments - self.times[row]).astype(np.int64)
         return np.where((late >= 0) & (late < self.step_minutes), row, -1)

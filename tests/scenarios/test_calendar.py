@@ -127,11 +127,38 @@ def test_output_that_is_stamped_at_half_past_meets_either_load_hour_for_hour(wri
     assert built(with_profiles(load, share)).scenarios.record.output[0].tolist() == marks.tolist()
 
 
-def test_daylight_saving_that_only_one_file_shows_is_warned_of(write):
-    year = Marked(np.ones(8760), 60, pd.Timestamp("2019-01-01"), "Europe/Paris", {"timezone": None})
-    july = year._replace(marks=np.ones(48), start=pd.Timestamp("2019-07-01"))
-    grid = {"import_mw": 1, "prices": year.write(write, "prices.csv", "price (EUR/MWh)")}
-    assert "may be an hour apart" in built({"load": july.write(write, "load.csv", "load (MW)"), "grid": grid}).notes[-1]
+@pytest.mark.parametrize("zone", ["Europe/Paris", "Australia/Sydney"])
+@pytest.mark.parametrize(
+    ("first", "days"), [("2019-07-01", 9), ("2019-01-10", 9), ("2019-03-25", 9), ("2019-10-01", 9), ("2022-07-01", 2)]
+)
+@pytest.mark.parametrize("is_load", [True, False])
+def test_files_without_a_zone_meet_at_equal_stamps_where_only_one_shows_daylight_saving(
+    write, zone, first, days, is_load
+):
+    def stamped(name, start, days, header, **cut):
+        """Each value tells the day and the hour of its stamp."""
+        wall = pd.date_range(start, periods=24 * days, freq="h", tz=zone).tz_localize(None)
+        table = pd.DataFrame({"time": wall, header: wall.strftime("0.%m%d%H")})
+        return {"file": write(name, table.to_csv(index=False))} | cut
+
+    if is_load:
+        load, share = stamped("l.csv", first, days, "load (MW)"), stamped("w.csv", "2019-01-01", 365, "share (pu)")
+    else:
+        day = pd.Timestamp(first).replace(year=2019)
+        cut = {"first_day": str(day + pd.Timedelta(days=1))[:10], "last_day": str(day + pd.Timedelta(days=days))[:10]}
+        load = stamped("l.csv", "2019-01-01", 365, "load (MW)", **cut)
+        share = stamped("w.csv", first, days + 2, "share (pu)")
+    record = built(with_profiles(load, share)).scenarios.record
+    skipped = np.datetime64("2019-03-31T02" if zone == "Europe/Paris" else "2019-10-06T02")
+    is_real = (record.timeline.times != skipped) | (not is_load)
+    assert record.output[0, is_real] == pytest.approx(record.load_mw[is_real], abs=1e-12)
+
+
+def test_a_file_that_runs_through_a_change_of_the_clocks_keeps_standard_time(write):
+    year = Marked(np.arange(8760) / 1e4, 60, pd.Timestamp("2019-01-01"), "Europe/Paris", {"timezone": None})
+    spring = year._replace(marks=year.marks[1416:3000], start=pd.Timestamp("2019-03-01"), zone=None)
+    system = with_profiles(spring.write(write, "l.csv", "load (MW)"), year.write(write, "w.csv", "share (pu)"))
+    assert built(system).scenarios.record.output[0].tolist() == spring.marks.tolist()
 
 
 def daily(write, name, first, end, header="share (pu)"):
@@ -272,3 +299,21 @@ def test_a_leap_day_is_drawn_and_reported_on_its_date(write, model):
     short = results["hourly"].query("lolp > 0")
     assert [time[5:10] for time in short["time"]] == ["02-29", "03-01"]
     assert short["shortfall_mw"].tolist() == pytest.approx([0.5, 1.5], rel=0.15)
+
+
+@pytest.mark.parametrize("model", ["historical-years", "bootstrap"])
+@pytest.mark.parametrize("has_areas", [False, True])
+def test_a_drawn_year_has_maintenance_on_its_own_dates(write, model, has_areas):
+    """From July on, the weeks of a leap year begin a date earlier. Only the first day of week 30 has any load."""
+    days = pd.date_range("2019-07-01", "2022-07-01", inclusive="left")
+    table = pd.DataFrame({"time": days, "load (MW)": 1.0 * (days.day_of_year == 29 * 7 + 1)})
+    system = {"load": {"file": write("load.csv", table.to_csv(index=False))}}
+    system["units"] = [{"name": "u", "capacity_mw": 2, "maintenance_weeks": [30]}]
+    if has_areas:
+        system = {"areas": [{"name": "a", "load": system["load"]}, {"name": "b"}], "units": system["units"]}
+        system["units"][0]["area"] = "a"
+    found = figures(adequacy(system, weather={"model": model, "window_days": 0}, years=60, variance_reduction=False))
+    if model == "historical-years":
+        assert found["lole"].value == 24
+    else:  # the load of a date may come from a year in which that date lies in week 29
+        assert found["lole"].value == pytest.approx(24 * 7 / 9, abs=4 * found["lole"].std_error)

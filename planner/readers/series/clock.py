@@ -11,6 +11,7 @@ from planner.core.dates import (
     NOMINAL_YEAR,
     in_year,
     is_leap_day,
+    month_of,
     running_times,
     time_text,
     undated_times,
@@ -35,8 +36,9 @@ class Clocked:
     """When, after the start of its step, a value was seen."""
     stamp_minutes: int = 0
     """How far into its step each stamp was taken to lie, where it might also be the step's start."""
-    showed_summer_time: bool = False
-    """Whether daylight saving was taken out without a zone."""
+    summers: tuple[np.datetime64, ...] = ()
+    """As in `Series`, and so is the next."""
+    skips_an_hour: bool = False
 
 
 def as_times(minutes: Ints) -> Times:
@@ -188,7 +190,7 @@ def _infer_daylight_saving(clocked: Clocked, notes: list[str]) -> None:
     """Without a zone, a night hour skipped in spring and another repeated in autumn still tell."""
     order = np.arange(len(clocked.minutes))[:: 1 if clocked.minutes[0] <= clocked.minutes[-1] else -1]
     minutes = clocked.minutes[order]
-    month = as_times(minutes[1:]).astype("datetime64[M]").astype(np.int64) % 12 + 1
+    month = month_of(as_times(minutes[1:])) + 1
     sunday = (minutes[1:] // 1440 + 3) % 7 == 6
     plausible = np.isin(month, (3, 4, 9, 10, 11)) & sunday & (minutes[1:] % 1440 <= 240)
     jumps = np.diff(minutes) - clocked.step_minutes
@@ -197,5 +199,9 @@ def _infer_daylight_saving(clocked: Clocked, notes: list[str]) -> None:
     if (jumps < 0).any() and np.ptp(shift) == 60:
         clocked.minutes = clocked.minutes.copy()
         clocked.minutes[order] -= shift - shift.min()
-        clocked.showed_summer_time = True
+        starts = np.append(clocked.minutes[order], clocked.minutes.max() + clocked.step_minutes)
+        changes = np.flatnonzero(np.diff(shift - shift.min(), prepend=0, append=0))
+        clocked.summers = tuple(as_times(starts[changes]))
         notes.append("a repeated night hour shows daylight saving, which was taken out")
+    else:
+        clocked.skips_an_hour = bool((jumps > 0).any())

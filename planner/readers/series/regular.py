@@ -121,7 +121,8 @@ def _read_one(record: Record, source: SeriesFile, quantity: str, height_m: float
         step_minutes=clocked.step_minutes,
         centre_minutes=clocked.centre_minutes,
         stamp_minutes=clocked.stamp_minutes,
-        showed_summer_time=clocked.showed_summer_time,
+        summers=clocked.summers,
+        skips_an_hour=clocked.skips_an_hour,
         dated=clocked.dated,
         utc_offset_h=clocked.utc_offset_h,
         local_offset_h=local,
@@ -173,10 +174,17 @@ def _join(parts: list[Series]) -> Series:
     times, values = join([part.times for part in parts]), np.concatenate([part.values for part in parts])
     times, rows, place = np.unique(times, return_index=True, return_inverse=True)
     if not np.array_equal(values[rows][place], values, equal_nan=True):
-        raise InputError("the files overlap in time with different values", "file")
+        hint = "; if clocks changed, set timezone" if any(part.summers for part in parts) else ""
+        raise InputError(f"the files overlap in time with different values{hint}", "file")
     notes = tuple(note for part in parts for note in part.notes)
     return replace(
-        first, label=f"{first.label} and {len(parts) - 1} more", times=times, values=values[rows], notes=notes
+        first,
+        label=f"{first.label} and {len(parts) - 1} more",
+        times=times,
+        values=values[rows],
+        notes=notes,
+        summers=tuple(sorted(change for part in parts for change in part.summers)),
+        skips_an_hour=any(part.skips_an_hour for part in parts),
     )
 
 

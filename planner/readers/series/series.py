@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from planner.core.arrays import Floats, Times
 
 
@@ -20,8 +22,10 @@ class Series:
     """When, after the start of its step, a value was seen."""
     stamp_minutes: int = 0
     """How far into its step each stamp was taken to lie, where it might also be the step's start."""
-    showed_summer_time: bool = False
-    """Whether daylight saving was taken out without a zone."""
+    summers: tuple[np.datetime64, ...] = ()
+    """If daylight saving was taken out without a zone: when it begins and ends, by turns."""
+    skips_an_hour: bool = False
+    """Whether, without a zone, it lacks an hour in a night in which clocks may have gone forward."""
     dated: bool = False
     utc_offset_h: float | None = None
     local_offset_h: float | None = None
