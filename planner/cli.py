@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from planner.core.errors import InputError
-from planner.core.signals import Terminated, interruptible
+from planner.core.signals import ADVICE, Terminated, interruptible
 from planner.study_files import shipped
 
 EXIT_STATUS = {"done": 0, "infeasible": 3, "limit": 4, "failed": 4}
@@ -52,12 +52,12 @@ class _Commands(click.Group):
             _say("error", str(error).splitlines())
             sys.exit(2)
         except KeyboardInterrupt as interrupt:
-            _say("interrupted", ["earlier results are untouched; go on with --resume"])
+            _say("interrupted", [ADVICE])
             sys.exit(143 if isinstance(interrupt, Terminated) else 130)
         except BrokenPipeError:
             raise
         except OSError as error:
-            _say("error", [f"{error}; earlier results are untouched; go on with --resume"])
+            _say("error", [f"{error}; {ADVICE}"])
             sys.exit(1)
 
 

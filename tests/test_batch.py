@@ -2,6 +2,8 @@
 
 import json
 import os
+import runpy
+import shutil
 import signal
 import socket
 import subprocess
@@ -120,15 +122,71 @@ def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monke
     write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
     write("study.yaml", yaml.safe_dump(SWEEP | {"system": {"load": {"shape": "rts79"}, "units": "units.csv"}}))
     kill_part_way(signal.SIGKILL, 6)
-    words = "run", "study.yaml", "--out", "cut", "--resume", "--no-report", "--workers", 1
-    assert "another study" in cli(*words, "--set", "seed=7").output
+    shutil.copytree("cut", "changed")
+    words = "run", "study.yaml", "--resume", "--no-report", "--workers", 1, "--out"
+    solved, solve = [], runner._solve
+    monkeypatch.setattr(runner, "_solve", lambda job: solved.append(job.number) or solve(job))
+    assert "afresh" not in cli(*words, "cut").output
+    assert solved[0] > 1 and solved[-1] == 30
+
+    solved.clear()
     write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,41,500,20,6\n")
-    assert cli(*words).exit_code == 2
-    write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
+    again = cli(*words, "changed", "--set", "solver.years=200")
+    assert again.exit_code == 0 and "started afresh" in again.output and solved == list(range(1, 31))
+    assert "afresh" not in cli(*words, "changed", "--set", "solver.years=200").output
+
+
+@pytest.mark.parametrize("lost", ["report.html", "summary.csv", "results.h5", "run.json"])
+def test_resuming_a_finished_run_writes_again_what_is_missing(write, monkeypatch, lost):
+    from planner.batch import publish, runner
+
+    monkeypatch.setattr(publish, "_draw", lambda folder, info: [write(folder / "report.html", "drawn").name])
+    write("study.yaml", yaml.safe_dump(QUICK))
+    words = "run", "study.yaml", "--out", "out", "--resume", "--workers", 1
+    cli(*words, *["--no-report"] * (lost == "report.html"))
+    tables = {path: path.read_bytes() for path in Path("out").glob("*.csv")}
+    Path("out", lost).unlink(missing_ok=True)
     solved, solve = [], runner._solve
     monkeypatch.setattr(runner, "_solve", lambda job: solved.append(job.number) or solve(job))
     assert cli(*words).exit_code == 0
-    assert solved[0] > 1 and solved[-1] == 30
+    assert Path("out", lost).is_file() and {path: path.read_bytes() for path in tables} == tables
+    assert len(solved) == (5 if lost in ("results.h5", "run.json") else 0)
+
+
+def test_a_file_of_the_users_is_not_taken_for_ours_when_the_manifest_is_lost(write):
+    write("study.yaml", yaml.safe_dump(QUICK))
+    words = "run", "study.yaml", "--out", "out", "--resume", "--no-report", "--workers", 1
+    cli(*words)
+    Path("out/run.json").unlink()
+    write("out/summary.csv", "mine")
+    assert cli(*words).exit_code == 2 and summary("out") == b"mine"
+
+
+@pytest.mark.parametrize("change", ["replaced", "deleted", "relinked"])
+def test_all_cases_see_one_version_of_each_input(write, monkeypatch, change):
+    from planner.batch import runner
+
+    def files(name, mw):
+        load = write(f"{name}/load.csv", "load (MW)\n" + f"{mw}\n" * 24)
+        return load, write(f"{name}/units.csv", f"name,capacity_mw,cost_per_mwh\nu,2,{100 * mw}\n")
+
+    def solve_and_change(job):
+        if job.number == 1 and change == "replaced":
+            files("first", 0.5)
+        elif job.number == 1:
+            shutil.rmtree("first")
+        if job.number == 1 and change == "relinked":
+            Path("now").unlink()
+            Path("now").symlink_to(files("second", 0.5)[0].parent)
+        return solve(job)
+
+    Path("now").symlink_to(files("first", 1)[0].parent)
+    solve = runner._solve
+    monkeypatch.setattr(runner, "_solve", solve_and_change)
+    study = {"study": "microgrid", "system": {"load": {"file": "now/load.csv", "step_minutes": 60}}}
+    study["cases"] = {name: {"system.units": "now/units.csv"} for name in "abc"}
+    found = planner.run(study, workers=1)["summary"].query("metric == 'annual_cost'")
+    assert found["value"].tolist() == pytest.approx([876_000] * 3)
 
 
 def test_a_full_disk_keeps_the_earlier_result_and_can_be_resumed(write, monkeypatch):
@@ -188,7 +246,7 @@ def test_shards_merge_to_the_whole_run_and_a_missing_one_is_named(write):
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(write, tmp_path):
     from distributed import Client
 
-    write("study.yaml", yaml.safe_dump(LONG | {"solver": {"years": 600_000}}))
+    write("study.yaml", yaml.safe_dump(LONG | {"solver": {"years": 300_000}}))
     (elsewhere := tmp_path / "elsewhere").mkdir()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -235,3 +293,50 @@ def test_the_job_script_asks_for_what_the_study_says_and_takes_only_plain_words(
 def test_workers_default_to_the_cores_of_the_job(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert available_cores() == 1
+
+
+def test_a_case_on_a_dask_worker_keeps_its_checkpoints_in_the_runs_folder(tmp_path):
+    from distributed import Client
+
+    from planner.batch.cluster import DaskWorkers
+    from planner.core.checkpoints import Checkpoint, Folder
+
+    def count_on(shelf):
+        """Ends only when the run has fetched what it saved."""
+        checkpoint = Checkpoint.on(shelf, "count")
+        checkpoint.save(count := checkpoint.restore() + 1)
+        waited = time.monotonic() + 60
+        while Checkpoint.on(Folder(tmp_path), "count").restore() < count and time.monotonic() < waited:
+            time.sleep(0.01)
+        return count
+
+    folder = Folder(tmp_path)
+    Checkpoint.on(folder, "count").save(41)
+    with Client(processes=False, n_workers=1, dashboard_address=None, set_as_default=False) as client:
+        workers = DaskWorkers(client, 60)
+        shelf = workers.mirror(folder)
+        assert list(workers.run(count_on, [shelf])) == [42]
+        workers.forget(folder)
+        assert client.get_metadata(shelf.key) == {}
+    assert Checkpoint.on(folder, "count").restore() == 42
+
+
+def test_a_series_too_long_to_optimise_is_refused_with_the_limit():
+    system = {"load": {"shape": "rts79", "peak_mw": 1, "repeat": 100}, "units": [{"name": "u", "capacity_mw": 1}]}
+    with pytest.raises(planner.InputError, match=r"solver.method: the series has 873,600 steps.* 600,000"):
+        planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
+
+
+def test_kernels_are_cached_by_all_their_sources_without_numbas_private_attributes(write, monkeypatch):
+    from planner.core import compiled
+
+    def answer(stamp, helper):
+        monkeypatch.setattr(compiled, "_source_stamp", lambda: stamp)
+        return runpy.run_path(str(source), {"helper": compiled.inlined(helper)})["outer"]()
+
+    source = write("outer.py", "from planner.core.compiled import kernel\n@kernel\ndef outer(): return helper()")
+    monkeypatch.setattr(compiled, "_restamp", lambda function: False)
+    monkeypatch.setattr(compiled, "_uncounted", dict)
+    assert answer("a", lambda: 1) == 1
+    assert answer("b", lambda: 2) == 2
+    assert list(Path("__pycache__").glob("outer.outer_b*"))

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from planner.batch import provenance
+from planner.core import snapshot
 from planner.core.errors import InputError
 from planner.core.usage import Usage
 from planner.studies import registry
-from planner.study_files.cases import Study, StudySource, read_study
+from planner.study_files.cases import Case, Study, StudySource, read_study
 from planner.study_files.unused import UnusedKeys
 
 _MOST_FAULTY_CASES = 20
@@ -27,6 +28,8 @@ class Checked:
     """Each that was built, with the cases that have it."""
     fingerprint: str
     """Changes with anything that could change a result."""
+    meanings: dict[str, str]
+    """The same for each case."""
 
 
 def open_study(source: StudySource, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -36,12 +39,17 @@ def open_study(source: StudySource, overrides: Mapping[str, Any] | None = None) 
 
 def check(study: Study) -> Checked:
     """Validate every case and read its files. All faults are raised together."""
+    with study.files.in_use():
+        return _check(study)
+
+
+def _check(study: Study) -> Checked:
     kind, unused = registry.kind(study.kind), UnusedKeys(study.path)
     faults: dict[str, str] = {}
     files: set[Path] = set()
     notes: dict[str, None] = {}
     calendars: dict[str, list[str]] = {}
-    digest = hashlib.sha256(provenance.versions()["planner"].encode())
+    meanings: dict[str, str] = {}
     for name in study.overrides:
         try:
             case, usage = study.case(name), Usage()
@@ -58,13 +66,25 @@ def check(study: Study) -> Checked:
         if calendar := getattr(prepared, "calendar", None):
             calendars.setdefault(json.dumps(asdict(calendar)), []).append(name)
         files |= provenance.input_files(case)
-        digest.update(json.dumps([name, provenance.meaning(case.config)]).encode())
+        meanings[name] = provenance.meaning(case.config)
     if faults:
         raise InputError(_joined(faults, min(len(study.overrides), _MOST_FAULTY_CASES)))
-    digest.update(json.dumps(unused.paths).encode())
-    hashes = {str(path): provenance.file_hash(path) for path in sorted(files)}
+    digest = hashlib.sha256(json.dumps([provenance.versions()["planner"], meanings, unused.paths]).encode())
+    hashes = {str(path): snapshot.digest(path) for path in sorted(files)}
     built = [{"cases": names} | json.loads(text) for text, names in calendars.items()]
-    return Checked(hashes, list(notes), unused, built, digest.hexdigest())
+    return Checked(hashes, list(notes), unused, built, digest.hexdigest(), meanings)
+
+
+def prepare_again(study: Study, name: str, checked: Checked) -> tuple[Case, Any]:
+    """A case with its files read. A PRAS file is not held in memory, so it must still be the one that was checked."""
+    with study.files.in_use():
+        case = study.case(name)
+        with case.locating():
+            prepared = registry.kind(study.kind).prepare(case.config)
+        if provenance.meaning(case.config) != checked.meanings[name]:
+            changed = [path for path, held in checked.inputs.items() if snapshot.digest(Path(path)) != held]
+            raise InputError(f"{', '.join(changed) or 'an input file'}: changed during the run; run it again")
+    return case, prepared
 
 
 def _joined(faults: dict[str, str], checked: int) -> str:

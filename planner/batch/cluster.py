@@ -8,15 +8,18 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import metadata
 from typing import Any
 
+from planner.batch.mirror import Mirror
+from planner.core.checkpoints import Folder, Shelf
 from planner.core.context import Answer, Task
 from planner.core.errors import InputError
 from planner.study_files.queue import Execution
 
 _CONNECT_S = 15
+_LOOK_EVERY_S = 1
 _WAIT_FOR_WORKERS_S = 600
 
 
@@ -37,6 +40,20 @@ class DaskWorkers:
         self._expected = expected
         self._last_function: object = None
         self._last_sent: Any = None
+        self._mirrors: dict[Folder, Mirror] = {}
+
+    def mirror(self, folder: Folder) -> Shelf:
+        self._mirrors[folder] = Mirror(self._client, folder)
+        return self._mirrors[folder].shelf
+
+    def forget(self, folder: Folder) -> None:
+        if mirror := self._mirrors.pop(folder, None):
+            mirror.close()
+
+    def close(self) -> None:
+        with suppress(OSError):  # the scheduler may be gone
+            for folder in list(self._mirrors):
+                self.forget(folder)
 
     @property
     def count(self) -> int:
@@ -71,8 +88,10 @@ class DaskWorkers:
         last_seen = time.monotonic()
         while not future.done():
             try:
-                future.exception(timeout=5)
+                future.exception(timeout=_LOOK_EVERY_S)
             except TimeoutError:
+                for mirror in self._mirrors.values():
+                    mirror.follow()
                 if self._client.nthreads():
                     last_seen = time.monotonic()
                 if time.monotonic() - last_seen > self._patience_s:
@@ -123,13 +142,14 @@ def connect(address: str | None, execution: Execution | None) -> Iterator[DaskWo
                 client = stack.enter_context(Client(address, timeout=_CONNECT_S, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"--scheduler {address}: no scheduler answers there ({error})") from None
-            yield DaskWorkers(client, _WAIT_FOR_WORKERS_S)
+            workers = DaskWorkers(client, _WAIT_FOR_WORKERS_S)
         else:
             assert execution
             kind = dask_jobqueue.SLURMCluster if execution.cluster == "slurm" else dask_jobqueue.PBSCluster
             cluster = _submit_jobs(kind, execution, stack)
             client = stack.enter_context(Client(cluster, set_as_default=False))
-            yield DaskWorkers(client, 3600 * execution.wait_h, execution.jobs * execution.cores)
+            workers = DaskWorkers(client, 3600 * execution.wait_h, execution.jobs * execution.cores)
+        yield stack.enter_context(closing(workers))
 
 
 def _submit_jobs(kind: Any, execution: Execution, stack: ExitStack) -> Any:

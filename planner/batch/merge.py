@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from planner.batch.publish import publish
-from planner.batch.store import CaseStore, Head, Stored
+from planner.batch.store import CaseStore, published_cases
 from planner.core.errors import InputError
-from planner.results import hdf5
 from planner.results.folder import open_folder, read_manifest
 
 
@@ -40,7 +39,7 @@ def merge_shards(folders: list[Path], out: Path, with_report: bool) -> dict[str,
     with open_folder(out) as folder:
         store = CaseStore(folder.work / "checkpoint", first.info["fingerprint"], resume=False)
         for shard in shards.values():
-            for parts in _stored_cases(shard):
+            for parts in published_cases(shard.path, shard.info):
                 store.save(parts)
         seconds = sum(shard.info["timings"]["seconds"] for shard in shards.values())
         info = {key: value for key, value in first.info.items() if key not in ("shard", "files")}
@@ -60,16 +59,3 @@ def _check_same_split(shards: list[_Shard]) -> None:
             raise InputError(f"{shard.path}: holds no finished shard")
         if shard.info["fingerprint"] != first.info["fingerprint"] or shard.total != first.total:
             raise InputError(f"{shard.path}: is of another study, other inputs or another split than {first.path}")
-
-
-def _stored_cases(shard: _Shard) -> Iterator[list[Stored]]:
-    """Each case of the shard, with its variants, as it was stored before it was published."""
-    heads = [Head(**head) for head in shard.info["cases"]]
-    tables = hdf5.read_by_case(shard.path / "results.h5")
-
-    def stored(head: Head) -> Stored:
-        files = {name: (shard.path / Path(name).name).read_bytes() for name in head.files}
-        return Stored(head, tables[head.name], files)
-
-    for number in dict.fromkeys(head.number for head in heads):
-        yield [stored(head) for head in heads if head.number == number]

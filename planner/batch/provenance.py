@@ -5,13 +5,14 @@ import json
 import platform
 import re
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
+from planner.core import snapshot
 from planner.core.origins import origin_of
 from planner.study_files.cases import Case
 from planner.study_files.study import StudyConfig
@@ -21,7 +22,7 @@ DISTRIBUTION = "grid-planner"
 
 def input_files(case: Case) -> set[Path]:
     """The files that the case is written in, and those that it names."""
-    return {path.resolve() for path in _paths([case.tree, case.config])}
+    return {snapshot.real_path(path) for path in _paths([case.tree, case.config])}
 
 
 def _paths(node: Any) -> Iterator[Path]:
@@ -39,24 +40,12 @@ def _paths(node: Any) -> Iterator[Path]:
                 yield from _paths(item)
 
 
-def file_hash(path: Path) -> str:
-    status = path.stat()
-    return _hash(path, status.st_mtime_ns, status.st_size)
-
-
-@lru_cache(maxsize=1024)
-def _hash(path: Path, *version: int) -> str:
-    """`version` serves only the cache, so that a file that has changed is read again."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def meaning(config: StudyConfig) -> str:
-    """All in a config that bears on results, with each file's content in place of its path."""
+    """A digest of all in a config that bears on results, with each file's content in place of its path."""
     text = config.model_dump_json(exclude={"execution", "published"})
     for path in sorted(set(_paths(config)), key=lambda path: -len(str(path))):
-        text = text.replace(json.dumps(str(path), ensure_ascii=False), file_hash(path))
-    return text
+        text = text.replace(json.dumps(str(path), ensure_ascii=False), snapshot.digest(path))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @cache

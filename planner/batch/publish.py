@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,10 +16,13 @@ from planner.studies import registry
 REPORT = "report.html"
 
 
-def publish(folder: ResultFolder, store: CaseStore, info: dict[str, Any], with_report: bool) -> dict[str, Any]:
-    """Returns what run.json holds."""
+def publish(
+    folder: ResultFolder, store: CaseStore, info: dict[str, Any], with_report: bool, notes: Sequence[str] = ()
+) -> dict[str, Any]:
+    """Returns what run.json holds. The notes are warnings about the run, and not about any of its cases."""
     heads = store.heads
-    info = info | {"status": _overall(heads), "warnings": _warnings(heads), "cases": [head._asdict() for head in heads]}
+    warnings = [*notes, *_warnings(heads)]
+    info = info | {"status": _overall(heads), "warnings": warnings, "cases": [head._asdict() for head in heads]}
     with folder.replacing() as new:
         files = store.write(new, info)
         if with_report and heads:

@@ -1,5 +1,6 @@
 """Runs the cases of a study and has the results written."""
 
+import itertools
 import json
 import time
 import traceback
@@ -14,9 +15,9 @@ from typing import Any, NamedTuple
 from threadpoolctl import threadpool_limits
 
 from planner.batch import provenance
-from planner.batch.checking import Checked, check
+from planner.batch.checking import Checked, check, prepare_again
 from planner.batch.publish import REPORT, publish
-from planner.batch.store import CaseStore, Stored, pack
+from planner.batch.store import CaseStore, Stored, pack, published_cases
 from planner.core.context import Context, Progress, available_cores, silent
 from planner.core.errors import InputError
 from planner.core.signals import keeping_interrupts
@@ -28,6 +29,7 @@ from planner.studies.kind import Kind
 from planner.study_files.cases import Case, Study
 
 _WORTH_A_POOL_S = 2.0
+_AFRESH = "the study, an input file or the release has changed since the run was cut short, so it was started afresh"
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,29 @@ def run_study(study: Study, out: Path, options: Options) -> dict[str, Any]:
     with open_folder(out) as folder:
         folder.require_free(_file_names(registry.kind(study.kind), options))
         earlier, checkpoint = read_manifest(out), folder.work / "checkpoint"
-        if options.resume and _is_finished(earlier, identity) and not checkpoint.exists():
-            return earlier
+        is_finished = options.resume and _is_finished(earlier, identity) and not checkpoint.exists()
+        missing = _missing_files(out, earlier, options) if is_finished else []
+        if is_finished and not missing:
+            return earlier | {"warnings": [text for text in earlier["warnings"] if text != _AFRESH]}
         store = CaseStore(checkpoint, json.dumps(identity), options.resume)
+        if missing:
+            _take_back(out, earlier, store)
+        left = _cases_left(study, options, store)
         with ExitStack() as cluster:
-            context, warnings = _context(study, options, cluster), checked.unused.warnings
-            for parts in _solve_all(study, _cases_left(study, options, store), store, context):
+            context, warnings = _context(study, options, cluster) if left else Context(), checked.unused.warnings
+            for parts in _solve_all(study, checked, left, store, context):
                 store.save([part.with_warnings(warnings) for part in parts])
-        timings = {
-            "started": started.isoformat(timespec="seconds"),
-            "seconds": time.perf_counter() - clock,
-            "workers": context.workers,
-        }
-        return publish(folder, store, _facts(study, checked, timings) | identity, options.report)
+        timings = (
+            earlier["timings"]
+            if missing and not left
+            else {
+                "started": started.isoformat(timespec="seconds"),
+                "seconds": time.perf_counter() - clock,
+                "workers": context.workers,
+            }
+        )
+        notes = [_AFRESH] if store.was_outdated else []
+        return publish(folder, store, _facts(study, checked, timings) | identity, options.report, notes)
 
 
 def _file_names(kind: Kind, options: Options) -> list[str]:
@@ -74,6 +86,21 @@ def _file_names(kind: Kind, options: Options) -> list[str]:
 def _is_finished(manifest: dict[str, Any], identity: dict[str, Any]) -> bool:
     is_this_run = all(manifest.get(key) == identity.get(key) for key in ("fingerprint", "shard"))
     return is_this_run and manifest["status"] != "failed"
+
+
+def _missing_files(out: Path, manifest: dict[str, Any], options: Options) -> list[str]:
+    wanted = [*manifest["files"], *([REPORT] if options.report and manifest["cases"] else [])]
+    return [name for name in wanted if not (out / name).is_file()]
+
+
+def _take_back(out: Path, manifest: dict[str, Any], store: CaseStore) -> None:
+    """A result that lacks files is written again from results.h5. What that cannot give is computed again."""
+    try:
+        cases = list(published_cases(out, manifest))
+    except (OSError, InputError):
+        return
+    for parts in cases:
+        store.save(parts)
 
 
 def _cases_left(study: Study, options: Options, store: CaseStore) -> list[tuple[int, str]]:
@@ -123,23 +150,27 @@ class _Job(NamedTuple):
     context: Context
 
 
-def _solve_all(study: Study, left: list[tuple[int, str]], store: CaseStore, context: Context) -> Iterator[list[Stored]]:
+def _solve_all(
+    study: Study, checked: Checked, left: list[tuple[int, str]], store: CaseStore, context: Context
+) -> Iterator[list[Stored]]:
     """Workers take whole cases while there are enough of them; otherwise they share the work of each."""
-    total, begun = len(study.overrides), time.perf_counter()
+    total, begun, remote = len(study.overrides), time.perf_counter(), context.remote
 
     def job(number: int, name: str, own: Context) -> _Job:
-        case = study.case(name)
-        with case.locating():
-            prepared = registry.kind(study.kind).prepare(case.config)
+        case, prepared = prepare_again(study, name, checked)
         return _Job(registry.kind(study.kind), case, prepared, number, total == 1, study.overrides[name], own)
+
+    def on_a_worker(number: int, name: str) -> _Job:
+        folder = store.checkpoints(number)
+        return job(number, name, Context(checkpoints=remote.mirror(folder) if remote else folder))
 
     for done, (number, name) in enumerate(left):
         if _is_worth_spreading(len(left), done, time.perf_counter() - begun, context):
-            jobs = (
-                job(later, its_name, Context(checkpoints=None if context.remote else store.checkpoints(later)))
-                for later, its_name in left[done:]
-            )
-            yield from context.track("cases", context.spread(_solve, jobs), len(left) - done)
+            jobs = itertools.starmap(on_a_worker, left[done:])
+            for parts in context.track("cases", context.spread(_solve, jobs), len(left) - done):
+                if remote:
+                    remote.forget(store.checkpoints(parts[0].head.number))
+                yield parts
             return
         prefix = f"case {number} of {total}, {name}: " if total > 1 else ""
         progress = partial(_prefixed, context.progress, prefix)

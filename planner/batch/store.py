@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.core.checkpoints import read_first, write_whole
-from planner.core.errors import InputError
+from planner.core.checkpoints import Folder, read_whole, write_whole
 from planner.results import hdf5
 from planner.results.csv_files import csv_table
 from planner.results.metrics import Metrics
@@ -110,23 +109,32 @@ def _labelled_arrays(tables: dict[str, Table], label: str) -> dict[str, dict[str
     return arrays
 
 
+def published_cases(folder: Path, info: dict[str, Any]) -> Iterator[list[Stored]]:
+    """Each case of a result, with its variants, as it was stored before it was published. `info` is its run.json."""
+    heads = [Head(**head) for head in info["cases"]]
+    tables = hdf5.read_by_case(folder / "results.h5")
+
+    def stored(head: Head) -> Stored:
+        files = {name: (folder / Path(name).name).read_bytes() for name in head.files}
+        return Stored(head, tables[head.name], files)
+
+    for number in dict.fromkeys(head.number for head in heads):
+        yield [stored(head) for head in heads if head.number == number]
+
+
 class CaseStore:
     def __init__(self, path: Path, fingerprint: str, resume: bool) -> None:
         self.path = path
         self._heads: dict[int, list[Head]] = {}
-        saved = read_first(path / "fingerprint") if resume else None
-        if saved not in (None, fingerprint):
-            message = (
-                "its checkpoint is of another study, other inputs or another release; run without --resume to start "
-                "again"
-            )
-            raise InputError(f"{path.parents[1]}: {message}")
-        if saved is None:
+        saved = read_whole(path / "fingerprint") if resume else None
+        self.was_outdated = saved not in (None, fingerprint)
+        """Whether it held the checkpoints of something else, which were of no use."""
+        if saved != fingerprint:
             self.clear()
             path.mkdir()
             write_whole(path / "fingerprint", fingerprint)
         for file in path.glob("*.case"):
-            parts = read_first(file)
+            parts = read_whole(file)
             if parts and all(part.head.status != "failed" for part in parts):
                 self._note(parts)
 
@@ -140,14 +148,14 @@ class CaseStore:
     def clear(self) -> None:
         shutil.rmtree(self.path, ignore_errors=True)
 
-    def checkpoints(self, number: int) -> Path:
-        """The folder for what a case saves while it runs."""
-        return self.path / str(number)
+    def checkpoints(self, number: int) -> Folder:
+        """For what a case saves while it runs."""
+        return Folder(self.path / str(number))
 
     def save(self, parts: list[Stored]) -> None:
         number = parts[0].head.number
         write_whole(self.path / f"{number}.case", parts)
-        shutil.rmtree(self.checkpoints(number), ignore_errors=True)
+        shutil.rmtree(self.checkpoints(number).path, ignore_errors=True)
         self._note(parts)
 
     def _note(self, parts: list[Stored]) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,16 +24,42 @@ def _source_stamp() -> str:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        # A read-only install with no home folder has nowhere to cache, and compiles on each run.
-        return cast(Function, compiled)
-    # numba watches only the kernel's own file, and would keep stale code for helpers from other files.
-    compiled._cache._cache_file._source_stamp = _source_stamp()
+    """Compile a function that Python calls. It releases the GIL, so threads run it in parallel.
+
+    numba watches only the kernel's own file, and would keep stale code for helpers from other files. So its cache
+    gets the stamp of all: in place of its own if this numba allows that, and else in the names of its files.
+    """
+    compiled = _cached(function)
+    if not _restamp(compiled):
+        function.__qualname__ += f"_{_source_stamp()[:16]}"
+        compiled = _cached(function)
     return cast(Function, compiled)
+
+
+def _cached(function: Callable[..., Any]) -> Any:
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    # A read-only install with no home folder has nowhere to cache, and compiles on each run.
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return compiled
+
+
+def _restamp(compiled: Any) -> bool:
+    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    if index is None or not hasattr(index, "_source_stamp"):
+        return False
+    index._source_stamp = _source_stamp()
+    return True
+
+
+@cache
+def _uncounted() -> dict[str, bool]:
+    """The private option that turns reference counting off, if this numba has it. Without it kernels are slower."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 def inlined(function: Function) -> Function:
@@ -40,9 +67,9 @@ def inlined(function: Function) -> Function:
 
     Without numba's reference counting, passing it tuples of arrays costs nothing.
     """
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **_uncounted())(function))
 
 
 def called(function: Function) -> Function:
     """Like `inlined`, for a helper that is too large to copy into each place that calls it."""
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False)(function))
+    return cast(Function, numba.njit(error_model="numpy", **_uncounted())(function))

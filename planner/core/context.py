@@ -6,10 +6,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from planner.core.checkpoints import Checkpoint
+from planner.core.checkpoints import Checkpoint, Folder, Shelf
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -38,16 +37,22 @@ class Remote(Protocol):
 
     def run(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Iterator[Answer]: ...
 
+    def mirror(self, folder: Folder) -> Shelf:
+        """A shelf that the workers can reach. It begins as the folder is, and the folder follows it."""
+
+    def forget(self, folder: Folder) -> None:
+        """Empty that shelf, and leave the folder alone from now on."""
+
 
 @dataclass(frozen=True)
 class Context:
     workers: int = 1
     progress: Progress = silent
-    checkpoints: Path | None = None
+    checkpoints: Shelf | None = None
     remote: Remote | None = None
 
     def checkpoint(self, *key: object) -> Checkpoint:
-        return Checkpoint.within(self.checkpoints, *key)
+        return Checkpoint.on(self.checkpoints, *key)
 
     def track(self, label: str, answers: Iterable[Answer], total: int) -> Iterator[Answer]:
         for done, answer in enumerate(answers, start=1):

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 
+from planner.core import snapshot
 from planner.core.errors import InputError, KeyPath
 from planner.core.origins import folder_of
 
@@ -93,11 +94,11 @@ def _existing_file(value: Any) -> Any:
         path = Path(spec.origin if spec and spec.origin else "").parent / "data" / name.removeprefix("pvlib:")
     else:
         path = folder_of(value) / Path(name).expanduser()
-        if not path.exists():
+        if not snapshot.is_file(path):
             path = folder_of(value) / name.replace("\\", "/")
-    if not path.is_file():
+    if not snapshot.is_file(path):
         raise InputError(f"there is no file {path}")
-    return path.resolve()
+    return snapshot.real_path(path)
 
 
 def _listed(value: Any) -> Any:

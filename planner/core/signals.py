@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+ADVICE = "earlier results are untouched; go on with --resume"
 _GRACE_S = 3
 
 _raised: list[KeyboardInterrupt] = []
@@ -56,6 +57,7 @@ def interruptible() -> Iterator[None]:
         with reader:
             while caught := reader.recv(1):
                 if caught[0] in (signal.SIGINT, signal.SIGTERM) and not finished.wait(_GRACE_S):
+                    os.write(2, f"interrupted: {ADVICE}\n".encode())
                     os._exit(128 + caught[0])
 
     is_ignored = signal.getsignal(signal.SIGINT) == signal.SIG_IGN

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.core import snapshot
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.pytables import library
@@ -39,7 +40,7 @@ class PrasFile:
 
 
 def open_pras(path: Path) -> PrasFile:
-    return _open(path, path.stat().st_mtime_ns)
+    return _open(path, snapshot.digest(path))
 
 
 @contextmanager
@@ -61,7 +62,7 @@ def _text(value: Any) -> str:
 
 
 @lru_cache(maxsize=4)
-def _open(path: Path, version: int) -> PrasFile:
+def _open(path: Path, version: str) -> PrasFile:
     with _reading(path) as file:
         facts = file.root._v_attrs
         steps, minutes = int(facts.timestep_count), int(facts.timestep_length) * _MINUTES[_text(facts.timestep_unit)]

@@ -2,11 +2,15 @@
 
 import codecs
 import gzip
+import io
 import re
 import unicodedata
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from planner.core import snapshot
 from planner.core.errors import InputError
 
 MAX_STEPS = 5_000_000
@@ -23,15 +27,28 @@ _MARKS = (
 def read_bytes(path: Path, limit_mb: int = MAX_FILE_MB) -> bytes:
     """The content of a file, unpacked if it is gzipped."""
     limit = limit_mb * 1_000_000
-    try:
-        with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if packed else file).read(limit + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    with _reading(path):
+        data = snapshot.content(path, limit + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= limit:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
     if len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {limit_mb} MB")
     return data
+
+
+def version_of(path: Path) -> str:
+    """Tells the content that `read_bytes` gives from any other."""
+    with _reading(path):
+        is_too_large = len(snapshot.content(path, MAX_FILE_MB * 1_000_000 + 1)) > MAX_FILE_MB * 1_000_000
+        return "" if is_too_large else snapshot.digest(path)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:

@@ -1,5 +1,6 @@
 """The keys that reading a series acts on."""
 
+from planner.core import snapshot
 from planner.core.usage import Usage
 from planner.readers.grid import is_workbook
 from planner.readers.sources import FileFacts, SeriesFile
@@ -12,11 +13,8 @@ def file_keys(facts: FileFacts) -> list[str]:
     if facts.file[0].suffix.lower() == ".pras":
         return keys
     keys += ["timezone", "day_first", "hour_ending", "decimal", "step_minutes", "max_gap_h"]
-    if facts.sheet is not None:
-        for path in facts.file:
-            with path.open("rb") as file:
-                if is_workbook(file.read(8)):
-                    return [*keys, "sheet"]
+    if facts.sheet is not None and any(is_workbook(snapshot.content(path, 8)) for path in facts.file):
+        return [*keys, "sheet"]
     return keys
 
 

@@ -18,6 +18,7 @@ from planner.core.errors import InputError
 
 MANIFEST = "run.json"
 WORK = ".planner"
+_STAMPS = "written.json"
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -37,8 +38,24 @@ def write_manifest(folder: Path, info: dict[str, Any], files: list[str]) -> dict
 
 def written_files(folder: Path) -> set[str]:
     """The files that planner wrote here, as its manifest lists them."""
-    names = read_manifest(folder).get("files", ())
+    names = read_manifest(folder).get("files") or _untouched_files(folder)
     return {name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts}
+
+
+def _stamp(path: Path) -> list[int] | None:
+    try:
+        return [path.stat().st_size, path.stat().st_mtime_ns]
+    except OSError:
+        return None
+
+
+def _untouched_files(folder: Path) -> list[str]:
+    """Where the manifest is lost: those of the last result that are still as they were written."""
+    try:
+        stamps = json.loads((folder / WORK / _STAMPS).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return []
+    return [name for name, stamp in stamps.items() if stamp and stamp == _stamp(folder / name)]
 
 
 def current_file(folder: Path, name: str) -> Path:
@@ -88,6 +105,8 @@ class ResultFolder:
                 if (ready / name).exists():
                     (self.path / name).parent.mkdir(exist_ok=True)
                     (ready / name).replace(self.path / name)
+            stamps = {name: _stamp(self.path / name) for name in fresh}
+            (self.work / _STAMPS).write_text(json.dumps(stamps), encoding="utf-8")
         shutil.rmtree(ready, ignore_errors=True)
 
 

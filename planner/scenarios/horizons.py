@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from planner.core.arrays import Floats, Ints, Times
-from planner.core.calendar import steps_before
+from planner.core.calendar import Timeline, steps_before
 from planner.core.dates import minutes
 from planner.core.errors import InputError
 from planner.scenarios.reduction import Days
 from planner.scenarios.scenario import Scenario
 from planner.system.system import System
+
+MAX_OPTIMISED_STEPS = 600_000
+"""A model takes 10 kB a step or more, so these need 6 GB for the smallest system."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +151,14 @@ def reduced_horizon(whole: Horizon, days: Days) -> Horizon:
         years=whole.years,
         is_reduced=True,
     )
+
+
+def require_solvable(timeline: Timeline, remedy: str, *key: str) -> None:
+    """For a schedule that is optimised over all steps at once."""
+    if len(timeline) > MAX_OPTIMISED_STEPS:
+        runs = f" ({timeline.laps} runs of the load, to meet all years of weather)" if timeline.laps > 1 else ""
+        found = f"the series has {len(timeline):,} steps{runs}"
+        raise InputError(f"{found}, and the limit for an optimised schedule is {MAX_OPTIMISED_STEPS:,}; {remedy}", *key)
 
 
 def schedule_notes(system: System, scenario: Scenario) -> list[str]:

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 
 from planner.core.errors import InputError, suggest
 from planner.core.origins import Origin, folder_of, origin_of, placed
+from planner.core.snapshot import Snapshot
 from planner.study_files import shipped
 from planner.study_files.bases import resolve_bases
 from planner.study_files.document import Tree, parse_yaml, read_document
@@ -55,6 +56,8 @@ class Study:
     """By case name."""
     path: Path | None
     """None for a study that was given as a mapping."""
+    files: Snapshot
+    """Put it in use to read the files that a case names."""
 
     def case(self, name: str) -> Case:
         return self._case(name, self.overrides[name])
@@ -62,11 +65,12 @@ class Study:
     def _case(self, name: str, overrides: Tree) -> Case:
         block = self.model
         tree = {key: value for key, value in self.tree.items() if key not in ("cases", "sweep")}
-        tree = resolve_bases(inline_tables(override(tree, overrides, block), block), block)
-        try:
-            return Case(name, tree, block.model_validate(tree))
-        except ValidationError as error:
-            raise explain(error, tree, block) from None
+        with self.files.in_use():
+            tree = resolve_bases(inline_tables(override(tree, overrides, block), block), block)
+            try:
+                return Case(name, tree, block.model_validate(tree))
+            except ValidationError as error:
+                raise explain(error, tree, block) from None
 
     def resolved(self) -> Tree:
         """The study with its bases, tables and defaults written out, before any case's overrides.
@@ -94,6 +98,12 @@ def parse_settings(settings: list[str]) -> Tree:
 
 
 def read_study(source: StudySource, overrides: Mapping[str, Any] | None, kinds: Kinds) -> Study:
+    files = Snapshot()
+    with files.in_use():
+        return _read(source, overrides, kinds, files)
+
+
+def _read(source: StudySource, overrides: Mapping[str, Any] | None, kinds: Kinds, files: Snapshot) -> Study:
     if isinstance(source, Mapping):
         path, name, tree = None, "study", _plain(source)
     else:
@@ -113,7 +123,7 @@ def read_study(source: StudySource, overrides: Mapping[str, Any] | None, kinds: 
         )
     tree = _set_in_cases(tree, settings)
     tree = inline_tables(override(tree, _outside_cases(settings), block), block)
-    return Study(name, str(kind), block, tree, _expand(tree), path)
+    return Study(name, str(kind), block, tree, _expand(tree), path, files)
 
 
 def _layers(tree: Tree, chain: tuple[Path, ...]) -> list[Tree]:

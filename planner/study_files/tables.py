@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from planner.core import snapshot
 from planner.core.errors import InputError, suggest
 from planner.core.model import Model, Shape, canonical, shapes
 from planner.core.origins import Origin, folder_of, origin_of, placed
@@ -62,9 +63,9 @@ def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
 def _find_file(name: Any, where: str) -> Path:
     """Beside the file that names it, or else among the shipped tables."""
     path = folder_of(name) / Path(str(name).replace("\\", "/")).expanduser()
-    if not path.is_file():
+    if not snapshot.is_file(path):
         path = shipped.tables().get(str(name), path)
-    if not path.is_file():
+    if not snapshot.is_file(path):
         raise InputError(f"{where}: there is no file {path}")
     return path
 

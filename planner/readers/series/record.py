@@ -16,6 +16,7 @@ from planner.readers.series.sheet import Sheet, is_blank, read_sheet
 from planner.readers.series.stamps import OrderUnknown
 from planner.readers.series.time_columns import TimeColumns, find_times
 from planner.readers.series.units import IRRADIANCE, find_unit
+from planner.readers.text import version_of
 
 _MARKS_BELOW = (-999.0, -999.9, -999.99, -9900.0, -9999.0, -9999.9, -99999.0)
 _MARKS_ABOVE = (999.0, 999.9, 9999.0, 9999.9, 99.9, -99.0, -99.9)
@@ -48,17 +49,11 @@ class Record:
 def read_record(
     path: Path, sheet: str | None = None, day_first: bool | None = None, decimal: Decimal | None = None
 ) -> Record:
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    return _read_record(path, (status.st_mtime_ns, status.st_size), sheet, day_first, decimal)
+    return _read_record(path, version_of(path), sheet, day_first, decimal)
 
 
 @lru_cache(maxsize=64)
-def _read_record(
-    path: Path, version: tuple[int, int], page: str | None, day_first: bool | None, decimal: Decimal | None
-) -> Record:
+def _read_record(path: Path, version: str, page: str | None, day_first: bool | None, decimal: Decimal | None) -> Record:
     """Cached by the file's `version`, since every case of a sweep asks for the same files."""
     sheet = read_sheet(path, page)
     layout = recognise(sheet)

@@ -11,7 +11,7 @@ from planner.optimize.milp.whole import named_solver
 from planner.optimize.problem import Sizing, split_ramping
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
-from planner.scenarios.horizons import schedule_notes
+from planner.scenarios.horizons import require_solvable, schedule_notes
 from planner.scenarios.output import with_rating
 from planner.scenarios.reduction import representative_days
 from planner.scenarios.resampled import Weigh
@@ -40,6 +40,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
     existing, candidates = split_ramping(study.system), _with_ratings(study.candidates, notes)
     everything = design_system(existing, candidates, np.zeros(len(sizes_of(candidates, study.economics, 1))))
     inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
+    require_solvable(inputs.scenarios.record.timeline, "shorten it", "system", "load")
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(existing, record)
     notes += discounting_notes(existing.load, inputs.calendar, study.economics)

@@ -8,7 +8,7 @@ from planner.reliability.feeders.analysis import Feeders
 from planner.reliability.feeders.islands import check_nodes
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.description import Description
-from planner.scenarios.horizons import Horizon, schedule_notes
+from planner.scenarios.horizons import Horizon, require_solvable, schedule_notes
 from planner.scenarios.output import with_rating
 from planner.studies.common.costing import costed_horizon, discounting_notes, within_project
 from planner.studies.microgrid.options import MicrogridStudy
@@ -29,6 +29,8 @@ def prepare(study: MicrogridStudy) -> Prepared:
     notes: list[str] = []
     system = _with_ratings(study, notes)
     inputs = build_scenarios(system, study.weather.for_sizing(), priced=True)
+    if study.solver.method == "optimal":
+        require_solvable(inputs.scenarios.record.timeline, "shorten it, or use a rule", "solver", "method")
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(study.largest.system, record)
     notes += discounting_notes(system.load, inputs.calendar, study.economics)

@@ -11,7 +11,7 @@ from planner.core.errors import InputError
 from planner.core.seeds import generator
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
-from planner.scenarios.horizons import schedule_notes
+from planner.scenarios.horizons import require_solvable, schedule_notes
 from planner.scenarios.resampled import Resampled
 from planner.scenarios.scenario import Scenario
 from planner.studies.common.costing import discounting_notes, growth_weights, within_project
@@ -61,6 +61,7 @@ def prepare(study: StorageSizingStudy) -> Prepared:
     given = [one for index in range(len(study.scenarios.given)) for one in _given(study, index)]
     weighted = given or _from_weather(study)
     inputs = weighted[0].inputs
+    require_solvable(weighted[0].scenario.timeline, "shorten it", "system", "load")
     scenarios = [within_project(one.scenario, study.economics) for one in weighted]
     notes = [note for one in weighted for note in one.inputs.notes] + schedule_notes(study.system, scenarios[0])
     notes += discounting_notes(
