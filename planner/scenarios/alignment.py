@@ -163,15 +163,18 @@ def _by_calendar_year(steps: Ints, lap: Timeline) -> list[Ints]:
 
 
 def _by_date(lookup: Lookup, years: Sequence[Year], lap: Timeline, laps: int) -> tuple[Found, list[Year]]:
-    """The years of the load take those of the series in turn, and each lap goes on where the last left off."""
-    steps = np.arange(len(lap))
-    turns = [steps] if lap.years == 1 else _by_calendar_year(steps, lap)
-    parts, used = [], []
+    """The calendar years of the load take those of the series in turn, so each December leads into its own January.
+
+    Each lap goes on where the last left off. A lap that begins within a year ends in the year that the next begins in.
+    """
+    turns, own_turns = _by_calendar_year(np.arange(len(lap)), lap), math.ceil(lap.years)
+    parts, used, ended_in = [], [], []
     for number in range(laps):
-        for turn, own in enumerate(turns):
-            used.append(years[(number * math.ceil(lap.years) + turn) % len(years)])
-            parts.append(lookup.by_date(lap.times[own], used[-1]))
-    return Found(*map(np.concatenate, zip(*parts, strict=True))), used
+        taken = [years[(number * own_turns + turn) % len(years)] for turn in range(len(turns))]
+        parts += [lookup.by_date(lap.times[steps], year) for steps, year in zip(turns, taken, strict=True)]
+        used += taken[:own_turns]
+        ended_in += taken[own_turns:]
+    return Found(*map(np.concatenate, zip(*parts, strict=True))), used + ended_in
 
 
 def _made_up_by_date(lookup: Lookup, own: Found, years: Sequence[Year], lap: Timeline) -> tuple[Found, list[Year]]:

@@ -15,7 +15,12 @@ from planner.scenarios.alignment import Aligned, Placing
 from planner.scenarios.clocks import summer_lead
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_WHAT = {"price": "prices of {} were", "odds": "odds of {} were", "load": "load of {} was"}
+_WHAT = {
+    "price": "prices of {} were",
+    "odds": "odds of {} were",
+    "load": "load of {} was",
+    "inflow": "inflow of {} was",
+}
 _NOTABLE_MINUTES = 31 * DAY_MINUTES
 
 
@@ -162,5 +167,6 @@ def _pairing_warnings(placing: Placing, timeline: Timeline) -> Iterator[str]:
     if placing.pairing == "date" and len(set(turns.values())) > 1:
         yield "some of its years come up more often than others"
     unused_minutes = len(series.values) * series.step_minutes - placing.used_minutes
-    if not timeline.is_short and unused_minutes > _NOTABLE_MINUTES + 2 * DAY_MINUTES * len(turns):
+    is_recorded = placing.source.adds_laps
+    if is_recorded and not timeline.is_short and unused_minutes > _NOTABLE_MINUTES + 2 * DAY_MINUTES * len(turns):
         yield f"{unused_minutes / DAY_MINUTES:,.0f} days of it are not used"

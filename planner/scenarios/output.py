@@ -140,7 +140,8 @@ def _given(given: Profile | Inflow, rated_mw: float | None, key: KeyPath, loads:
         if isinstance(given, Inflow):
             if series.unit != POWER or values.min() < 0:
                 raise InputError(f"{series.label}: an inflow is a power, and is not negative", "file")
-            return Source(series, key)
+            notes = tuple(note for note in series.notes if not note.endswith("looks like load"))
+            return Source(replace(series, quantity="inflow", notes=notes), key)
         if series.unit == POWER:
             if rated_mw is None:
                 raise InputError(f"{series.label}: holds power, not a probability", "file")

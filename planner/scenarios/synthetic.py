@@ -67,9 +67,8 @@ def synthetic(given: Given, weather: Weather, sites: list[SiteWeather], notes: l
     record = laid_with(1)
     timeline = record.scenario.timeline
     # A lap that begins in the middle of a year runs into one calendar year more.
-    years = math.ceil(timeline.lap_years) * timeline.laps
-    if timeline.lap_years > 1:
-        years = max(years, len(np.unique(year_of(timeline.times))))
+    own_years = math.ceil(timeline.lap_years)
+    years = own_years * timeline.laps + (len(np.unique(year_of(timeline.times))) > own_years)
     if years > 1:
         record = laid_with(years)
     if timeline.dated:

@@ -317,3 +317,24 @@ def test_a_drawn_year_has_maintenance_on_its_own_dates(write, model, has_areas):
         assert found["lole"].value == 24
     else:  # the load of a date may come from a year in which that date lies in week 29
         assert found["lole"].value == pytest.approx(24 * 7 / 9, abs=4 * found["lole"].std_error)
+
+
+@pytest.mark.parametrize(("first", "end"), [("2013-07-01", "2015-07-01"), ("2013-01-01", "2016-01-01")])
+@pytest.mark.parametrize(("begins", "days"), [("2022-07-01", 365), ("2022-12-20", 25), ("2021-07-01", 730)])
+def test_a_load_that_runs_past_new_year_goes_on_into_the_next_year_of_weather(write, first, end, begins, days):
+    load = daily(write, "l.csv", begins, pd.Timestamp(begins) + pd.Timedelta(days=days), "load (MW)")
+    inputs = built(with_profiles(load, daily(write, "w.csv", first, end)))
+    found = dates_of(inputs.scenarios.record.output[0])
+    decembers = np.flatnonzero((found.month == 12) & (found.day == 31))
+    followed = {found[step]: found[step + 1] for step in decembers}
+    assert len(followed) == int(end[:4]) - int(first[:4]) and not any("more often" in note for note in inputs.notes)
+    for last_day, next_day in followed.items():
+        tomorrow = last_day + pd.Timedelta(days=1)
+        assert next_day == (tomorrow if tomorrow < pd.Timestamp(end) else pd.Timestamp(first))
+
+
+def test_synthetic_weather_runs_on_past_new_year(write):
+    load = daily(write, "l.csv", "2022-07-01", "2023-07-01", "load (MW)")
+    site = {"name": "hill", "weibull": {"shape": 2, "scale_m_s": 8}}
+    scenarios = built({"load": load, "wind": [WIND]}, {"model": "synthetic", "sites": [site]}).scenarios
+    assert (np.diff(scenarios.laid.aligned.placings[0].places.ravel()) == 1).all()

@@ -138,12 +138,18 @@ def test_synthetic_weather_gives_the_same_result_on_two_workers():
 
 @pytest.mark.parametrize("model", ["synthetic", "bootstrap", "historical-years"])
 def test_a_record_with_a_part_year_is_compared_as_whole_years(write, model):
-    """The first half of each year has 9 m/s and the second 3, and the record has the first half twice."""
+    """The first half of each year has 9 m/s and the second 3, and the record has the first half twice.
+
+    That of the second year has 8 m/s more.
+    """
     times = np.arange("2021-01-01", "2022-07-01", dtype="datetime64[h]")
     speeds = np.where(times.astype("datetime64[M]").astype(int) % 12 < 6, 9, 3) + np.arange(len(times)) % 2
+    speeds[8760:] += 8
     write("w.csv", "time,wind_speed (m/s)\n" + "".join(f"{t}:00,{v}\n" for t, v in zip(times, speeds, strict=True)))
     weather = {"model": model, "sites": [{"name": "hill", "file": "w.csv"}]}
-    table = planner.run({"study": "weather", "weather": weather, "solver": {"years": 8}}, workers=1)["comparison"]
+    table = planner.run(
+        {"study": "weather", "weather": weather, "solver": {"years": 20 if model == "synthetic" else 200}}, workers=1
+    )["comparison"]
     mean = table.query("statistic == 'mean'").iloc[0]
-    assert mean["record"] == pytest.approx(0.5 + (9 * 181 + 3 * 184) / 365)
-    assert mean["synthetic"] == pytest.approx(mean["record"], rel=0.02)
+    assert mean["record"] == pytest.approx(0.5 + (13 * 181 + 3 * 184) / 365)
+    assert mean["synthetic"] == pytest.approx(mean["record"], abs=3 * mean["synthetic_std_error"])

@@ -70,14 +70,17 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
     if step is None:
         message = f"has {len(column.rows):,} rows and no times; give step_minutes, or add a time column"
         raise InputError(f"{record.path}: {message}", "step_minutes")
-    if step > 1440 or (facts.step_minutes or step) != step:
+    if step > DAY_MINUTES:
+        raise InputError(f"{record.path}: its stamps are {step} minutes apart, and a step is a day at most", "file")
+    if (facts.step_minutes or step) != step:
         raise InputError(f"{record.path}: its stamps are {step} minutes apart", "step_minutes")
     zone, stamps = file_zone(record, facts), record.times.stamps
     if stamps is None:
         return _without_stamps(record, len(column.rows), step, zone)
     ending = bool(hour_ending(record, facts)) or column.heading.ending
     if ending and facts.hour_ending is record.layout.ending is record.times.ending is None:
-        notes.append("the stamps run from the end of a day's first step to midnight, and were taken as step ends")
+        taken = "were taken as step ends; if they begin their steps, set hour_ending to false"
+        notes.append(f"the stamps run from the end of a day's first step to midnight, and {taken}")
     wall = stamps.minutes[column.rows]
     clocked = Clocked(wall - step * ending, np.ones(len(wall), bool), step, dated=stamps.has_year)
     if _is_typical_year(as_times(clocked.minutes)):
@@ -203,5 +206,6 @@ def _infer_daylight_saving(clocked: Clocked, notes: list[str]) -> None:
         changes = np.flatnonzero(np.diff(shift - shift.min(), prepend=0, append=0))
         clocked.summers = tuple(as_times(starts[changes]))
         notes.append("a repeated night hour shows daylight saving, which was taken out")
-    else:
-        clocked.skips_an_hour = bool((jumps > 0).any())
+    elif (jumps > 0).any():
+        clocked.skips_an_hour = True
+        notes.append("a Sunday night lacks an hour, as when clocks go forward; if they did, set timezone")

@@ -78,6 +78,13 @@ class Resampler:
         shift = np.round(days * DAY_MINUTES / self.frame.step_minutes).astype(np.int64)[block]
         return year, self._moved(source, shift)[year.places]
 
+    def whole_year(self, rng: np.random.Generator) -> Ints:
+        """The record's steps that make a new year in which each date is as likely to be from one year as another."""
+        if self.weather.model != "historical-years" or self._odds is None:
+            return self.draw(rng)[1]
+        year, other = self.years[rng.integers(len(self.years))], self.years[rng.integers(len(self.years) - 1)]
+        return np.append(year.steps[: year.own], other.steps[other.places > year.places[year.own - 1]])
+
     @cached_property
     def _positions(self) -> Ints:
         """By year and step of the frame: the step of that year's own with this date, or −1."""

@@ -43,7 +43,7 @@ class Fitted:
     def year(self, seed: int, index: int) -> list[SiteWeather]:
         if self.resampler is None:
             return self.climate.draw(seed, index)
-        steps = self.resampler.draw(generator(seed, "years", index))[1]
+        steps = self.resampler.whole_year(generator(seed, "years", index))
         # Years that are written one after another must be equally long, so a day too few comes from the first.
         times = self.resampler.frame.times[:YEAR_H]
         return [_resampled(site, np.resize(steps, len(times)), times) for site in self.climate.record]
