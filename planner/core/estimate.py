@@ -39,6 +39,13 @@ class Estimate:
     def bounded(cls, value: float, lower: float, upper: float) -> "Estimate":
         return cls(value) if lower == upper else cls(value, None, lower, upper)
 
+    def widened(self, error: float) -> "Estimate":
+        """A sampled figure that is not negative, with another error that is independent of its own."""
+        if not error or self.std_error is None or self.lower is None or self.upper is None:
+            return self
+        below, above = (math.hypot(end - self.value, 1.96 * error) for end in (self.lower, self.upper))
+        return Estimate(self.value, math.hypot(self.std_error, error), max(self.value - below, 0.0), self.value + above)
+
     def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
         """The estimate of `offset + factor × this`."""
         error = None if self.std_error is None else self.std_error * abs(factor)

@@ -1,8 +1,9 @@
 """The indices of each area and tie."""
 
+import itertools
+
 import numpy as np
 
-from planner.core.arrays import Floats
 from planner.core.estimate import Estimate
 from planner.reliability.monte_carlo import Simulated
 from planner.reliability.sampler import TARGETS
@@ -13,7 +14,7 @@ from planner.system.system import System
 def indices_by_scope(system: System, simulated: Simulated) -> list[tuple[str, dict[str, Estimate]]]:
     """By name: the indices of each area, then the hours a year for which each tie is at its limit."""
     # The columns of `parts` come in the order in which they are taken here.
-    columns = iter(simulated.sums.parts.T)
+    columns = itertools.count()
     scopes = []
     for area in system.areas:
         indices = {name: _part_of(name, next(columns), simulated) for name in TARGETS[:4]}
@@ -24,17 +25,18 @@ def indices_by_scope(system: System, simulated: Simulated) -> list[tuple[str, di
     return scopes
 
 
-def _part_of(index: str, by_group: Floats, simulated: Simulated) -> Estimate:
-    """A yearly figure in the unit of one of the system's indices, from its sums over each group of passes."""
-    passes = simulated.sums.moments[:, 0, 0]
+def _part_of(index: str, part: int, simulated: Simulated) -> Estimate:
+    """A yearly figure in the unit of one of the system's indices, from a column of `Sums.parts`."""
+    sums, timeline = simulated.sums, simulated.timeline
+    passes = sums.moments[:, 0, 0]
     filled = passes > 0
-    totals = by_group[filled] / simulated.timeline.years
-    if index in ("lole", "eens"):
-        totals = totals * simulated.timeline.step_h
+    step_h = timeline.step_h if index in ("lole", "eens") else 1.0
+    totals = sums.parts[filled, part] / timeline.years * step_h
+    rare_error = simulated.rare.error(np.append(np.zeros(len(sums.hits) + part), step_h / timeline.years), sums.samples)
     if totals.any():
         mean, std_error = group_mean(totals, passes[filled])
-        return Estimate.sampled(mean, std_error, int(np.count_nonzero(passes)))
+        return Estimate.sampled(mean, std_error, int(np.count_nonzero(passes))).widened(rare_error)
     # A part that never came up can have no more than the whole has in the passes that the sample missed.
-    short_passes = simulated.sums.hits[1]
+    short_passes = sums.hits[1]
     unseen_share = min(3 / max(short_passes, 1), 1.0)
-    return Estimate(0.0, 0.0, 0.0, unseen_share * (simulated.indices[index].upper or 0.0))
+    return Estimate(0.0, 0.0, 0.0, unseen_share * (simulated.indices[index].upper or 0.0) + 1.96 * rare_error)

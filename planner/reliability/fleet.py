@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,17 @@ def can_fail(member: Member) -> bool:
 
 def subset(fleet: Fleet, kept: Flags) -> Fleet:
     return fleet._replace(**{name: getattr(fleet, name)[kept] for name in _BY_MEMBER})
+
+
+def with_twin(fleet: Fleet, row: int, area: int, lost: float, mean_up: float, mean_down: float, out: float) -> Fleet:
+    """With one more member, the last of its area, which is out at first with the chance `out`."""
+    place, state = int(np.searchsorted(fleet.area, area, side="right")), len(fleet.lost)
+    by_member: tuple[Any, ...] = (np.uint64(stream_key(0, "twin")), row, state, state, mean_up, -1, area)
+    by_state = (lost, mean_down, out, 1.0)
+    return Fleet(
+        *(np.insert(column, place, value) for column, value in zip(fleet, by_member, strict=False)),
+        *(np.append(column, value) for column, value in zip(fleet[len(by_member) :], by_state, strict=True)),
+    )
 
 
 def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: bool = False) -> Fleet:

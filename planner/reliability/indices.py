@@ -1,11 +1,14 @@
 """From the sums of a simulation to indices with honest errors."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.estimate import Estimate
+from planner.reliability.rare import RareOutages
 from planner.reliability.sampler import TARGETS, Sums
-from planner.reliability.statistics import controlled_means, group_mean, jackknife_error
+from planner.reliability.statistics import control_slopes, controlled_means, group_mean, jackknife_error
 
 MIN_HITS = 100
 """A regression on fewer shortfalls than this is too unsteady to help, and an error too rough to stop on."""
@@ -26,35 +29,60 @@ def _usable_controls(sums: Sums) -> Ints:
     return np.asarray(columns[(sums.hits[columns] >= MIN_HITS) & (variance[columns] > 1e-12)])
 
 
-def mean_indices(sums: Sums, groups: int | None = None) -> dict[str, Estimate]:
-    """The indices that are means or ratios of means, from all groups or from the first few."""
-    moments = sums.moments[sums.moments[:, 0, 0] > 0][:groups]
+class _Means(NamedTuple):
+    """Of the `TARGETS`."""
+
+    values: Floats
+    """From all groups, and then without each."""
+    errors: Floats
+    """As far as the sample shows them."""
+    weights: Floats
+    """By target and column: the sum whose plain mean this is."""
+    rare_errors: Floats
+
+    @property
+    def eens_error(self) -> float:
+        return float(np.hypot(self.errors, self.rare_errors)[TARGETS.index("eens")])
+
+
+def _means(sums: Sums, rare: RareOutages, moments: Floats, controls: Ints) -> _Means:
     total = moments.sum(axis=0)
-    batch = np.concatenate([total[None], total - moments])
-    means = controlled_means(batch, len(TARGETS), np.zeros(0, np.int64))
-    errors = jackknife_error(means[1:])
-    stored = TARGETS.index("eses")
-    eses = Estimate.sampled(float(means[0, stored]), float(errors[stored]), len(moments))
-    if len(controls := _usable_controls(sums)):
-        corrected = controlled_means(batch, len(TARGETS), controls)
+    values = controlled_means(np.concatenate([total[None], total - moments]), len(TARGETS), controls)
+    errors, weights, passes = jackknife_error(values[1:]), np.eye(len(TARGETS), len(total), 1), total[0, 0]
+    if len(controls):
+        weights[:, controls] = -control_slopes(total, len(TARGETS), controls).T
         # The controls may explain every shortfall seen, and yet not the next. Allow for one such.
         squares, hits = np.diagonal(total)[1 : 1 + len(TARGETS)], sums.hits[1 : 1 + len(TARGETS)]
-        unseen = np.sqrt(squares / (np.maximum(hits, 1) * total[0, 0] / sums.samples)) / total[0, 0]
-        corrected_errors = np.hypot(jackknife_error(corrected[1:]), unseen)
+        errors = np.hypot(errors, np.sqrt(squares / (np.maximum(hits, 1) * passes / sums.samples)) / passes)
+    return _Means(values, errors, weights, np.array([rare.error(row, passes) for row in weights]))
+
+
+def mean_indices(sums: Sums, rare: RareOutages, groups: int | None = None) -> dict[str, Estimate]:
+    """The indices that are means or ratios of means, from all groups or from the first few."""
+    moments = sums.moments[sums.moments[:, 0, 0] > 0][:groups]
+    means = plain = _means(sums, rare, moments, np.zeros(0, np.int64))
+    if len(controls := _usable_controls(sums)):
+        corrected = _means(sums, rare, moments, controls)
         # All or none, so that the indices stay consistent with one another.
-        if corrected_errors[TARGETS.index("eens")] < errors[TARGETS.index("eens")] and corrected[:, :stored].min() > 0:
-            means, errors = corrected, corrected_errors
-    column = dict(zip(TARGETS, means.T, strict=True))
-    indices = {
-        name: Estimate.sampled(float(column[name][0]), float(errors[i]), len(moments))
-        for i, name in enumerate(TARGETS[:4])
-    }
+        if corrected.eens_error < plain.eens_error and corrected.values[:, : TARGETS.index("eses")].min() > 0:
+            means = corrected
+
+    def estimate(of: _Means, name: str) -> Estimate:
+        place = TARGETS.index(name)
+        seen = Estimate.sampled(float(of.values[0, place]), float(of.errors[place]), len(moments))
+        return seen.widened(float(of.rare_errors[place])) if seen.value else seen
+
+    indices = {name: estimate(means, name) for name in TARGETS[:4]}
+    column, weights = (dict(zip(TARGETS, rows, strict=True)) for rows in (means.values.T, means.weights))
     if (demand := column["demand"][0]) > 0:
         indices["neens"] = indices["eens"].scaled(1e6 / float(demand))
     for name, (above, below) in _RATIOS.items():
         if column[below].min() > 1e-9 * column[below][0] > 0:
             ratio = column[above] / column[below]
-            indices[name] = Estimate.sampled(float(ratio[0]), float(jackknife_error(ratio[1:])), len(moments))
+            seen = Estimate.sampled(float(ratio[0]), float(jackknife_error(ratio[1:])), len(moments))
+            slope = (weights[above] - ratio[0] * weights[below]) / column[below][0]
+            indices[name] = seen.widened(rare.error(slope, moments[:, 0, 0].sum()))
+    eses = estimate(plain, "eses")
     return indices | ({"eses": eses} if eses.value else {})
 
 

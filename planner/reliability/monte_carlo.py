@@ -17,7 +17,8 @@ from planner.reliability.areas.layout import lay_out_areas
 from planner.reliability.indices import MIN_HITS, AnnualShortfall, mean_indices
 from planner.reliability.layout import lay_out_equipment
 from planner.reliability.periods import split_by_maintenance
-from planner.reliability.sampler import CELLS, Chunk, Sampler, Sums
+from planner.reliability.rare import RareOutages
+from planner.reliability.sampler import CELLS, TARGETS, Chunk, Sampler, Sums
 from planner.reliability.statistics import GROUPS
 from planner.scenarios.scenario import Scenarios
 from planner.system.system import System
@@ -56,6 +57,7 @@ class Simulated:
     timeline: Timeline
     sums: Sums
     annual: AnnualShortfall
+    rare: RareOutages
 
     @property
     def notes(self) -> list[str]:
@@ -77,7 +79,7 @@ class Simulated:
         sizes = self.sums.moments[:, 0, 0] * self.timeline.years
         filled = int(np.count_nonzero(sizes))
         parts = [groups for groups in (10, 15, 20, 30, 40, 50, 65, 80) if groups < filled]
-        partial = [(float(sizes[:groups].sum()), mean_indices(self.sums, groups)) for groups in parts]
+        partial = [(float(sizes[:groups].sum()), mean_indices(self.sums, self.rare, groups)) for groups in parts]
         return [*partial, (self.years, self.indices)]
 
 
@@ -88,6 +90,7 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
     sampler = make_sampler(system, scenarios, sampling, seed, most)
     sums = sampler.empty_sums()
     goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
+    rare = RareOutages.of(sampler, goal, context)
     checkpoint = context.checkpoint("simulation", context.checkpoints and system.model_dump_json(), sampling, seed)
     sums, goal, round_start, done = checkpoint.restore() or (sums, goal, 0, 0)
     run = sampler.run
@@ -99,7 +102,7 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
         round_start, done = sums.samples, 0
         if sums.samples < goal:
             continue
-        indices = mean_indices(sums)
+        indices = mean_indices(sums, rare)
         if sums.hits[1] == 0:
             indices |= _unseen(system, sampler, sums)
         needed = _passes_needed(indices, sums, sampling.target_error)
@@ -109,10 +112,13 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
         goal = min(most, max(needed, sums.samples + GROUPS * sampler.passes_per_draw))
     annual = AnnualShortfall(sums, timeline.years)
     if sums.hits[1]:
-        indices |= {"cvar": annual.cvar(sampling.cvar_level), "shortfall_probability": annual.exceedance(0.0)}
+        # What a rare outage adds, it adds to the worst years.
+        rare_mwh = rare.error(np.append(0, np.array(TARGETS) == "eens"), sums.samples)
+        indices["cvar"] = annual.cvar(sampling.cvar_level).widened(rare_mwh / (1 - sampling.cvar_level))
+        indices["shortfall_probability"] = annual.exceedance(0.0)
     else:
         indices["cvar"] = indices["eens"].scaled(1 / (1 - sampling.cvar_level))
-    return Simulated(indices, sums.samples * timeline.years, needed <= sums.samples, timeline, sums, annual)
+    return Simulated(indices, sums.samples * timeline.years, needed <= sums.samples, timeline, sums, annual, rare)
 
 
 def sample(sampler: Sampler, passes: int, context: Context) -> Sums:

@@ -1,6 +1,6 @@
 """Runs the kernel over chunks of samples and reduces what it returns to sums."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -144,17 +144,23 @@ class Sampler:
         partial = Partial(self._empty_steps())
         for chunk in chunks:
             by_step = np.zeros((2, len(timeline)))
-            partial.chunks.append(self._sum(chunk, by_step))
+            partial.chunks.append(self._sum(chunk, self._draws(chunk), by_step))
             cells = [np.bincount(cell, row, CELLS) * per_year for row in by_step]
             partial.by_step.add(np.concatenate([*by_step, *cells]), chunk.size)
         return partial
 
-    def _sum(self, chunk: Chunk, by_step: Floats) -> Summed:
+    def totals_beside(self, others: Sequence["Sampler"], chunk: Chunk) -> Floats:
+        """For this, and then for others that differ only in their fleets: the sums of all columns, and `Sums.parts`."""
+        draws, by_step = list(self._draws(chunk)), np.zeros((2, len(self.equipment.day)))
+        sums = [sampler._sum(chunk, draws, by_step) for sampler in (self, *others)]
+        return np.array([np.append(summed.moments[0], summed.parts) for summed in sums])
+
+    def _sum(self, chunk: Chunk, draws: Iterable[tuple[slice, _Draw]], by_step: Floats) -> Summed:
         timeline = self.scenarios.record.timeline
         passes = np.zeros((chunk.size, sequential.CONTROLS + 2 * len(self.offsets_mw)))
         known = np.zeros((chunk.size, 1 + 2 * len(self.offsets_mw)))
         parts, worth, by_segment = np.zeros(self._parts), np.zeros(2), []
-        for rows, draw in self._draws(chunk):
+        for rows, draw in draws:
             first, count = chunk.first + rows.start, len(passes[rows])
             for number, stretch in enumerate(draw.stretches):
                 own_steps = by_step if stretch.places is None else np.zeros((2, len(stretch.places)))

@@ -19,21 +19,27 @@ def jackknife_error(left_out: Floats) -> Floats:
     return np.asarray(np.sqrt((len(left_out) - 1) * np.var(left_out, axis=0)))
 
 
-def controlled_means(moments: Floats, targets: int, controls: Ints) -> Floats:
-    """Means of the first columns, each corrected by its regression on controls whose true mean is 0.
+def control_slopes(moments: Floats, targets: int, controls: Ints) -> Floats:
+    """By control and target: the regression of the first columns on the controls.
 
     `moments` holds sums of products of the columns [1, targets..., controls...], after any batch axes.
     """
     count = moments[..., :1, :1]
     mean = moments[..., :1, :] / count
-    if len(controls) == 0:
-        return mean[..., 0, 1 : 1 + targets]
     covariance = (moments / count - np.swapaxes(mean, -1, -2) * mean)[..., controls, :]
     among = covariance[..., controls]
     scale = np.sqrt(np.maximum(np.diagonal(among, axis1=-1, axis2=-2), 1e-300))[..., None]
     inverse = np.linalg.pinv(among / scale / np.swapaxes(scale, -1, -2), rcond=1e-9, hermitian=True)
-    slopes = inverse @ (covariance[..., 1 : 1 + targets] / scale) / scale
-    return np.asarray((mean[..., 1 : 1 + targets] - mean[..., controls] @ slopes)[..., 0, :])
+    return np.asarray(inverse @ (covariance[..., 1 : 1 + targets] / scale) / scale)
+
+
+def controlled_means(moments: Floats, targets: int, controls: Ints) -> Floats:
+    """Means of the first columns, each corrected by its regression on controls whose true mean is 0."""
+    mean = moments[..., :1, :] / moments[..., :1, :1]
+    if len(controls) == 0:
+        return mean[..., 0, 1 : 1 + targets]
+    correction = mean[..., controls] @ control_slopes(moments, targets, controls)
+    return np.asarray((mean[..., 1 : 1 + targets] - correction)[..., 0, :])
 
 
 @dataclass

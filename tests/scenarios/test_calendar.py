@@ -336,5 +336,7 @@ def test_a_load_that_runs_past_new_year_goes_on_into_the_next_year_of_weather(wr
 def test_synthetic_weather_runs_on_past_new_year(write):
     load = daily(write, "l.csv", "2022-07-01", "2023-07-01", "load (MW)")
     site = {"name": "hill", "weibull": {"shape": 2, "scale_m_s": 8}}
-    scenarios = built({"load": load, "wind": [WIND]}, {"model": "synthetic", "sites": [site]}).scenarios
+    scenarios = built(
+        {"load": load, "wind": [WIND]}, {"model": "synthetic", "wind_model": "weibull", "sites": [site]}
+    ).scenarios
     assert (np.diff(scenarios.laid.aligned.placings[0].places.ravel()) == 1).all()

@@ -1,0 +1,116 @@
+"""Outages so rare that a sample may have seen few or none, and what they add to its errors.
+
+The spread of a sample says nothing of what it has not seen. So each such kind of outage is forced into a few
+passes, beside the same passes without it. That shows what one does, and its true rate says how many were due.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.core.context import Context
+from planner.reliability.fleet import Fleet, with_twin
+from planner.reliability.sampler import Chunk, Sampler
+from planner.scenarios.scenario import Scenario
+
+_MOST_DUE = 300
+"""A kind of outage of which the sample expects more has shown what it does."""
+_MOST_IN_A_STRETCH = 0.3
+"""One that comes more often than this is hardly made more frequent by forcing one."""
+_BATCH = 8
+_BATCHES, _FEWEST_BATCHES, _MOST_BATCHES_IN_ALL = 32, 4, 2000
+_ALLOWED_EVENTS = 3
+"""A sample in which none came up is that many short at worst, at 95 % confidence."""
+
+
+class _Kind(NamedTuple):
+    """Outages that do the same, and come equally often. Times are in steps."""
+
+    fleet: str
+    row: int
+    area: int
+    lost: float
+    mean_down: float
+    in_a_stretch: float
+    """How many of them one member has."""
+    starts_out: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RareOutages:
+    due: Floats
+    """By kind: how many a pass has on average."""
+    changes: Floats
+    """By kind, batch and column: what forcing them changes in `Sampler.totals_beside`."""
+    forced: int
+    """How many a batch has."""
+
+    @classmethod
+    def of(cls, sampler: Sampler, passes: int, context: Context) -> "RareOutages":
+        """Those that are rare in a sample of so many passes."""
+        record = sampler.scenarios.record
+        stretches = len(record.timeline.stretches)
+        members = Counter(kind for name, fleet in _fleets(sampler).items() for kind in _kinds(name, fleet, record))
+        due = {kind: count * kind.in_a_stretch * stretches for kind, count in members.items()}
+        kinds = sorted(k for k in due if 0 < k.in_a_stretch < _MOST_IN_A_STRETCH and due[k] * passes < _MOST_DUE)
+        if not kinds:
+            return cls(np.zeros(0), np.zeros((0, 0, 0)), 1)
+        plain = replace(sampler, passes_per_draw=_BATCH)
+        others = [_forcing(plain, kind) for kind in kinds]
+        batches = min(max(_MOST_BATCHES_IN_ALL // len(kinds), _FEWEST_BATCHES), _BATCHES)
+        chunks = [Chunk(0, number * _BATCH, _BATCH) for number in range(batches)]
+        totals = np.stack(list(context.map(partial(plain.totals_beside, others), chunks)), axis=1)
+        return cls(np.array([due[kind] for kind in kinds]), totals[1:] - totals[0], _BATCH * stretches)
+
+    def error(self, weights: Floats, passes: int) -> float:
+        """What they add to the standard error of the mean of a weighted sum of the first columns."""
+        if not len(self.due):
+            return 0.0
+        changes = self.changes[..., : len(weights)] @ weights
+        mean = changes.mean(axis=1) / self.forced
+        square = changes.var(axis=1, ddof=1) / self.forced + mean**2
+        # Many small events must not hide a few large ones, so the kinds are added up from the largest down.
+        order = np.argsort(-square / np.maximum(np.abs(mean), 1e-300))
+        total, variance = (np.cumsum((passes * self.due * moment)[order]) for moment in (np.abs(mean), square))
+        one_event = variance / np.maximum(total, 1e-300)
+        missed = np.minimum(np.minimum(total, np.sqrt(variance)), np.sqrt(_ALLOWED_EVENTS) * one_event)
+        return float(missed.max()) / passes
+
+
+def _fleets(sampler: Sampler) -> dict[str, Fleet]:
+    fleets = {name: getattr(sampler.equipment, name) for name in ("steady", "varying", "plants", "storage")}
+    if sampler.areas:
+        fleets |= {name: getattr(sampler.areas, name).fleet for name in ("ties", "responses")}
+    return fleets
+
+
+def _kinds(name: str, fleet: Fleet, record: Scenario) -> Iterator[_Kind]:
+    """One for each outage state of each member. Odds that change by step are taken at their means."""
+    for member, clock in enumerate(fleet.clock.tolist()):
+        out_below = entry_below = 0.0
+        for state in range(fleet.first[member], fleet.last[member] + 1):
+            out, mean_down = fleet.stationary[state] - out_below, fleet.mean_down[state]
+            rate = (fleet.entry[state] - entry_below) / max(fleet.mean_up[member], 1e-9)
+            out_below, entry_below = fleet.stationary[state], fleet.entry[state]
+            if clock >= 0:
+                rate, mean_down = record.series[clock].mean(), 1 / max(record.series[clock + 1].mean(), 1e-9)
+                out = rate * mean_down * (out > 0)
+            place = int(fleet.row[member]), int(fleet.area[member])
+            yield _Kind(name, *place, fleet.lost[state], mean_down, out + rate * record.timeline.period, bool(out))
+
+
+def _forcing(sampler: Sampler, kind: _Kind) -> Sampler:
+    """With about one more outage of this kind in each stretch, and all others as they were."""
+    steps = sampler.scenarios.record.timeline.period
+    out = kind.starts_out * kind.mean_down / (kind.mean_down + steps)
+    fleet = with_twin(_fleets(sampler)[kind.fleet], kind.row, kind.area, kind.lost, steps, kind.mean_down, out)
+    if hasattr(sampler.equipment, kind.fleet):
+        return replace(sampler, equipment=sampler.equipment._replace(**{kind.fleet: fleet}))  # type: ignore[arg-type]
+    assert sampler.areas
+    part = getattr(sampler.areas, kind.fleet)._replace(fleet=fleet)
+    return replace(sampler, areas=sampler.areas._replace(**{kind.fleet: part}))
