@@ -10,7 +10,7 @@ from planner.core.context import Context
 from planner.optimize.evolutionary.nsga2 import nsga2
 from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline, relative_gap
-from planner.optimize.siting.exact import cutting_planes
+from planner.optimize.siting.exact import best_plan
 from planner.optimize.siting.genes import SitingGenes
 from planner.studies.penetration.inputs import evaluator
 from planner.studies.penetration.stages import StageOne
@@ -79,7 +79,7 @@ def siting() -> Iterator[Row]:
         study, inputs = prepared(_siting_study(sites, 50))
         problem = build_problem(study, inputs, inputs.steps)
         problem.objective(np.ones((sites, 50), np.int64))
-        ours, exact = timed(lambda p=problem: cutting_planes(p, 1e-4, Deadline()))
+        ours, exact = timed(lambda p=problem: best_plan(p, 1e-4, Deadline()))
         theirs, found = timed(lambda p=problem: search(SitingGenes(p), "sfla", Population(), 1))
         gaps = [
             relative_gap(value, exact.bound) for value in (problem.objective(exact.plan), found.score.objectives[0])

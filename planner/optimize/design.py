@@ -1,7 +1,7 @@
 """A design is a vector of sizes: the counts of turbines, then PV, diesel, and the battery's power and energy."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,15 +49,25 @@ def sizes_of(candidates: Candidates, economics: Economics, years: float) -> list
     return sizes
 
 
+def joint_sizes(candidates: Candidates, sizes: list[Size]) -> list[Size]:
+    """Where a battery's power follows its energy, the energy bears the cost of both, and each the limits of both."""
+    battery = candidates.battery
+    if not (battery and battery.charging_period_h):
+        return sizes
+    (power, energy), ratio = sizes[-2:], (1 - battery.min_soc) / battery.charging_period_h
+    most_mwh, cost = min(energy.most, power.most / ratio), energy.yearly_cost + ratio * power.yearly_cost
+    joint = replace(power, yearly_cost=0.0, most=most_mwh * ratio), replace(energy, yearly_cost=cost, most=most_mwh)
+    return [*sizes[:-2], *joint]
+
+
 def check_candidates(existing: System, candidates: Candidates, economics: Economics) -> None:
     names = {component.name for _, component in existing.components()}
     for _, candidate in candidates.each():
         if candidate.name in names:
             raise InputError(f"the name '{candidate.name}' is used twice, here or in the system", "candidates")
         names.add(candidate.name)
-    if free := _unbounded(candidates, economics):
-        message = f"'{free[0].component}' costs nothing to enlarge; give it a capital cost or {free[0].key}"
-        raise InputError(message, "candidates")
+    for size in _unlimited(candidates, economics):
+        require_a_cost(size.component, size.yearly_cost, size.key, economics)
     for table, component in existing.present():
         for key in ("life_running_h", "life_cycles"):
             if getattr(component, key, None):
@@ -65,15 +75,25 @@ def check_candidates(existing: System, candidates: Candidates, economics: Econom
                 raise InputError(message, "system", table, component.name, key)
 
 
-def _unbounded(candidates: Candidates, economics: Economics) -> list[Size]:
-    """The sizes that neither a cost nor a limit holds back."""
-    free = [size for size in sizes_of(candidates, economics, 1.0) if not size.yearly_cost and size.most == math.inf]
-    battery = candidates.battery
-    if battery and battery.charging_period_h:
-        others = [size for size in free if size.component != battery.name]
-        if len(free) - len(others) == 1:  # the other of its two sizes holds this one back
-            return others
-    return free
+def _unlimited(candidates: Candidates, economics: Economics) -> list[Size]:
+    """The sizes that only their cost can hold back."""
+    sizes = joint_sizes(candidates, sizes_of(candidates, economics, 1.0))
+    if candidates.battery and candidates.battery.charging_period_h:
+        del sizes[-2]
+    return [size for size in sizes if size.most == math.inf]
+
+
+def require_a_cost(name: str, yearly_cost: float, limit_key: str, economics: Economics) -> None:
+    """Of something that may be built without limit."""
+    if yearly_cost < 0:
+        cause = f"at a real rate of {economics.real_rate:.2%}, its salvage is worth more than all that it costs"
+        remedy = f"check the rate, set economics.salvage to false, or give it {limit_key}"
+        key = "discount_rate" if economics.nominal_rate is None else "nominal_rate"
+        raise InputError(
+            f"the cost has no lower bound: '{name}' earns money, since {cause}; {remedy}", "economics", key
+        )
+    if yearly_cost == 0:
+        raise InputError(f"'{name}' costs nothing to enlarge; give it a capital cost or {limit_key}", "candidates")
 
 
 def design_system(existing: System, candidates: Candidates, design: Floats) -> System:

@@ -81,6 +81,13 @@ class Sizing:
     def may_shed(self) -> bool:
         return self.economics.lost_load_per_mwh is not None or self.limits.max_unserved_mwh is not None
 
+    @property
+    def rewards_waste(self) -> bool:
+        """A surplus is curtailed or dumped for nothing. Wasting stored energy pays only for a negative price, or as
+        room for a reserve."""
+        operation = self.existing.operation
+        return bool((self.horizon.prices[0] < 0).any() or operation.reserve_mw or operation.reserve_share)
+
     def given_mw(self, output: Floats) -> Floats:
         """What the plants that exist give."""
         return np.asarray(np.array([plant.total_mw for plant in self.unbuilt.plants]) @ output)

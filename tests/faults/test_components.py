@@ -295,7 +295,7 @@ def test_optimal_says_what_it_cannot_keep():
     found = planner.run({"study": "microgrid", "system": system, "solver": {"method": "optimal"}})
     assert found["dispatch"]["stored_mwh"].tolist() == pytest.approx([3.6, 3.24])
     warnings = " ".join(found.info["warnings"])
-    assert "leaves b lower than it began" in warnings
+    assert "leaves 'b' lower than it began" in warnings
     assert "reserve cannot be kept in 1 step(s) (2001-01-01 01:00)" in warnings
 
 

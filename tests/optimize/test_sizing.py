@@ -122,7 +122,7 @@ def test_the_checker_catches_each_kind_of_fault():
     config = open_study(random_study(1)).case("base").config
     design = size_system(
         prepare(config).problem, config.solver.model_copy(update={"gap": 0.05}), Deadline(), lambda gap: None
-    )
+    ).found
     system, schedule, _ = review(design.programme, design.x)
     flicker = schedule.running * 0 + np.arange(24) % 2
     for change, message in (

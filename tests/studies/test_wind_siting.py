@@ -10,7 +10,7 @@ import planner
 from planner.batch.checking import open_study
 from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline
-from planner.optimize.siting.exact import cutting_planes
+from planner.optimize.siting.exact import best_plan, derated_bound
 from planner.optimize.siting.genes import SitingGenes
 from planner.studies.wind_siting.inputs import build_problem, prepare
 from tests.support import assert_agrees, cli, figures, simulated
@@ -79,7 +79,7 @@ def test_the_exact_method_equals_enumeration(seed, objectives):
     siting = problem_of(small_study(seed, **objectives))
     plans = np.array(list(itertools.product(range(5), range(4), range(3), repeat=2))).reshape(-1, 2, 3)
     best = min(plans[siting.violation(plans) == 0], key=siting.objective)
-    found = cutting_planes(siting, 0, Deadline())
+    found = best_plan(siting, 0, Deadline())
     assert found.bound <= siting.objective(found.plan) == pytest.approx(siting.objective(best), rel=1e-9)
     assert siting.objective(best) == pytest.approx(listed_cost(siting, best), rel=1e-4)
 
@@ -90,7 +90,7 @@ def test_each_search_keeps_the_limits_and_comes_near(method, objectives):
     siting = problem_of(small_study(1, **objectives))
     found = search(SitingGenes(siting), method, Population(population=20, memeplexes=4, evaluations=600), 1)
     assert siting.violation(SitingGenes(siting).counts(found.plan)) == 0 and found.progress[-1][0] <= 600
-    assert found.score.objectives[0] <= 1.02 * siting.objective(cutting_planes(siting, 0, Deadline()).plan)
+    assert found.score.objectives[0] <= 1.02 * siting.objective(best_plan(siting, 0, Deadline()).plan)
 
 
 def test_the_papers_cases():
@@ -103,14 +103,15 @@ def test_the_papers_cases():
             assert ours["annual_cost"].value == pytest.approx(
                 sum(ours[f"{part}_cost"].value for part in ("investment", "maintenance", "lost_load"))
             )
-            assert case == "case2" or ours["gap"].value < 1e-3
+            assert ours["gap"].value <= 1e-6 and results.info["status"] == "done"
         for figure in open_study(name).case("case1").config.published:
             if figure.reproducible:
                 assert figures(results, figure.case, "paper")[figure.metric].value == pytest.approx(
                     figure.value, abs=10
                 )
     # An independent calculation with derated turbines gave this optimum.
-    assert figures(results, "case1")["objective"].lower == pytest.approx(68_679_720, rel=2e-6)
+    derated = derated_bound(problem_of("rts79-wind-siting", "case1"), 1e-6, Deadline())
+    assert derated.bound == pytest.approx(68_679_720, rel=2e-6)
 
 
 def test_hourly_input_and_the_multi_state_model_agree_with_simulation():

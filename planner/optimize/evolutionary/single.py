@@ -13,6 +13,7 @@ from pydantic import Field
 from planner.core.context import Context
 from planner.core.model import Model, Whole
 from planner.optimize.evolutionary.search import Archive, Individual, Plan, Problem, Score, rng, seeded
+from planner.optimize.milp.limits import NO_DEADLINE, Deadline
 
 Heuristic = Literal["sfla", "pso", "ga"]
 _LOCAL_ITERATIONS = 10
@@ -36,6 +37,7 @@ class Found(NamedTuple):
     score: Score
     progress: list[tuple[int, Score]]
     """Each improvement, with the evaluations that had been spent."""
+    is_cut_short: bool = False
 
 
 def _rank(member: Individual) -> tuple[float, ...]:
@@ -95,7 +97,9 @@ _SEARCHES: dict[Heuristic, Callable[[base.Toolbox, list[Individual], Population]
 }
 
 
-def search(problem: Problem, method: Heuristic, settings: Population, seed: int) -> Found:
+def search(
+    problem: Problem, method: Heuristic, settings: Population, seed: int, deadline: Deadline = NO_DEADLINE
+) -> Found:
     archive, upper = Archive(problem, Context()), list(problem.upper)
     toolbox = base.Toolbox()
     toolbox.register("random_genes", problem.random_genes)
@@ -112,4 +116,6 @@ def search(problem: Problem, method: Heuristic, settings: Population, seed: int)
             if _rank(member) < _rank(best):
                 best = member
                 progress.append((spent, member.score))
+            if not deadline.left:
+                return Found(best.plan, best.score, progress, is_cut_short=True)
     return Found(best.plan, best.score, progress)

@@ -15,6 +15,7 @@ from planner.optimize.milp.recourse import Cut, Recourse
 _BOLDEST = 0.7
 _MOST_ROUNDS = 1000
 _MOST_PENALTY_RISES = 4
+_SOLVES_TO_FINISH = 2
 ROUNDING = 1e-8
 """A gap this small is the solver's tolerance."""
 
@@ -56,6 +57,8 @@ def cutting_planes(
 
     for number in range(_MOST_ROUNDS):
         tried.append(recourse.solve(design)[0])
+        # Another round and the schedule of the last design must both fit.
+        has_time = deadline.left > _SOLVES_TO_FINISH * recourse.slowest_s
         master.add(tried[-1])
         centre = min(tried, key=cost)
         best = min((cut for cut in tried if cut.breach_mwh <= tolerance), key=cost, default=None)
@@ -63,13 +66,13 @@ def cutting_planes(
         bound = max(bound, lowest)
         open_gap = relative_gap(cost(centre), bound)
         report(open_gap)
-        if not whole and (open_gap <= max(gap, 0.002) or not deadline.left or number > _MOST_ROUNDS / 2):
+        if not whole and (open_gap <= max(gap, 0.002) or not has_time or number > _MOST_ROUNDS / 2):
             # Fractions of turbines give good cuts cheaply, but no design.
             whole, tried, hoped = True, [], math.inf
             lowest, design = master.lowest(whole, gap / 10)
             bound = max(bound, lowest)
             continue
-        if whole and (not deadline.left or (best and relative_gap(cost(best), bound) <= gap + ROUNDING)):
+        if whole and (not has_time or (best and relative_gap(cost(best), bound) <= gap + ROUNDING)):
             break
         if centre.breach_mwh > tolerance and open_gap <= gap / 4 + ROUNDING:
             if (rises := rises + 1) > _MOST_PENALTY_RISES:
@@ -86,5 +89,8 @@ def cutting_planes(
             steadied = master.nearest(centre.design, hoped, whole)
             if steadied is not None and not any(np.allclose(steadied, cut.design, 1e-9, 1e-12) for cut in tried):
                 design = steadied
+        # A design that comes again brings no new cut: the gap that is left is beyond the solver's precision.
+        if whole and sum(np.array_equal(design, cut.design) for cut in tried) > 2:
+            break
     chosen = best or centre
     return Sized(chosen.design, cost(chosen), min(bound, cost(chosen)), chosen.breach_mwh)

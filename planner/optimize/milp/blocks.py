@@ -63,8 +63,9 @@ def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_pr
         running = list(b.running.values())
         if is_rated:
             online = _limited(b, "online_mw", steps, rating_mw)
-            b.none_online_at_rest = each(lambda t: online[t] <= most * running[t], range(steps))
-            b.all_online_when_running = each(lambda t: online[t] + most * (1 - running[t]) >= rating_mw, range(steps))
+            bounded = range(steps if most < math.inf else 0)
+            b.none_online_at_rest = each(lambda t: online[t] <= most * running[t], bounded)
+            b.all_online_when_running = each(lambda t: online[t] + most * (1 - running[t]) >= rating_mw, bounded)
         else:
             online = [unit.capacity_mw * n for n in running]
             if not isinstance(count, int):

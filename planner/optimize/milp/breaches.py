@@ -8,7 +8,7 @@ from planner.optimize.milp.programme import Programme
 
 _BY_STEP = {
     "load": "the load cannot be served",
-    "min_soc": "self-discharge takes a store below its min_soc",
+    "min_soc": "self-discharge takes {store} below its min_soc",
     "reserve": "system.operation's reserve cannot be kept",
 }
 _BY_YEAR = {
@@ -27,8 +27,8 @@ def describe_breaches(programme: Programme, x: Floats, but: str | None = None) -
         steps = np.flatnonzero(amounts > least)
         if kind == but or not len(steps):
             continue
-        if kind == "storage_end" and store is not None:
-            name = programme.problem.unbuilt.storage[store].name
+        name = "" if store is None else f"'{programme.problem.unbuilt.storage[store].name}'"
+        if kind == "storage_end":
             lines.append(f"self-discharge leaves {name} lower than it began, against system.operation.storage_end")
         elif kind in _BY_YEAR:
             lines.append(f"objectives.{kind} cannot be met: {amounts[0]:.4g} {_BY_YEAR[kind]}")
@@ -36,7 +36,6 @@ def describe_breaches(programme: Programme, x: Floats, but: str | None = None) -
             worst = int(amounts.argmax())
             listed = ", ".join(map(time_text, horizon.times[steps[:3]])) + ", ..." * (len(steps) > 3)
             size = "most" if kind == "min_soc" else f"by up to {amounts[worst]:.4g} MW"
-            lines.append(
-                f"{_BY_STEP[kind]} in {len(steps)} step(s) ({listed}), {size} at {time_text(horizon.times[worst])}"
-            )
+            what = _BY_STEP[kind].format(store=name)
+            lines.append(f"{what} in {len(steps)} step(s) ({listed}), {size} at {time_text(horizon.times[worst])}")
     return lines

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
 from planner.optimize.milp.breaches import describe_breaches
-from planner.optimize.milp.limits import Deadline, Limits, relative_gap
+from planner.optimize.milp.limits import PATIENCE_S, Deadline, Limits, Stopped, relative_gap
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Cut, Recourse
 from planner.optimize.milp.review import modelled_cost, review
@@ -25,8 +26,6 @@ from planner.system.system import System
 
 SMALL = 1500
 """With no more whole-number columns than this, a gap that is left is closed by the single model."""
-PATIENCE_S = 120
-"""The time that the single model gets for that, if the study sets no limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,37 +45,56 @@ def is_small(programmes: Sequence[Programme]) -> bool:
 
 
 def dispatch_designs(
-    recourse: Recourse, designs: Sequence[Floats], gap: float, deadline: Deadline
+    recourse: Recourse, designs: Sequence[Floats], gap: float, deadline: Deadline, polishes: bool = False
 ) -> Iterator[Dispatched]:
-    """All relaxations are solved first, so that each solve starts from one like it."""
+    """All relaxations are solved first, so that each solve starts from one like it.
+
+    With `polishes`, rounded commitments are improved once even if they are within the gap.
+    """
     programme = recourse.programme
     relaxed = [(cut, rounded_up(programme, x)) for cut, x in map(recourse.solve, designs)]
-    for cut, rounded in relaxed:
-        bound = cut.value + float(programme.matrix.cost[programme.design] @ cut.design) + programme.matrix.offset
+    for done, (cut, rounded) in enumerate(relaxed):
         x = settle_flows(recourse, rounded)
+        if polishes and programme.commitments and programme.cost(x) > _relaxed_cost(programme, cut) + 1e-6:
+            x = settle_flows(recourse, improve_by_windows(programme, x, recourse.penalty, False, deadline))
+        yield _improved(recourse, cut, x, gap, deadline.share(1 / (len(relaxed) - done)).sparing(recourse.slowest_s))
 
-        def falls_short(x: Floats, bound: float) -> bool:
-            return relative_gap(penalised_cost(programme, x, recourse.penalty), bound) > gap + 10 * ROUNDING and bool(
-                deadline.left
-            )
 
+def _relaxed_cost(programme: Programme, cut: Cut) -> float:
+    return cut.value + float(programme.matrix.cost[programme.design] @ cut.design) + programme.matrix.offset
+
+
+def _improved(recourse: Recourse, cut: Cut, x: Floats, gap: float, deadline: Deadline) -> Dispatched:
+    """A schedule that meets every requirement is better than any that does not."""
+    programme = recourse.programme
+    bound = _relaxed_cost(programme, cut)
+    may_be_sound = cut.breach_mwh <= programme.tolerable_breach
+
+    def rank(x: Floats) -> tuple[bool, float]:
+        return not programme.is_sound(x), penalised_cost(programme, x, recourse.penalty)
+
+    def falls_short() -> bool:
+        is_breached, cost = rank(x)
+        is_open = (is_breached and may_be_sound) or relative_gap(cost, bound) > gap + 10 * ROUNDING
+        return is_open and bool(deadline.left)
+
+    with suppress(Stopped):
         for offset in (False, True):
-            if falls_short(x, bound) and (programme.commitments or programme.overlaps):
-                x = settle_flows(recourse, improve_by_windows(programme, x, recourse.penalty, offset, deadline))
-        if falls_short(x, bound) and is_small([programme]):
+            if falls_short() and (programme.commitments or programme.overlaps):
+                improved = improve_by_windows(programme, x, recourse.penalty, offset, deadline)
+                x = min(settle_flows(recourse, improved), x, key=rank)
+        if falls_short() and is_small([programme]):
             fixed = programme.with_design(cut.design)
-            patience = Deadline(min(deadline.left, PATIENCE_S))
-            solved = solve_whole([fixed], [1.0], highs_engine([fixed], [1.0], [x]), gap, patience)
-            if solved.value < penalised_cost(programme, x, recourse.penalty):
-                x = solved.solutions[0]
+            solved = solve_whole([fixed], [1.0], highs_engine([fixed], [1.0], [x]), gap, deadline.within(PATIENCE_S))
+            x = min([x, *solved.solutions], key=rank)
             bound = max(bound, solved.bound) if solved.bound < math.inf else bound
-        left = relative_gap(penalised_cost(programme, x, recourse.penalty), bound)
-        yield Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), programme.breach_mwh(x), cut, left)
+    left = relative_gap(rank(x)[1], bound)
+    return Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), programme.breach_mwh(x), cut, left)
 
 
 def dispatch(programme: Programme, design: Floats, gap: float, deadline: Deadline) -> Dispatched:
     """Requirements that the design cannot meet are breached as little as they can be."""
-    recourse = Recourse(programme, 10 * first_penalty(programme))
+    recourse = Recourse(programme, 10 * first_penalty(programme), deadline)
     return next(dispatch_designs(recourse, [programme.problem.with_switches(design)], gap, deadline))
 
 
@@ -93,9 +111,10 @@ class Optimised(NamedTuple):
 
 def optimal_schedule(system: System, horizon: Horizon, economics: Economics, limits: Limits) -> Optimised:
     """The schedule with the least running cost. Lives that depend on use are not optimised for."""
-    system = split_ramping(system)
-    programme = build_programme(Sizing(system, Candidates(), DesignLimits(), economics, horizon), np.zeros(0))[0]
-    found = dispatch(programme, np.zeros(0), limits.gap, Deadline(limits.time_limit_s))
+    system, deadline = split_ramping(system), Deadline.after(limits.time_limit_s)
+    problem = Sizing(system, Candidates(), DesignLimits(), economics, horizon)
+    programme = build_programme(problem, np.zeros(0), deadline)[0]
+    found = dispatch(programme, np.zeros(0), limits.gap, deadline)
     _, schedule, accounts = review(programme, found.x)
     curve_error = accounts.total - modelled_cost(programme, found.x, accounts)
     unmet = describe_breaches(programme, found.x, but="load")

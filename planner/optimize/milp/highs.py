@@ -1,7 +1,7 @@
 """HiGHS on a matrix that is changed and solved again, starting from its last basis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.core.arrays import Flags, Floats, Ints
+from planner.optimize.milp.limits import Stopped
 from planner.optimize.milp.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
@@ -39,6 +40,14 @@ def _new_solver() -> Any:
     return solver()
 
 
+def _out_of_precision(how: str) -> Stopped:
+    return Stopped(f"HiGHS ran out of precision ({how}); look for costs or sizes of very unlike scale")
+
+
+def _let_signals_in(event: Any) -> None:
+    """Python handles Ctrl-C only while it runs code of its own, such as this."""
+
+
 class Program:
     def __init__(self, matrix: Matrix, relaxed: bool = False, **options: Any) -> None:
         self._highs = _new_solver()
@@ -63,6 +72,24 @@ class Program:
         if self._is_mip or integer.any():
             self._highs.changeColsIntegrality(len(columns), columns, integer.astype(np.uint8))
         self._is_mip = bool(integer.any())
+        if self._is_mip and not self._highs.cbMipInterrupt.callbacks:
+            self._highs.cbMipInterrupt.subscribe(_let_signals_in)
+
+    def tell(self, listener: Callable[[dict[str, Any]], None]) -> None:
+        """Have each better solution and bound of a mixed-integer solve passed on, as fields of a `Solution`."""
+        best_bound = -math.inf
+
+        def on_solution(event: Any) -> None:
+            listener({"value": event.data_out.objective_function_value, "x": np.array(event.data_out.mip_solution)})
+
+        def on_progress(event: Any) -> None:
+            nonlocal best_bound
+            if best_bound < event.data_out.mip_dual_bound < math.inf:
+                best_bound = event.data_out.mip_dual_bound
+                listener({"bound": best_bound})
+
+        self._highs.cbMipImprovingSolution.subscribe(on_solution)
+        self._highs.cbMipInterrupt.subscribe(on_progress)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> Ints:
         self._highs.addVars(len(cost), lower, upper)
@@ -73,7 +100,18 @@ class Program:
 
     def add_rows(self, rows: Any, lower: Floats, upper: Floats) -> None:
         rows = sparse.csr_array(rows)
-        self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        status = self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        if status == highspy.HighsStatus.kError:
+            raise _out_of_precision("a coefficient is too large")
+
+    @property
+    def height(self) -> int:
+        return int(self._highs.getNumRow())
+
+    def keep_rows(self, count: int) -> None:
+        """Only the first so many."""
+        later = np.arange(count, self.height, dtype=np.int32)
+        self._highs.deleteRows(len(later), later)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), np.asarray(cost, float))
@@ -110,7 +148,7 @@ class Program:
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Solution(math.inf, math.inf, nothing, nothing)
         if status not in (_STATUS.kOptimal, *_CUT_SHORT):
-            raise RuntimeError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
+            raise _out_of_precision(self._highs.modelStatusToString(status))
         info = self._highs.getInfo()
         value = info.objective_function_value
         bound = info.mip_dual_bound if self._is_mip else value if status == _STATUS.kOptimal else -math.inf

@@ -12,6 +12,9 @@ from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Programme, expected_offset
 from planner.optimize.milp.recourse import Cut
 
+_STEEPEST = 1e8
+"""Of a cut, in the master's unit of money. HiGHS loses its way among coefficients that lie further apart."""
+
 
 class Master:
     """The design's own rows and costs, and the cuts below the cost of operation in each scenario."""
@@ -32,25 +35,46 @@ class Master:
         self._floors = np.array([one.least_running_cost for one in programmes])
         self._stride = np.zeros(len(design))
         self._stride[: len(programme.problem.sizes)] = [max(size.yearly_cost, 1.0) for size in programme.problem.sizes]
-        self._money = math.inf
+        self._steepest = 0.0
+        self._limits: list[Cut] = []
+        self._least_seen = np.full(len(programmes), np.nan)
+
+    @property
+    def _money(self) -> float:
+        """A small part of the expected cost, but not so small that a cut becomes too steep."""
+        expected = float(self.probabilities @ np.nan_to_num(self._least_seen))
+        return max(expected / 1e4, self._steepest / _STEEPEST, 1e-4)
 
     def building_cost(self, design: Floats) -> float:
         return float(self._design.cost @ design + self._design.offset)
 
     def add(self, cut: Cut, scenario: int = 0) -> None:
         self.cuts.append((scenario, cut))
-        self._money = min(self._money, max(abs(cut.value + self.building_cost(cut.design)), 1.0) / 1e4)
+        self._steepest = max(self._steepest, float(np.abs(cut.slope).max()))
+        total = abs(cut.value + self.building_cost(cut.design))
+        self._least_seen[scenario] = np.fmin(self._least_seen[scenario], total)
+
+    def exclude(self, least_breach: Cut) -> None:
+        """Rule out the designs that cannot avoid a breach by this plane."""
+        self._limits.append(least_breach)
 
     def _program(self, whole: bool) -> Program:
         """In units of money that keep HiGHS's tolerances far below any gap that is asked for."""
         design, count = self._design, len(self.probabilities)
-        program = Program(design, relaxed=not whole, mip_feasibility_tolerance=1e-8)
+        program = Program(design, relaxed=not whole, mip_feasibility_tolerance=1e-8, dual_feasibility_tolerance=1e-9)
         program.set_costs(np.arange(program.width), design.cost / self._money)
         program.add_columns(self.probabilities, self._floors / self._money, np.full(count, np.inf))
         if self.cuts:
-            rows = np.array([np.append(-cut.slope / self._money, np.arange(count) == s) for s, cut in self.cuts])
-            lower = np.array([(cut.value - cut.slope @ cut.design) / self._money for _, cut in self.cuts])
-            program.add_rows(rows, lower, np.full(len(lower), np.inf))
+            scenarios = np.array([scenario for scenario, _ in self.cuts])
+            slopes, heights = (part / self._money for part in _planes([cut for _, cut in self.cuts]))
+            rows = np.hstack([-slopes, scenarios[:, None] == np.arange(count)])
+            # HiGHS would take the multiplier of a steep row for zero, and stop short of the least.
+            scale = np.maximum(np.abs(slopes).max(axis=1) / _STEEPEST**0.5, 1.0)
+            program.add_rows(rows / scale[:, None], heights / scale, np.full(len(heights), np.inf))
+        if self._limits:
+            slopes, heights = _planes(self._limits)
+            scale = np.maximum(np.abs(slopes).max(axis=1), 1e-9 * np.abs(heights)) / 100
+            program.add_rows(-slopes / scale[:, None], heights / scale, np.full(len(scale), np.inf))
         return program
 
     def _sizes(self, found: Solution, whole: bool) -> Floats:
@@ -84,6 +108,11 @@ class Master:
     def extreme(self, size: int, sign: float, level: float) -> Floats | None:
         """The design with the least (sign 1) or most (sign −1) of one size that the cuts put below the level."""
         program = self._below(level, whole=True)
-        program.set_costs(np.array([size]), np.array([sign]))
+        program.set_costs(np.array([size]), np.array([sign * _STEEPEST**0.5]))
         found = program.solve()
         return self._sizes(found, whole=True) if found.found else None
+
+
+def _planes(cuts: Sequence[Cut]) -> tuple[Floats, Floats]:
+    """Their slopes, and their heights where nothing is built."""
+    return np.array([cut.slope for cut in cuts]), np.array([cut.value - cut.slope @ cut.design for cut in cuts])

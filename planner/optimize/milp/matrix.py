@@ -11,6 +11,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from planner.core.arrays import Flags, Floats, Ints
+from planner.optimize.milp.limits import NO_DEADLINE, Deadline
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +54,13 @@ def _terms(expression: Any) -> tuple[float, Sequence[Any], Sequence[float]]:
     return linear.constant, linear.linear_vars, linear.linear_coefs
 
 
-def compile_model(model: Any) -> Compiled:
+def compile_model(model: Any, deadline: Deadline = NO_DEADLINE) -> Compiled:
     """Unlike Pyomo's own compiler, this keeps unused variables and the rows of each constraint together."""
     variables = [member for variable in model.component_objects(Var) for member in variable.values()]
     place = {id(member): index for index, member in enumerate(variables)}
     starts, columns, values, limits, spans = [0], list[int](), list[float](), list[tuple[float, float]](), {}
     for constraint in model.component_objects(Constraint, active=True):
+        deadline.check()
         first = len(limits)
         for row in constraint.values():
             low, body, high = row.to_bounded_expression(evaluate_bounds=True)

@@ -1,5 +1,6 @@
 """The blocks put together: one model of design and operation, for sizing and for dispatch alike."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from planner.core.arrays import Floats
 from planner.economics.costs import asset_as_built, yearly_cost
 from planner.optimize.milp import blocks
 from planner.optimize.milp.blocks import Extent, Leakage, each, weighted
+from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.requirements import add_requirements, breach
 from planner.optimize.problem import Sizing
 
@@ -17,8 +19,11 @@ SAG_UNIT_STEPS = 0.5
 """A store's breach is counted in MW for so many steps. It then costs more than the load that it could serve."""
 
 
-def build_model(problem: Sizing, most: Floats) -> Any:
-    """`most` bounds each size. Variables under `m.breach` relax a requirement; they are fixed at zero here."""
+def build_model(problem: Sizing, most: Floats, deadline: Deadline) -> Any:
+    """`most` bounds each size. Where it is infinite, the rows that need a big-M are left out, which relaxes the model.
+
+    Variables under `m.breach` relax a requirement; they are fixed at zero here.
+    """
     with PauseGC():
         m = pyo.ConcreteModel()
         m.breach = pyo.Block()
@@ -27,14 +32,16 @@ def build_model(problem: Sizing, most: Floats) -> Any:
         m.store = pyo.Block(problem.store_rows)
         m.renewables = pyo.Block()
         _renewables(m, problem)
-        _units(m, problem, most.tolist())
-        _stores(m, problem, most.tolist())
+        _units(m, problem, most.tolist(), deadline)
+        _stores(m, problem, most.tolist(), deadline)
         parts = [m.renewables, *m.unit.values(), *m.store.values()]
         if problem.existing.grid:
             m.grid = pyo.Block()
             blocks.grid_block(m.grid, problem.existing.grid, problem.horizon, problem.economics)
             parts.append(m.grid)
+        deadline.check()
         add_requirements(m, problem, parts)
+        deadline.check()
         m.yearly_cost = pyo.Objective(expr=pyo.quicksum([*_other_costs(m, problem), *(part.cost for part in parts)]))
         return m
 
@@ -57,7 +64,8 @@ def _design(m: Any, problem: Sizing, most: list[float]) -> None:
         bounds=lambda _, i: (0, most[i]),
     )
     m.chosen = pyo.Var(problem.switched, within=pyo.Binary)
-    m.only_what_is_chosen = each(lambda k: m.size[k] <= most[k] * m.chosen[k], problem.switched)
+    bounded = [k for k in problem.switched if most[k] < math.inf]
+    m.only_what_is_chosen = each(lambda k: m.size[k] <= most[k] * m.chosen[k], bounded)
     if problem.has_type_limits and problem.candidates.turbines:
         _type_limits(m, problem, most)
     if (battery := problem.candidates.battery) and battery.charging_period_h:
@@ -73,7 +81,7 @@ def _type_limits(m: Any, problem: Sizing, most: list[float]) -> None:
     m.enough_of_each_type = each(lambda k: m.size[k] >= max(limits.min_count, 1) * m.chosen[k], types)
     if limits.max_types:
         m.few_types = pyo.Constraint(expr=pyo.quicksum(m.chosen[k] for k in types) <= limits.max_types)
-    if limits.min_type_share:
+    if limits.min_type_share and max(most[: len(turbines)]) < math.inf:
         capacity = [turbine.capacity_mw * m.size[k] for k, turbine in enumerate(turbines)]
         largest = sorted((turbine.capacity_mw * most[k] for k, turbine in enumerate(turbines)), reverse=True)
         waiver = limits.min_type_share * sum(largest[: limits.max_types])
@@ -91,7 +99,7 @@ def _renewables(m: Any, problem: Sizing) -> None:
     blocks.renewables_block(m.renewables, list(sized_mw.values()), problem.horizon.output[rows])
 
 
-def _units(m: Any, problem: Sizing, most: list[float]) -> None:
+def _units(m: Any, problem: Sizing, most: list[float], deadline: Deadline) -> None:
     extents = [Extent(unit.count, unit.count) for unit in problem.existing.units]
     if diesel := problem.candidates.diesel:
         place = problem.place_of(diesel.name)
@@ -100,15 +108,15 @@ def _units(m: Any, problem: Sizing, most: list[float]) -> None:
         else:
             extents.append(Extent(m.chosen[place] if place in problem.switched else 1, most[place], m.size[place]))
     for row, block in m.unit.items():
+        deadline.check()
         unit = problem.unbuilt.units[row]
         blocks.unit_block(block, unit, extents[row], problem.horizon, problem.economics.emission_price_per_mwh(unit))
 
 
-def _stores(m: Any, problem: Sizing, most: list[float]) -> None:
+def _stores(m: Any, problem: Sizing, most: list[float], deadline: Deadline) -> None:
     horizon, operation = problem.horizon, problem.existing.operation
-    # A surplus is curtailed or dumped for nothing. Burning energy pays only for a negative price, or as reserve.
-    is_tempting = bool((horizon.prices[0] < 0).any() or operation.reserve_mw or operation.reserve_share)
     for index in problem.store_rows:
+        deadline.check()
         store = problem.unbuilt.storage[index]
         power_mw, energy_mwh = store.rated_mw, store.capacity_mwh
         most_mw = max(store.rated_mw, store.charge_limit_mw)
@@ -118,8 +126,10 @@ def _stores(m: Any, problem: Sizing, most: list[float]) -> None:
         leakage = _leakage(m, problem, index)
         end = horizon.storage_end(operation.storage_end)
         blocks.storage_block(m.store[index], store, power_mw, energy_mwh, horizon, end, leakage)
-        if is_tempting and store.charge_efficiency * store.discharge_efficiency < 1:
-            blocks.forbid_overlap(m.store[index], min(most_mw, _most_flow(problem, most)))
+        if problem.rewards_waste and store.charge_efficiency * store.discharge_efficiency < 1:
+            most_mw = min(most_mw, _most_flow(problem, most))
+            if most_mw < math.inf:
+                blocks.forbid_overlap(m.store[index], most_mw)
 
 
 def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
@@ -138,10 +148,12 @@ def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
 
 def _most_flow(problem: Sizing, most: list[float]) -> float:
     """More than a store could ever draw or deliver: all that every other part can give or take."""
-    system, grid = problem.system(np.array(most)), problem.existing.grid
+    others = most[:-2] if problem.candidates.battery else most
+    if math.inf in others:
+        return math.inf
+    system, grid = problem.system(np.append(others, np.zeros(len(most) - len(others)))), problem.existing.grid
     peaks = problem.horizon.output.max(axis=1).tolist()
     plants = sum(plant.total_mw * peak for plant, peak in zip(system.plants, peaks, strict=True))
     stores = sum(store.rated_mw + store.charge_limit_mw for store in problem.existing.storage)
     units = sum(unit.total_mw for unit in system.suppliers)
-    # Doubled for other scenarios of the same model.
-    return 2 * (float(problem.horizon.load_mw.max()) + plants + stores + units + (grid.export_mw if grid else 0))
+    return float(problem.horizon.load_mw.max()) + plants + stores + units + (grid.export_mw if grid else 0)

@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.operation.schedule import Schedule
+from planner.optimize.milp.limits import NO_DEADLINE, Deadline
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
 from planner.optimize.milp.requirements import Breach
@@ -122,6 +123,10 @@ class Programme:
     def breach_mwh(self, x: Floats) -> float:
         return float(self.breach_weights @ x)
 
+    def is_sound(self, x: Floats) -> bool:
+        """Whether it meets every requirement."""
+        return self.breach_mwh(x) <= self.tolerable_breach
+
     def with_design(self, design: Floats) -> "Programme":
         lower, upper = self.matrix.lower.copy(), self.matrix.upper.copy()
         lower[self.design] = upper[self.design] = design
@@ -202,11 +207,11 @@ def _running(unit: Unit, output_mw: Floats, operation: Operation) -> Floats | fl
     return np.asarray(np.clip(np.ceil(output_mw / unit.capacity_mw - 1e-9), 0, unit.count))
 
 
-def build_programme(problem: Sizing, most: Floats) -> tuple[Programme, Any, Compiled]:
+def build_programme(problem: Sizing, most: Floats, deadline: Deadline = NO_DEADLINE) -> tuple[Programme, Any, Compiled]:
     """Also the Pyomo model, for other solvers and for files."""
     with PauseGC():
-        model = build_model(problem, most)
-        compiled = compile_model(model)
+        model = build_model(problem, most, deadline)
+        compiled = compile_model(model, deadline)
     columns = {variable.name: compiled.columns(variable) for variable in model.component_objects(pyo.Var)}
     step = np.full(len(compiled.variables), -1)
     for name, at in columns.items():

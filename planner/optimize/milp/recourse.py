@@ -5,6 +5,7 @@ fraction of the rows and a basis that stays useful from one design to the next.
 """
 
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import sparse
 
 from planner.core.arrays import Floats, Ints
 from planner.optimize.milp.highs import Program
+from planner.optimize.milp.limits import Deadline, OutOfTime, Stopped
 from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Programme
 
@@ -26,9 +28,12 @@ class Cut(NamedTuple):
 
 
 class Recourse:
-    def __init__(self, programme: Programme, penalty: float) -> None:
+    def __init__(self, programme: Programme, penalty: float, deadline: Deadline) -> None:
         """Requirements may be breached at `penalty` for each MWh, so that every design has a dispatch."""
-        matrix, self.programme = programme.matrix, programme
+        deadline.check()
+        matrix, self.programme, self._deadline = programme.matrix, programme, deadline
+        self.slowest_s = 0.0
+        """Of its solves."""
         self._weights = programme.breach_weights
         given = (matrix.lower == matrix.upper) & (self._weights == 0) & (programme.step >= 0)
         given[programme.design] = True
@@ -69,6 +74,14 @@ class Recourse:
         self, design: Floats, fixed: tuple[Ints, Floats] | None = None, extra_cost: Floats | None = None
     ) -> tuple[Cut, Floats]:
         """The cut and the values of all columns. `fixed` holds columns at values, and spoils the cut."""
+        cut, x = self._solve(design, fixed, self._costs(extra_cost))
+        return cut._replace(value=cut.value + self._offset), x
+
+    def least_breach(self, design: Floats) -> Cut:
+        """A plane below the breach that each design cannot avoid. No design will do where it is above zero."""
+        return self._solve(design, None, self._weights[self._free])[0]
+
+    def _solve(self, design: Floats, fixed: tuple[Ints, Floats] | None, costs: Floats) -> tuple[Cut, Floats]:
         shift = self._links @ design
         low, high = self._row_lower - shift, self._row_upper - shift
         ends = low[self._single] / self._factor, high[self._single] / self._factor
@@ -83,13 +96,16 @@ class Recourse:
         changed = np.flatnonzero((lower != self._bounds[0]) | (upper != self._bounds[1]))
         self._lp.set_bounds(changed, lower[changed], upper[changed])
         self._lp.set_row_bounds(self._linked, low[self._rows[self._linked]], high[self._rows[self._linked]])
-        costs = self._costs(extra_cost)
         repriced = np.flatnonzero(costs != self._priced)
         self._lp.set_costs(repriced, costs[repriced])
         self._bounds, self._priced = (lower, upper), costs
-        found = self._lp.solve()
-        if not found.found:
-            return Cut(design, math.inf, np.zeros(len(design)), math.inf), np.zeros(0)
+        begun = time.monotonic()
+        found = self._lp.solve(seconds=self._deadline.left_to_finish)
+        self.slowest_s = max(self.slowest_s, time.monotonic() - begun)
+        if found.bound == -math.inf:
+            raise OutOfTime
+        if found.is_infeasible:
+            raise Stopped("HiGHS finds no dispatch, even with the requirements relaxed")
         duals = np.zeros(len(low))
         if len(self._linked):
             duals[self._rows] = self._lp.row_duals()
@@ -102,4 +118,4 @@ class Recourse:
         duals[self._single[binding]] = reduced[binding] / self._factor[binding]
         x = self._x.copy()
         x[self._free], x[self.programme.design] = found.x, design
-        return Cut(design, found.value + self._offset, -(duals @ self._links), float(self._weights @ x)), x
+        return Cut(design, found.value, -(duals @ self._links), float(self._weights @ x)), x

@@ -66,9 +66,8 @@ def _dump(m: Any, problem: Sizing) -> list[Any]:
     """Output that units cannot avoid is dumped at no cost, as under the rules."""
     m.dumped_mw = series(len(problem.horizon))
     dumped = list(m.dumped_mw.values())
-    # Only where buying earns money would anything else be dumped.
-    paid_to_buy = (problem.horizon.prices[0] < 0).nonzero()[0].tolist()
-    m.only_units_dump = each(lambda t: dumped[t] <= sum(unit.supply[t] for unit in m.unit.values()), paid_to_buy)
+    steps = range(len(dumped) if problem.rewards_waste else 0)
+    m.only_units_dump = each(lambda t: dumped[t] <= sum(unit.supply[t] for unit in m.unit.values()), steps)
     return dumped
 
 

@@ -89,12 +89,13 @@ def _directions(programme: Programme, known: Floats, found: Floats) -> Floats:
 
 
 def improve_by_windows(programme: Programme, x: Floats, penalty: float, offset: bool, deadline: Deadline) -> Floats:
-    """Solve a few steps at a time as a MILP, with all others held. The cost can only fall."""
+    """Solve a few steps at a time as a MILP, with all others held. The cost can only fall, and no breach comes in."""
     weights, x = programme.breach_weights, x.copy()
+    most_breach = x if programme.is_sound(x) else np.inf
     matrix = replace(
         programme.matrix,
         cost=programme.matrix.cost + penalty * weights,
-        upper=np.where(weights > 0, np.inf, programme.matrix.upper),
+        upper=np.where(weights > 0, np.maximum(most_breach, 0), programme.matrix.upper),
     )
     by_column, activity = sparse.csc_array(matrix.rows), matrix.rows @ x
     window = np.where(programme.step >= 0, (programme.step + offset * _WINDOW_STEPS // 2) // _WINDOW_STEPS, -1)

@@ -10,13 +10,14 @@ from pydantic import Field
 
 from planner.core.arrays import Floats
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty
-from planner.optimize.milp.dispatch import PATIENCE_S, dispatch_designs, is_small
+from planner.optimize.milp.dispatch import dispatch_designs, is_small
 from planner.optimize.milp.highs import Program
-from planner.optimize.milp.limits import Deadline, Limits, relative_gap
+from planner.optimize.milp.limits import PATIENCE_S, Deadline, Limits, Stopped, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Recourse
-from planner.optimize.milp.whole import Solved, highs_engine, model_file, pyomo_engine, solve_whole
+from planner.optimize.milp.room import Room, Verdict, with_enough_room
+from planner.optimize.milp.whole import Engine, highs_engine, model_file, pyomo_engine, solve_whole
 from planner.optimize.problem import Sizing
 
 _SAMPLE_STEPS = 720
@@ -45,10 +46,12 @@ class SizingSolver(Decomposition):
 class Design:
     programme: Programme
     x: Floats | None
-    """None if time ran out first. If `bound` is infinite, the solution that breaches least."""
+    """If no solution meets every requirement, the one that breaches least. None if there is not even that."""
     bound: float
+    """Below the cost of every design."""
+    ceiling: float = math.inf
+    """Of the room that it was sought in."""
     files: dict[str, bytes] = field(default_factory=dict)
-    is_relaxation_sound: bool = True
 
     @property
     def sizes(self) -> Floats:
@@ -57,10 +60,14 @@ class Design:
 
     @property
     def value(self) -> float:
-        return math.inf if self.x is None or self.bound == math.inf else self.programme.cost(self.x)
+        return self.programme.cost(self.x) if self.x is not None and self.programme.is_sound(self.x) else math.inf
+
+    @property
+    def lacking(self) -> float:
+        return self.value - self.ceiling if self.value < math.inf else math.inf
 
 
-def first_guess(problem: Sizing) -> tuple[Floats, float]:
+def first_guess(problem: Sizing, deadline: Deadline) -> tuple[Floats, float]:
     """Fractional sizes from a sample of days, and a yearly spending that the best design should stay below."""
     horizon, steps = problem.horizon, np.arange(len(problem.horizon))
     if len(horizon) > 2 * _SAMPLE_STEPS:
@@ -72,105 +79,86 @@ def first_guess(problem: Sizing) -> tuple[Floats, float]:
         hours, paid_hours = sample.hours * scale, sample.paid_hours * scale
         horizon = replace(sample, hours=hours, paid_hours=paid_hours, period=len(steps), is_reduced=False)
     vast = 1e4 * max(float(horizon.load_mw.max()), 1.0)
-    programme = build_programme(
-        replace(problem, horizon=horizon), np.minimum([size.most for size in problem.sizes], vast)
-    )[0]
+    limits = np.array([size.most for size in problem.sizes])
+    programme = build_programme(replace(problem, horizon=horizon), np.minimum(limits, vast), deadline)[0]
     matrix, weights = programme.matrix, programme.breach_weights
     elastic = replace(
         matrix,
         cost=matrix.cost + 10 * first_penalty(programme) * weights,
         upper=np.where(weights > 0, np.inf, matrix.upper),
     )
-    x = Program(elastic, relaxed=True).solve().x
+    found = Program(elastic, relaxed=True).solve(seconds=deadline.left_to_finish)
+    deadline.check()
+    if not found.found:
+        return np.zeros(len(limits)), 1.0
     lump = max((size.yearly_cost for size in problem.sizes if size.whole), default=0.0) * problem.limits.min_count
-    return x[programme.columns["size"]], 3 * (
-        programme.cost(x) - matrix.offset - programme.least_running_cost
-    ) + lump + 1
+    above_least = programme.cost(found.x) - matrix.offset - programme.least_running_cost
+    return found.x[programme.columns["size"]], 3 * max(above_least, 0.0) + max(lump, 0.0) + 1
 
 
-def most_sizes(problem: Sizing, spending: float) -> Floats:
-    """No design that spends less has more. This gives every big-M, and is checked against the answer."""
-    most = [min(size.most, spending / size.yearly_cost if size.yearly_cost else math.inf) for size in problem.sizes]
-    if (battery := problem.candidates.battery) and battery.charging_period_h:
-        ratio = (1 - battery.min_soc) / battery.charging_period_h
-        most[-2:] = min(most[-2], most[-1] * ratio), min(most[-1], most[-2] / ratio)
-    return np.array(
-        [math.floor(limit) if size.whole else limit for size, limit in zip(problem.sizes, most, strict=True)], float
-    )
+def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, report: Report) -> Verdict[Design]:
+    try:
+        guess, spending = first_guess(problem, deadline)
+    except Stopped as stopped:
+        return Verdict(None, why_none=str(stopped))
 
-
-def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, report: Report) -> Design:
-    guess, spending = first_guess(problem)
-    for attempt in range(5):
-        most = most_sizes(problem, spending)
-        found = _solve(problem, most, np.minimum(guess, most), solver, deadline, report)
-        ceiling = spending + found.programme.matrix.offset + found.programme.least_running_cost
-        # A relaxation that breaches well inside its bounds would do so within any. Whole numbers may need more.
-        cramped = found.x is not None and (found.is_relaxation_sound | (found.sizes >= most / 2))
-        if found.bound == math.inf and np.any(cramped & (most < [size.most for size in problem.sizes])) and attempt < 3:
-            spending *= 100
-        elif ceiling < found.value < math.inf and deadline.left:
-            spending += 1.01 * (found.value - ceiling)
+    def attempt(room: Room, insists: bool) -> Design:
+        programme, model, compiled = build_programme(problem, room.most, deadline)
+        suffix, start = solver.write_model, np.minimum(guess, room.most)
+        files = {f"model.{suffix}": model_file(programme, compiled, suffix)} if suffix else {}
+        if solver.name != "highs":
+            engine = pyomo_engine(solver.name, solver.options, programme, model, compiled)
+            x, bound = _as_one_model(programme, engine, start, solver.gap, deadline, report)
+        elif solver.method == "single-model":
+            x, bound = _as_one_model(programme, highs_engine([programme], [1.0]), start, solver.gap, deadline, report)
         else:
-            break
-    return found if found.bound == math.inf else replace(found, bound=min(found.bound, ceiling))
+            x, bound = _in_stages(programme, start, solver.gap, insists, deadline, report)
+        ceiling = room.ceiling([programme])
+        return Design(programme, x, min(bound, ceiling), ceiling, files)
+
+    return with_enough_room([problem], spending, attempt, deadline)
 
 
-def _solve(
-    problem: Sizing, most: Floats, guess: Floats, solver: SizingSolver, deadline: Deadline, report: Report
-) -> Design:
-    programme, model, compiled = build_programme(problem, most)
-    files = (
-        {f"model.{solver.write_model}": model_file(programme, compiled, solver.write_model)}
-        if solver.write_model
-        else {}
-    )
-    if solver.method == "single-model" or solver.name != "highs":
-        engine = (
-            highs_engine([programme], [1.0])
-            if solver.name == "highs"
-            else pyomo_engine(solver.name, solver.options, programme, model, compiled)
-        )
-        solved = solve_whole([programme], [1.0], engine, solver.gap, deadline)
-        if solved.bound < math.inf:
-            return Design(programme, next(iter(solved.solutions), None), solved.bound, files)
-        # It can say that nothing is feasible, but not which requirement fails.
-        x, _, is_relaxation_sound = _decompose(programme, guess, 0.01, Deadline(), report)
-        return Design(programme, x, math.inf, files, is_relaxation_sound)
-    x, bound, is_relaxation_sound = _decompose(programme, guess, solver.gap, deadline, report)
-    sound = programme.breach_mwh(x) <= programme.tolerable_breach
-    solved = Solved([x] if sound else [], programme.cost(x) if sound else math.inf, bound)
-    if not is_relaxation_sound and deadline.left:
-        return Design(programme, x, math.inf, files, is_relaxation_sound=False)
-    if (
-        relative_gap(solved.value, bound) > solver.gap + 10 * ROUNDING
-        and deadline.left
-        and (not sound or is_small([programme]) or deadline.seconds)
-    ):
-        patience = deadline if deadline.seconds else Deadline(PATIENCE_S)
+def _as_one_model(
+    programme: Programme, engine: Engine, guess: Floats, gap: float, deadline: Deadline, report: Report
+) -> tuple[Floats | None, float]:
+    solved = solve_whole([programme], [1.0], engine, gap, deadline)
+    if solved.solutions or not deadline.left:
+        return next(iter(solved.solutions), None), solved.bound
+    # It can say that nothing is feasible, but not which requirement fails.
+    x, bound, _ = _decompose(programme, guess, 0.01, deadline, report)
+    return x, bound
+
+
+def _in_stages(
+    programme: Programme, guess: Floats, gap: float, insists: bool, deadline: Deadline, report: Report
+) -> tuple[Floats, float]:
+    """The decomposition, and then the single model where that may close a gap or find the first design."""
+    x, bound, is_relaxation_sound = _decompose(programme, guess, gap, deadline, report)
+    is_sound = programme.is_sound(x)
+    value = programme.cost(x) if is_sound else math.inf
+    may_help = is_small([programme]) or deadline.is_set if is_sound else is_relaxation_sound or insists
+    if relative_gap(value, bound) > gap + 10 * ROUNDING and deadline.left and may_help:
+        engine = highs_engine([programme], [1.0], [x] if is_sound else [])
         whole = solve_whole(
-            [programme], [1.0], highs_engine([programme], [1.0], solved.solutions), solver.gap, patience
+            [programme], [1.0], engine, gap, deadline if deadline.is_set else deadline.within(PATIENCE_S)
         )
-        if whole.bound == math.inf and not sound:
-            return Design(programme, x, math.inf, files)
-        solved = replace(
-            min(solved, whole, key=lambda s: s.value),
-            bound=max(bound, whole.bound) if whole.bound < math.inf else bound,
-        )
-    return Design(programme, next(iter(solved.solutions), None), min(solved.bound, solved.value), files)
+        if whole.value < value:
+            x, value = whole.solutions[0], whole.value
+        if whole.bound < math.inf:
+            bound = max(bound, whole.bound)
+    return x, min(bound, value)
 
 
 def _decompose(
     programme: Programme, guess: Floats, gap: float, deadline: Deadline, report: Report
 ) -> tuple[Floats, float, bool]:
-    recourse, start = (
-        Recourse(programme, first_penalty(programme)),
-        np.append(guess, np.zeros(len(programme.design) - len(guess))),
-    )
+    """A solution, a bound, and whether its design meets every requirement with the commitments relaxed."""
+    recourse = Recourse(programme, first_penalty(programme), deadline)
+    start = np.append(guess, np.zeros(len(programme.design) - len(guess)))
     # Part of the gap is kept for rounding the commitments.
-    sized = cutting_planes(
-        Master([programme]), recourse, start, gap / 10 if programme.commitments else 0.99 * gap, deadline, report
-    )
+    own_gap = gap / 10 if programme.commitments else 0.99 * gap
+    sized = cutting_planes(Master([programme]), recourse, start, own_gap, deadline, report)
     is_sound = sized.breach_mwh <= programme.tolerable_breach
     allowed = max(gap - relative_gap(sized.value, sized.bound), 0.0) if is_sound else 1.0
     return next(dispatch_designs(recourse, [sized.design], allowed, deadline)).x, sized.bound, is_sound

@@ -4,7 +4,7 @@ import math
 import re
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,18 @@ from scipy import sparse
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.errors import InputError
+from planner.optimize.milp.apart import solve_apart
 from planner.optimize.milp.benders import first_penalty
 from planner.optimize.milp.highs import Program, Solution
-from planner.optimize.milp.limits import Deadline
+from planner.optimize.milp.limits import Deadline, Stopped
 from planner.optimize.milp.matrix import Compiled, Matrix
 from planner.optimize.milp.programme import Programme, expected_offset
 from planner.optimize.milp.recourse import Recourse
 from planner.optimize.milp.scheduling import settle_flows
+
+_LARGE_NONZEROS = 50_000
+_SETTLING_S_PER_NONZERO = 5e-6
+"""About twice what it takes to turn a solution into a schedule."""
 
 Engine = Callable[[Flags, float, Deadline], Solution]
 """Solves the model with these columns whole, to a gap."""
@@ -39,7 +44,7 @@ def _edges(programmes: Sequence[Programme]) -> Ints:
     return np.cumsum([0, *(len(programme.step) for programme in programmes)])
 
 
-def _extensive_form(programmes: Sequence[Programme], probabilities: Sequence[float]) -> Matrix:
+def extensive_form(programmes: Sequence[Programme], probabilities: Sequence[float]) -> Matrix:
     """A copy of the model for each scenario, with rows that make their designs the same."""
     matrices, edges = [programme.matrix for programme in programmes], _edges(programmes)
     designs = np.array([programme.design + first for programme, first in zip(programmes, edges, strict=False)])
@@ -61,14 +66,22 @@ def _extensive_form(programmes: Sequence[Programme], probabilities: Sequence[flo
     )
 
 
+def solve_matrix(
+    matrix: Matrix, gap: float, seconds: float, deadline: Deadline, start: Floats | None = None
+) -> Solution:
+    """For so many seconds at most, which are held strictly if the user has set a deadline."""
+    if deadline.is_set and matrix.integer.any() and matrix.rows.nnz > _LARGE_NONZEROS and seconds:
+        return solve_apart(matrix, gap, seconds, start)
+    return Program(matrix).solve(gap, seconds, start)
+
+
 def highs_engine(
     programmes: Sequence[Programme], probabilities: Sequence[float], start: Sequence[Floats] = ()
 ) -> Engine:
-    program = Program(_extensive_form(programmes, probabilities), relaxed=True)
+    matrix, first = extensive_form(programmes, probabilities), np.concatenate(start) if len(start) else None
 
     def solve(integer: Flags, gap: float, deadline: Deadline) -> Solution:
-        program.require_whole(integer)
-        return program.solve(gap, deadline.left, np.concatenate(start) if len(start) else None)
+        return solve_matrix(replace(matrix, integer=integer), gap, deadline.left, deadline, first)
 
     return solve
 
@@ -79,25 +92,39 @@ def solve_whole(
     """The binaries against overlap become whole only in the steps where a solution has misused a store."""
     integer, edges = np.concatenate([p.eager_integers for p in programmes]), _edges(programmes)
     solved = Solved([], math.inf, -math.inf)
-    while True:
-        found = engine(integer, gap, deadline)
-        if not found.found:
-            return Solved(solved.solutions, solved.value, max(solved.bound, found.bound))
-        raw = [
-            np.where(p.eager_integers, np.round(x), x)
-            for p, x in zip(programmes, np.split(found.x, edges[1:-1]), strict=True)
-        ]
-        solutions = [settle_flows(Recourse(p, 100 * first_penalty(p)), x) for p, x in zip(programmes, raw, strict=True)]
+    settling_s = _SETTLING_S_PER_NONZERO * sum(p.matrix.rows.nnz for p in programmes) * deadline.is_set
+    improving = deadline.sparing(min(settling_s, deadline.left / 3))
+    while improving.left:
+        try:
+            found = engine(integer, gap, improving)
+            solved = replace(solved, bound=max(solved.bound, min(found.bound, solved.value)))
+            if not found.found:
+                break
+            pieces = zip(programmes, np.split(found.x, edges[1:-1]), strict=True)
+            raw = [np.where(p.eager_integers, np.round(x), x) for p, x in pieces]
+            solutions = [_settled(p, x, deadline) for p, x in zip(programmes, raw, strict=True)]
+        except Stopped:
+            break
         value = sum(chance * p.cost(x) for chance, p, x in zip(probabilities, programmes, solutions, strict=True))
-        sound = all(p.breach_mwh(x) <= p.tolerable_breach for p, x in zip(programmes, solutions, strict=True))
-        best = (solutions, value) if sound and value < solved.value else (solved.solutions, solved.value)
-        solved = Solved(*best, max(solved.bound, found.bound))
+        if value < solved.value and all(p.is_sound(x) for p, x in zip(programmes, solutions, strict=True)):
+            solved = Solved(solutions, value, solved.bound)
         misused = np.concatenate(
             [p.overlapping(x) + first for p, x, first in zip(programmes, raw, edges, strict=False)]
         )
-        if integer[misused].all() or solved.value <= found.value + 1e-7 * abs(found.value) or not deadline.left:
-            return solved
+        if integer[misused].all() or solved.value <= found.value + 1e-7 * abs(found.value):
+            break
         integer[misused] = True
+    return solved
+
+
+def _settled(programme: Programme, x: Floats, deadline: Deadline) -> Floats:
+    """`x` meets every requirement, so a breach is only a sign that its penalty is too low."""
+    recourse = Recourse(programme, 100 * first_penalty(programme), deadline)
+    settled = settle_flows(recourse, x)
+    if not programme.is_sound(settled):
+        recourse.penalty *= 1e4
+        settled = settle_flows(recourse, x)
+    return settled
 
 
 def model_file(programme: Programme, compiled: Compiled, suffix: str) -> bytes:
@@ -147,7 +174,7 @@ def pyomo_engine(name: str, options: dict[str, str], programme: Programme, model
         solver, nothing = named_solver(name), np.zeros(0)
         for gap_option, time_option in (names for family, names in _OPTION_NAMES.items() if family in name):
             solver.options[gap_option] = gap
-            if deadline.seconds is not None:
+            if deadline.left < math.inf:
                 solver.options[time_option] = math.ceil(deadline.left)
         solver.options.update(options)
         results = solver.solve(model, load_solutions=False)

@@ -1,23 +1,20 @@
 """A plan and a proven bound, by cutting planes on the cost with derated turbines.
 
 That cost is convex in each situation's wind and never above the multi-state cost, so its minimum bounds
-every plan. The plans that the cuts yield are then polished with the multi-state model.
+every plan. The plans that the cuts yield are polished with the multi-state model, and branching closes the rest.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from pyomo import core as pyo
-from scipy import sparse
 
-from planner.core.arrays import Floats, Ints
-from planner.optimize.milp.highs import Program
+from planner.core.arrays import Ints
 from planner.optimize.milp.limits import Deadline, relative_gap
-from planner.optimize.milp.matrix import compile_model
+from planner.optimize.siting.branching import Branching
+from planner.optimize.siting.master import SitingMaster, is_infeasible
 from planner.optimize.siting.problem import SLACK, Siting
 
 _MOST_ROUNDS = 200
@@ -28,102 +25,57 @@ _MOST_TRIED = 300
 class Bounded:
     plan: Ints | None
     bound: float
+    """Infinite if no plan meets the limits."""
     converged: bool
-    rounds: int
 
 
-def _most_turbines(siting: Siting) -> Floats:
-    limits = siting.limits
-    most = (
-        np.minimum(limits.most_mw, math.inf if limits.total_mw is None else limits.total_mw)[:, None] / siting.size_mw
-    )
-    if limits.budget is not None:
-        most = np.minimum(most, limits.budget / np.maximum(siting.capital, 1e-9))
-    return np.floor(np.minimum(most, 1e6) + SLACK)
+def best_plan(siting: Siting, gap: float, deadline: Deadline, most_ranges: float = math.inf) -> Bounded:
+    """To a gap under the multi-state model, unless the time or the ranges that may be searched run out."""
+    master = SitingMaster(siting)
+    derated = _cutting_planes(master, gap, deadline)
+    if derated.plan is None:
+        return derated
+    branching = Branching(master, derated.plan, gap, deadline)
+    bound, converged = branching.close(derated.bound, most_ranges)
+    return Bounded(branching.plan, bound, converged)
 
 
-def _model(siting: Siting, money: float) -> Any:
-    limits, most = siting.limits, _most_turbines(siting)
-    sites, types, situations = (range(n) for n in siting.output.shape)
-    m = pyo.ConcreteModel()
-    m.count = pyo.Var(sites, types, within=pyo.NonNegativeIntegers, bounds=lambda _, s, k: (0, most[s, k]))
-    m.wind_mw = pyo.Var(situations, within=pyo.NonNegativeReals)
-    m.risk_cost = pyo.Var(situations, within=pyo.NonNegativeReals)
-    counts = list(m.count.values())
-
-    def total(weights: Floats) -> Any:
-        return pyo.quicksum(
-            float(w) * n for w, n in zip(np.broadcast_to(weights, most.shape).ravel(), counts, strict=True)
-        )
-
-    def capacity(site: int) -> Any:
-        return pyo.quicksum(float(siting.size_mw[k]) * m.count[site, k] for k in types)
-
-    m.wind_is_derated_output = pyo.Constraint(
-        situations, rule=lambda _, j: m.wind_mw[j] == total(siting.derated_mw[:, j].reshape(most.shape))
-    )
-    m.site_within_limits = pyo.Constraint(
-        sites, rule=lambda _, s: (float(limits.least_mw[s]), capacity(s), min(float(limits.most_mw[s]), 1e15))
-    )
-    if limits.total_mw is not None:
-        m.total_is_met = pyo.Constraint(expr=total(siting.size_mw) == limits.total_mw)
-    if limits.budget is not None:
-        m.within_budget = pyo.Constraint(expr=total(siting.capital / money) <= limits.budget / money)
-    if limits.max_types is not None:
-        m.chosen = pyo.Var(sites, types, within=pyo.Binary)
-        m.only_chosen_types = pyo.Constraint(
-            sites, types, rule=lambda _, s, k: m.count[s, k] <= float(most[s, k]) * m.chosen[s, k]
-        )
-        m.few_types = pyo.Constraint(sites, rule=lambda _, s: pyo.quicksum(m.chosen[s, :]) <= limits.max_types)
-    m.cost = pyo.Objective(expr=total(siting.yearly_cost / money) + pyo.quicksum(m.risk_cost.values()))
-    return m
+def derated_bound(siting: Siting, gap: float, deadline: Deadline) -> Bounded:
+    """To a gap under the model with derated turbines."""
+    return _cutting_planes(SitingMaster(siting), gap, deadline)
 
 
-def cutting_planes(siting: Siting, gap: float, deadline: Deadline) -> Bounded:
-    count = len(siting.situations.hours)
-    money = max(float(siting.risk_cost(np.zeros(count))[0].sum()), float(siting.yearly_cost.max()), 1e-6) / 1e4
-    model = _model(siting, money)
-    compiled = compile_model(model)
-    turbines, wind, risk = (compiled.columns(variable) for variable in (model.count, model.wind_mw, model.risk_cost))
-    master = Program(compiled.matrix, relaxed=True)
+def _cutting_planes(master: SitingMaster, gap: float, deadline: Deadline) -> Bounded:
+    siting = master.siting
     plans: list[Ints] = []
-    best, bound, start, whole = math.inf, 0.0, None, False
+    best, bound, start, whole = math.inf, -math.inf, None, False
     for rounds in range(1, _MOST_ROUNDS + 1):
-        # One plan is sought even when the time is up.
-        found = master.solve(
-            gap / 2, deadline.left if plans else math.inf if not whole else max(deadline.left, 5), start
-        )
-        if found.is_infeasible:
-            return Bounded(None, math.inf, True, rounds)
-        bound = max(bound, found.bound * money)
-        if not found.found:
+        # One plan is sought even when the time for improving is up.
+        seconds = deadline.left if plans or (whole and deadline.left > 1) else deadline.left_to_finish
+        found = master.propose(whole, gap / 2, seconds, start)
+        if found.bound == math.inf and not plans:
+            return Bounded(None, math.inf, True)
+        if found.bound < math.inf:
+            bound = max(bound, found.bound)
+        if found.counts is None:
             break
-        counts = np.round(found.x[turbines]) if whole else found.x[turbines]
-        wind_mw = counts @ siting.derated_mw
+        wind_mw = found.counts @ siting.derated_mw
         cost, slope = siting.risk_cost(wind_mw)
-        value = float(counts.reshape(-1, len(siting.turbines)).sum(axis=0) @ siting.yearly_cost + cost.sum())
-        entries = (
-            np.concatenate([np.ones(count), -slope / money]),
-            (np.tile(np.arange(count), 2), np.concatenate([risk, wind])),
-        )
-        master.add_rows(
-            sparse.coo_array(entries, (count, master.width)), (cost - slope * wind_mw) / money, np.full(count, np.inf)
-        )
+        value = master.cost_of(found.counts, cost)
+        master.add_cuts(wind_mw, cost, slope)
         if whole:
-            plans.append(counts.reshape(-1, len(siting.turbines)).astype(np.int64))
+            plan = found.counts.reshape(-1, len(siting.turbines)).astype(np.int64)
+            is_stuck = sum(np.array_equal(plan, other) for other in plans) > 1
+            plans.append(plan)
             if value < best:
-                best, start = value, found.x.copy()
-                start[risk] = cost / money
-            if relative_gap(best, bound) <= gap + 1e-9 or not deadline.left:
+                best, start = value, master.with_risk(found.x, cost)
+            if relative_gap(best, bound) <= gap + 1e-9 or not deadline.left or is_stuck:
                 break
         elif relative_gap(value, bound) <= gap / 10 + 1e-9 or rounds > _MOST_ROUNDS / 4 or not deadline.left:
             # Cuts are cheap while counts may be fractions, so most are made before the first whole plan.
-            master.require_whole(compiled.matrix.integer)
             whole = True
     polished = [polish(siting, plan, deadline) for plan in sorted(plans, key=siting.objective)[:3]]
-    return Bounded(
-        min(polished, key=siting.objective, default=None), bound, relative_gap(best, bound) <= gap + 1e-9, rounds
-    )
+    return Bounded(min(polished, key=siting.objective, default=None), bound, relative_gap(best, bound) <= gap + 1e-6)
 
 
 def _moves(siting: Siting, plan: Ints) -> Iterator[tuple[int, int, Ints, Ints]]:
@@ -151,14 +103,14 @@ def polish(siting: Siting, plan: Ints, deadline: Deadline) -> Ints:
             hopeful |= {(floor[i], source, taken, places[i], added[i]) for i in np.flatnonzero(floor < best).tolist()}
         improved, tried = None, 0
         for floor_cost, source, taken, place, count in sorted(hopeful):
-            if floor_cost >= best or tried == _MOST_TRIED:
+            if floor_cost >= best or tried == _MOST_TRIED or not deadline.left:
                 break
             other = plan.copy()
             other.flat[source] -= taken
             other.flat[place] += count
             if not siting.violation(other):
                 tried += 1
-                if (value := siting.objective(other)) < best * (1 - 1e-9):
+                if (value := siting.objective(other)) < best - 1e-9 * abs(best):
                     best, improved = value, other
         if improved is None:
             break
@@ -189,9 +141,5 @@ def conflict(siting: Siting, site_names: list[str]) -> str:
         )
         for s, name in enumerate(site_names)
     }
-    culprits = [
-        name
-        for name, looser in loosened.items()
-        if not Program(compile_model(_model(replace(siting, limits=looser), 1.0)).matrix).solve(1.0, 5).is_infeasible
-    ]
+    culprits = [name for name, looser in loosened.items() if not is_infeasible(replace(siting, limits=looser))]
     return f"whole turbines cannot meet these together: {', '.join(culprits) or 'the limits of the sites'}"

@@ -14,7 +14,8 @@ from planner.reliability.plant_states import SPLIT, Losses, loss_distribution
 from planner.scenarios.wind_power import turbine_output
 from planner.system.plants import WindType
 
-_CELLS = 128
+_CELLS, _FINE_CELLS = 128, 1024
+_MOST_LOOKUPS = 20_000_000
 _MOST_LOADS = 2048
 SLACK = 1e-6
 
@@ -85,21 +86,29 @@ class Siting:
 
     def objective(self, plan: Ints) -> float:
         """By the multi-state model. Jensen's inequality puts it above the cost with derated turbines."""
+        losses, output = self.outages_of(plan)
         sites, types = np.nonzero(plan)
-        states = [_outages(int(plan[s, k]), self._unavailability[k]) for s, k in zip(sites, types, strict=True)]
-        losses = Losses(
-            np.cumsum([0, *(len(chance) for chance in states)]),
-            np.concatenate(
-                [np.zeros(0), *(np.arange(len(c)) * self.size_mw[k] for c, k in zip(states, types, strict=True))]
-            ),
-            np.concatenate([np.zeros(0), *states]),
-        )
-        output = np.ascontiguousarray(self.output[sites, types].T)
         net_load = self.loads_mw - (output @ (plan[sites, types] * self.size_mw[types]))[:, None]
         shortfall = _shortfall(losses, output, net_load, self.load_odds, self.table.available_mw, self.table.cumulative)
         return float(
             plan.sum(axis=0) @ self.yearly_cost + self.lost_load_per_mwh * shortfall @ self.situations.paid_hours
         )
+
+    def outages_of(self, plan: Ints) -> tuple[Losses, Floats]:
+        """What each lot may have out of service, and its output by situation and lot."""
+        sites, types = np.nonzero(plan)
+        states = [_outages(int(plan[s, k]), self._unavailability[k]) for s, k in zip(sites, types, strict=True)]
+        lost_mw = [np.arange(len(chance)) * self.size_mw[k] for chance, k in zip(states, types, strict=True)]
+        first = np.cumsum([0, *map(len, states)])
+        losses = Losses(first, np.concatenate([np.zeros(0), *lost_mw]), np.concatenate([np.zeros(0), *states]))
+        return losses, np.ascontiguousarray(self.output[sites, types].T)
+
+    @cached_property
+    def variance_mw2(self) -> Floats:
+        """Of the output of one turbine through its outages, laid out like `derated_mw`."""
+        out = np.array(self._unavailability)
+        at_full_output = self.size_mw**2 * out * (1 - out)
+        return np.asarray(self.output**2 * at_full_output[:, None]).reshape(self.derated_mw.shape)
 
     @cached_property
     def _unavailability(self) -> list[float]:
@@ -120,6 +129,29 @@ class Siting:
         if limits.max_types is not None:
             breach = breach + np.maximum((plans > 0).sum(axis=-1) - limits.max_types, 0).sum(axis=-1)
         return np.where(breach > SLACK, breach, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class WithOutages:
+    """The cost of lost load where some turbines fail as they do, and any others are derated."""
+
+    siting: Siting
+    lacking_mw: Floats
+    """By situation and class: how far the output of those turbines is below its mean. It rises along the classes."""
+    chance: Floats
+
+    @classmethod
+    def of(cls, siting: Siting, plan: Ints) -> "WithOutages":
+        classes = min(max(_MOST_LOOKUPS // siting.loads_mw.size, _CELLS), _FINE_CELLS)
+        return cls(siting, *_in_classes(*siting.outages_of(plan), classes))
+
+    def risk_cost(self, wind_mw: Floats) -> tuple[Floats, Floats]:
+        """Like `Siting.risk_cost`, given the expected output of all turbines."""
+        siting, table = self.siting, self.siting.table
+        net_load_mw = siting.loads_mw - wind_mw[:, None]
+        risk = _risk(self.lacking_mw, self.chance, net_load_mw, siting.load_odds, table.available_mw, table.cumulative)
+        chance, shortfall = risk * siting.situations.paid_hours * siting.lost_load_per_mwh
+        return shortfall, -chance
 
 
 def output_of(turbines: Sequence[WindType], shear: Floats, speed_m_s: Floats, lots: Ints) -> Floats:
@@ -145,13 +177,66 @@ def _shortfall(
     expected = np.zeros(len(output))
     for situation in range(len(output)):
         lost_mw, chance = loss_distribution(losses, output[situation], _CELLS, SPLIT)
-        for level, load in enumerate(net_load_mw[situation]):
-            if not odds[situation, level]:
-                continue
-            below, total = np.searchsorted(available_mw, load), 0.0
-            for cell in range(len(chance)):
-                while below < len(available_mw) and available_mw[below] < load + lost_mw[cell]:
-                    below += 1
-                total += chance[cell] * ((load + lost_mw[cell]) * cumulative[0, below] - cumulative[1, below])
-            expected[situation] += odds[situation, level] * total
+        risk = _risk_in_one(lost_mw, chance, net_load_mw[situation], odds[situation], available_mw, cumulative)
+        expected[situation] = risk[1]
     return expected
+
+
+@kernel
+def _risk(
+    lost_mw: Floats, chance: Floats, net_load_mw: Floats, odds: Floats, available_mw: Floats, cumulative: Floats
+) -> Floats:
+    risk = np.zeros((2, len(lost_mw)))
+    for row in range(len(lost_mw)):
+        found = _risk_in_one(lost_mw[row], chance[row], net_load_mw[row], odds[row], available_mw, cumulative)
+        risk[0, row], risk[1, row] = found
+    return risk
+
+
+@kernel
+def _risk_in_one(
+    lost_mw: Floats, chance: Floats, net_load_mw: Floats, odds: Floats, available_mw: Floats, cumulative: Floats
+) -> tuple[float, float]:
+    """The probability of a shortfall in one situation, and its expected MW. The losses must rise."""
+    probability = expected = 0.0
+    for level, load in enumerate(net_load_mw):
+        if not odds[level]:
+            continue
+        below, short, total = np.searchsorted(available_mw, load + lost_mw[0]), 0.0, 0.0
+        for cell in range(len(chance)):
+            while below < len(available_mw) and available_mw[below] < load + lost_mw[cell]:
+                below += 1
+            short += chance[cell] * cumulative[0, below]
+            total += chance[cell] * ((load + lost_mw[cell]) * cumulative[0, below] - cumulative[1, below])
+        probability += odds[level] * short
+        expected += odds[level] * total
+    return probability, expected
+
+
+@kernel
+def _in_classes(losses: Losses, output: Floats, classes: int) -> tuple[Floats, Floats]:
+    """`WithOutages.lacking_mw` and `chance`. Each class has the mean of its losses, which can only lower the cost."""
+    lost_mw, chance = np.zeros((len(output), classes + 1)), np.zeros((len(output), classes + 1))
+    widest = 1
+    for situation, shares in enumerate(output):
+        lost, odds, used = lost_mw[situation], chance[situation], 1
+        odds[0], span = 1.0, 1e-12
+        for lot, share in enumerate(shares):
+            first, end = losses.first[lot], losses.first[lot + 1]
+            span = max(span, lost[used - 1] + share * losses.lost_mw[end - 1])
+            mass, moment = np.zeros(classes + 1), np.zeros(classes + 1)
+            for row in range(first, end):
+                for old in range(used):
+                    total, weight = lost[old] + share * losses.lost_mw[row], odds[old] * losses.probability[row]
+                    cell = int(total / span * classes)
+                    mass[cell] += weight
+                    moment[cell] += weight * total
+            odds[:used], used = 0.0, 0
+            for cell in range(classes + 1):
+                if mass[cell] > 1e-18:
+                    lost[used], odds[used] = moment[cell] / mass[cell], mass[cell]
+                    used += 1
+        lost[used:] = lost[used - 1]
+        lost -= (lost * odds).sum()
+        widest = max(widest, used)
+    return lost_mw[:, :widest].copy(), chance[:, :widest].copy()

@@ -10,7 +10,7 @@ from planner.reliability.plant_states import SPLIT, loss_distribution, plant_los
 from planner.system.system import AnyPlant, System
 
 _FINE_CELLS = 2048
-_LOSS_CLASSES = 32
+LOSS_CLASSES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,29 +33,29 @@ class Situations:
         return np.asarray(self.load_mw - expected_mw @ self.existing_output)
 
 
-def net_loads(system: System, situations: Situations) -> tuple[Floats, Floats]:
+def net_loads(system: System, situations: Situations, classes: int) -> tuple[Floats, Floats]:
     """By situation: the loads that units and new turbines may have to meet, and the probability of each.
 
     The forecast error acts on the whole load. The system's own plants are then taken off, in each of their states.
     """
     multipliers, level_odds = np.array(system.load.levels).T
-    lost_mw, loss_odds = _plant_losses(system.plants, situations.existing_output)
+    lost_mw, loss_odds = _plant_losses(system.plants, situations.existing_output, classes)
     supplied_mw = np.array([plant.total_mw for plant in system.plants]) @ situations.existing_output
     loads_mw = np.outer(situations.load_mw, multipliers)[:, :, None] + (lost_mw - supplied_mw[:, None])[:, None]
     odds = level_odds[:, None] * loss_odds[:, None]
     return loads_mw.reshape(len(loads_mw), -1), odds.reshape(len(odds), -1)
 
 
-def _plant_losses(plants: Sequence[AnyPlant], output: Floats) -> tuple[Floats, Floats]:
+def _plant_losses(plants: Sequence[AnyPlant], output: Floats, classes: int) -> tuple[Floats, Floats]:
     """By situation: the output that outages may take, in a few classes, and the probability of each."""
     count = output.shape[1]
     if not any(plant.is_present and plant.unavailability for plant in plants):
         return np.zeros((count, 1)), np.ones((count, 1))
     losses = plant_losses(plants, plant_tables(plants))
-    lost_mw, odds = np.zeros((2, count, _LOSS_CLASSES + 1))
+    lost_mw, odds = np.zeros((2, count, classes + 1))
     for situation, shares in enumerate(np.ascontiguousarray(output.T)):
         distribution = loss_distribution(losses, shares, _FINE_CELLS, SPLIT)
-        lost_mw[situation], odds[situation] = in_classes(*distribution, _LOSS_CLASSES)
+        lost_mw[situation], odds[situation] = in_classes(*distribution, classes)
     used = odds.any(axis=0)
     return lost_mw[:, used], odds[:, used]
 

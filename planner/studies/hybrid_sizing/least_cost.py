@@ -10,9 +10,10 @@ from planner.operation.accounts import Accounts
 from planner.operation.schedule import Schedule
 from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.dispatch import dispatch
-from planner.optimize.milp.limits import Deadline, relative_gap
+from planner.optimize.milp.limits import Deadline, OutOfTime, relative_gap
 from planner.optimize.milp.programme import build_programme
 from planner.optimize.milp.review import review
+from planner.optimize.milp.room import Verdict, is_ruled_out
 from planner.optimize.milp.sizing import Design, size_system
 from planner.optimize.problem import Sizing
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
@@ -26,43 +27,64 @@ from planner.studies.hybrid_sizing.sizes import size_figures, size_tables
 from planner.system.system import System
 
 
-def find_design(problem: Sizing, study: HybridSizingStudy, context: Context) -> Design:
+def find_design(problem: Sizing, study: HybridSizingStudy, deadline: Deadline, context: Context) -> Verdict[Design]:
     def report(gap: float) -> None:
         digits = -math.log10(study.solver.gap or 1e-8)
         context.progress(f"closing the gap, now {gap:.2%}", round(100 * min(-math.log10(gap or 1e-9) / digits, 1)), 100)
 
-    return size_system(problem, study.solver, Deadline(study.solver.time_limit_s), report)
+    return size_system(problem, study.solver, deadline, report)
 
 
 def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -> tuple[Outcome, Floats | None]:
     """Also the sizes, or the nearest if none will do."""
+    solver, deadline = study.solver, Deadline.after(study.solver.time_limit_s)
     problem = _over_chosen_time(study, prepared)
-    design = find_design(problem, study, context)
-    outcome = Outcome(warnings=list(prepared.notes), files=design.files)
-    if design.x is None:
-        outcome.stop_short("the time ran out before any design was found; raise solver.time_limit_s")
-        return outcome, None
-    if design.bound == math.inf:
-        reasons = describe_breaches(design.programme, design.x)
-        outcome.infeasible(f"no design within the limits will do. In the nearest, {'; '.join(reasons)}")
-        return outcome, design.sizes
+    solves = 1 + solver.compare_one_type + (solver.time != "full")
+    verdict = find_design(problem, study, deadline.share(1 / solves), context)
+    design = verdict.found
+    outcome = Outcome(warnings=list(prepared.notes), files=design.files if design else {})
+    if design is None or design.value == math.inf:
+        _explain_failure(outcome, verdict, problem, prepared.problem, deadline)
+        return outcome, design.sizes if design and design.x is not None else None
 
     single = None
-    if study.solver.compare_one_type:
-        one_type = problem.limits.model_copy(update={"max_types": 1})
-        single = find_design(replace(problem, limits=one_type), study, context)
-        if single.value < design.value:
+    if solver.compare_one_type:
+        one_type = replace(problem, limits=problem.limits.model_copy(update={"max_types": 1}))
+        rival = find_design(one_type, study, deadline.share(1 / (solves - 1)), context)
+        single = rival.found
+        if single is None or single.value == math.inf:
+            why = "no design will do" if rival.is_infeasible else rival.why_none
+            outcome.warnings.append(f"with one type of turbine, {why}")
+        elif single.value < design.value:
             design = replace(single, bound=design.bound)
 
     system, schedule, accounts = _report_design(outcome, study, design)
     if single and single.value < math.inf:
         _compare(outcome, single, design)
     if study.solver.time != "full":
-        system, schedule = _run_whole_series(outcome, study, prepared, design.sizes, accounts)
+        try:
+            system, schedule = _run_whole_series(outcome, study, prepared, design.sizes, accounts, deadline)
+        except OutOfTime:
+            outcome.stop_short("the time ran out before the design was run over the whole series")
     outcome.tables["monthly_energy"] = schedule_tables.monthly_energy(system, schedule)
     outcome.tables["modes"] = schedule_tables.operating_modes(schedule)
     outcome.tables["sensitivity"] = _sensitivity_row(study, outcome)
     return outcome, design.sizes
+
+
+def _explain_failure(
+    outcome: Outcome, verdict: Verdict[Design], solved: Sizing, whole: Sizing, deadline: Deadline
+) -> None:
+    nearest, found = "", verdict.found
+    if found and found.x is not None:
+        nearest = f". In the nearest, {'; '.join(describe_breaches(found.programme, found.x))}"
+    if not verdict.is_infeasible:
+        outcome.stop_short(verdict.why_none + nearest)
+    elif solved is whole or is_ruled_out([whole], deadline):
+        outcome.infeasible(f"no design within the limits will do{nearest}")
+    else:
+        remedy = "One may serve the whole series, in which stores carry energy from day to day; set solver.time to full"
+        outcome.stop_short(f"no design serves the representative days{nearest}. {remedy}")
 
 
 def _over_chosen_time(study: HybridSizingStudy, prepared: Prepared) -> Sizing:
@@ -96,11 +118,11 @@ def _report_design(outcome: Outcome, study: HybridSizingStudy, design: Design) -
 
 
 def _run_whole_series(
-    outcome: Outcome, study: HybridSizingStudy, prepared: Prepared, sizes: Floats, on_days: Accounts
+    outcome: Outcome, study: HybridSizingStudy, prepared: Prepared, sizes: Floats, on_days: Accounts, deadline: Deadline
 ) -> tuple[System, Schedule]:
     """A design from representative days, over every step. The difference is the error of the days."""
-    replay = build_programme(prepared.problem, sizes)[0]
-    found = dispatch(replay, sizes, max(study.solver.gap, 0.01), Deadline(study.solver.time_limit_s))
+    replay = build_programme(prepared.problem, sizes, deadline)[0]
+    found = dispatch(replay, sizes, max(study.solver.gap, 0.01), deadline)
     system, schedule, whole = review(replay, found.x)
     cost = Estimate(whole.total)
     if replay.commitments:

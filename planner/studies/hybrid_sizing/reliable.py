@@ -1,6 +1,7 @@
 """The cheapest design that is shown to meet a reliability target, beside the two usual ones."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
 from planner.optimize.problem import Sizing
+from planner.optimize.reliable.largest import largest_system
 from planner.optimize.reliable.search import Search
 from planner.optimize.reliable.space import Point, Space
 from planner.optimize.targets import Target, upper_bound
@@ -122,7 +124,7 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
     if spare and space.diesel is not None and spare[space.diesel] > space.most[space.diesel]:
         cases["n-plus-1"].warnings.append("it has more diesel than candidates.diesel allows")
     _add_plan(cases["least-cost"], planned)
-    _add_verdict(cases["reliable"], search, chosen, target)
+    _add_verdict(cases["reliable"], search, chosen, target, partial(_is_ruled_out, judge, prepared, planned))
     premium = cases["reliable"].figures["system", "annual_cost"].value
     cases["reliable"].report(
         {"reliability_premium": premium - cases["least-cost"].figures["system", "annual_cost"].value}
@@ -213,16 +215,32 @@ def _add_plan(outcome: Outcome, planned: Outcome) -> None:
             outcome.report({name: planned.figures["system", found]})
 
 
-def _add_verdict(outcome: Outcome, search: Search, chosen: Point, target: Target) -> None:
+def _is_ruled_out(judge: _Judge, prepared: Prepared, planned: Outcome) -> bool:
+    """The search proves nothing. The MILP can prove it for the other limits, and the largest design for the target."""
+    if planned.status == "infeasible" and prepared.problem.may_shed:
+        return True
+    largest = largest_system(prepared.problem, float(judge.space.most[-1]))
+    seed = stream_key(judge.study.seed, "largest")
+    indices = simulate(largest, prepared.scenarios, Sampling(years=judge.years), seed, judge.context).indices
+    return any((indices[name].lower or 0) > most for name, most in judge.target.limits.items())
+
+
+def _add_verdict(
+    outcome: Outcome, search: Search, chosen: Point, target: Target, is_ruled_out: Callable[[], bool]
+) -> None:
     figures: dict[str, Estimate] = {metric: figure for (_, metric), figure in outcome.figures.items()}
     told = " and ".join(
         f"{name.upper()} {figures[name].value:.3g}, at most {figures[f'{name}_bound'].value:.3g}, against {most:g}"
         for name, most in target.limits.items()
     )
-    if search.rank(chosen).breach:
-        outcome.infeasible("no design was found that meets the other limits of `objectives` under load following")
-    elif any((figures[name].lower or 0) > most for name, most in target.limits.items()):
-        outcome.infeasible(f"nothing allowed meets objectives.reliability. The nearest design has {told}")
+    clearly_misses = any((figures[name].lower or 0) > most for name, most in target.limits.items())
+    if search.rank(chosen).breach or clearly_misses:
+        missed = "the other limits of `objectives` under load following"
+        missed = missed if search.rank(chosen).breach else f"objectives.reliability. The nearest design has {told}"
+        if is_ruled_out():
+            outcome.infeasible(f"nothing allowed meets {missed}")
+        else:
+            outcome.stop_short(f"it is not ruled out, but the search found no design that meets {missed}")
     elif not figures["target_met"].value:
         outcome.stop_short(f"the fresh samples do not show that the target is met: {told}; raise solver.final_years")
     names = [f"{size.component}_{'count' if size.whole else size.key[4:]}" for size in search.space.problem.sizes]

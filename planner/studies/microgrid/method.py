@@ -6,6 +6,7 @@ from planner.core.estimate import Estimate
 from planner.economics.discounting import has_years_in_order, share_of_year, worth_by_step
 from planner.operation.accounts import Accounts
 from planner.operation.rules import verify_rule
+from planner.optimize.milp.limits import Stopped
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.studies.common import schedule_tables
 from planner.studies.common.cash_flow import cash_flow
@@ -20,9 +21,13 @@ from planner.studies.microgrid.search import search
 
 def solve(study: MicrogridStudy, prepared: Prepared, context: Context) -> Outcome:
     outcome, economics = Outcome(warnings=list(prepared.notes)), study.economics
-    sizes = search(study, prepared, outcome, context) if study.ranges else {}
-    configuration = Configuration(study.system, study.converter).resized(sizes)
-    year = run_year(configuration, prepared.horizon, economics, study.solver)
+    try:
+        sizes = search(study, prepared, outcome, context) if study.ranges else {}
+        configuration = Configuration(study.system, study.converter).resized(sizes)
+        year = run_year(configuration, prepared.horizon, economics, study.solver)
+    except Stopped as stopped:
+        outcome.stop_short(str(stopped))
+        return outcome
     accounts = year.accounts(economics)
     _report_year(outcome, study, prepared, year, accounts)
     if feeders := prepared.feeders:

@@ -32,6 +32,28 @@ class SizedAlone(NamedTuple):
     """Empty if no approach needs them."""
     by_case: dict[str, Alone]
     """Those that are cases of the study."""
+    lacking: float
+    """As in `Sizes`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """The design of each case, run against all scenarios. The last is the answer."""
+
+    stages: TwoStage
+    alone: SizedAlone
+    designs: dict[str, Floats]
+    near_optimal: tuple[Floats, Floats] | None
+    lacking: float
+    """How far the ceiling of the room is below the costs that it must cover."""
+
+    @property
+    def value(self) -> float:
+        return self.stages.expected(list(self.designs.values())[-1])[0]
+
+    @property
+    def has_failures(self) -> bool:
+        return any(self.stages.expected(design)[0] == math.inf for design in self.designs.values())
 
 
 class _Cost(NamedTuple):
@@ -46,9 +68,20 @@ class _Cost(NamedTuple):
 class Writer:
     study: StorageSizingStudy
     prepared: Prepared
-    stages: TwoStage
-    alone: SizedAlone
+    sizes: Sizes
+    is_infeasible: bool
+    """Proven."""
+    why_none: str
+    """If there is neither that proof nor a two-stage size."""
     notes: list[str]
+
+    @property
+    def stages(self) -> TwoStage:
+        return self.sizes.stages
+
+    @property
+    def alone(self) -> SizedAlone:
+        return self.sizes.alone
 
     @property
     def _problem(self) -> Sizing:
@@ -58,14 +91,15 @@ class Writer:
     def _years(self) -> float:
         return self._problem.horizon.years
 
-    def outcome(self, designs: dict[str, Floats]) -> Outcome:
+    def outcome(self) -> Outcome:
         """A case for each design. The last is the answer, and has the schedules."""
+        designs = self.sizes.designs
         cases = {name: self._case(name, design) for name, design in designs.items()}
         last = list(designs)[-1]
         answer = cases[last]
         answer.tables |= self._schedule_tables(designs[last])
         answer.tables["sizes_tried"] = self._sizes_tried()
-        if "two-stage" in self.study.solver.approaches and answer.status != "infeasible":
+        if "two-stage" in self.study.solver.approaches and self.sizes.value < math.inf:
             self._add_worth(answer, designs)
             self._add_near_optimal_range(answer)
         return Outcome(cases=cases) if len(cases) > 1 else answer
@@ -82,14 +116,18 @@ class Writer:
         sets_status = name == "two-stage" or len(self.study.solver.approaches) == 1
         if value == math.inf:
             breach = self._first_breach(runs)
-            if sets_status:
-                outcome.infeasible(f"{breach}. Raise the limits of the battery, or set economics.lost_load_per_mwh")
+            if sets_status and self.is_infeasible:
+                outcome.infeasible(f"no size will do. With this one, {breach}. {self._remedy}")
+            elif name == "two-stage":
+                outcome.stop_short(f"{self.why_none}. With the nearest size, {breach}")
+            elif sets_status:
+                outcome.stop_short(f"with this size, {breach}. The approach two-stage seeks one for all scenarios")
             else:
                 outcome.warnings.append(f"this size has no cost, because {breach}")
             return outcome
 
         gap = relative_gap(value, bound)
-        if sets_status and gap > self.study.solver.gap + 1e-6:
+        if sets_status and self.stages.model_gap(design, bound) > self.study.solver.gap + 1e-6:
             outcome.stop_short(f"the gap is {gap:.2%}, above solver.gap")
         accounts = mean_accounts([run.accounts for run in runs], self.prepared.odds)
         outcome.report({"gap": gap})
@@ -99,6 +137,14 @@ class Writer:
         outcome.tables["costs"] = schedule_tables.cost_table(accounts)
         outcome.tables["scenarios"] = self._scenario_table(runs)
         return outcome
+
+    @property
+    def _remedy(self) -> str:
+        battery = self.study.candidates.battery
+        is_limited = battery.max_mw is not None or battery.max_mwh is not None
+        return (
+            f"{'Raise the limits of the battery' if is_limited else 'Add supply'}, or set economics.lost_load_per_mwh"
+        )
 
     def _first_breach(self, runs: list[Run]) -> str:
         """In words: the first scenario whose requirements are not met, and which of them."""
@@ -182,18 +228,14 @@ class Writer:
         return _Cost(float(value), float(bound))
 
     def _add_near_optimal_range(self, outcome: Outcome) -> None:
-        share = self.study.solver.near_optimal_share
-        if not share or not self.stages.relaxed:
-            return
-        ends = self.stages.extremes(share)
-        if len(ends) == 4:
-            least_power, most_power, least_energy, most_energy = ends
+        if self.sizes.near_optimal:
+            (least_power, least_energy), (most_power, most_energy) = self.sizes.near_optimal
             outcome.report(
                 {
-                    "least_near_optimal_power": least_power[0],
-                    "most_near_optimal_power": most_power[0],
-                    "least_near_optimal_energy": least_energy[1],
-                    "most_near_optimal_energy": most_energy[1],
+                    "least_near_optimal_power": least_power,
+                    "most_near_optimal_power": most_power,
+                    "least_near_optimal_energy": least_energy,
+                    "most_near_optimal_energy": most_energy,
                 }
             )
 

@@ -1,5 +1,6 @@
 """The population searches side by side, at equal evaluations over repeated seeds."""
 
+import itertools
 import math
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,7 @@ import numpy as np
 from planner.core.context import Context
 from planner.core.seeds import stream_key
 from planner.optimize.evolutionary.single import Found, Heuristic, Population, search
-from planner.optimize.milp.limits import relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting
 from planner.results.outcome import Table, from_rows
@@ -20,11 +21,17 @@ _CHECKPOINTS = 30
 _SPREAD = ("best", "mean", "worst")
 
 
-def compare_searches(study: WindSitingStudy, siting: Siting, bound: float, context: Context) -> dict[str, Table]:
+def compare_searches(
+    study: WindSitingStudy, siting: Siting, bound: float, deadline: Deadline, context: Context
+) -> dict[str, Table]:
+    """No tables if the time runs out, since the evaluations would not be equal."""
     solver = study.solver
     tasks = [(method, stream_key(study.seed, "repeat", n)) for method in solver.compare for n in range(solver.repeats)]
     # A fresh copy leaves the cached arrays behind when it is sent to workers.
-    runs = context.spread_kept("searches", partial(_search, replace(siting), solver), tasks)
+    ended = context.spread_kept("searches", partial(_search, replace(siting), solver, deadline), tasks)
+    runs = list(itertools.chain.from_iterable(ended))
+    if len(runs) < len(tasks):
+        return {}
     efforts = np.geomspace(min(solver.population, solver.evaluations), solver.evaluations, _CHECKPOINTS)
     summary, convergence = [], []
     for method in solver.compare:
@@ -37,9 +44,11 @@ def compare_searches(study: WindSitingStudy, siting: Siting, bound: float, conte
     return {"methods": from_rows(summary), "convergence": from_rows(convergence)}
 
 
-def _search(siting: Siting, settings: Population, task: tuple[Heuristic, int]) -> Found:
+def _search(siting: Siting, settings: Population, deadline: Deadline, task: tuple[Heuristic, int]) -> list[Found]:
+    """Nothing if the time runs out."""
     method, seed = task
-    return search(SitingGenes(siting), method, settings, seed)
+    found = [search(SitingGenes(siting), method, settings, seed, deadline)] if deadline.left else []
+    return [run for run in found if not run.is_cut_short]
 
 
 def _after(runs: list[Found], evaluations: int) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.economics.costs import Yearly, asset_of, yearly_cost
 from planner.optimize.siting.problem import Siting, SitingLimits
-from planner.optimize.siting.situations import Situations, net_loads
+from planner.optimize.siting.situations import LOSS_CLASSES, Situations, net_loads
 from planner.readers.series.series import Series
 from planner.reliability.outage_table import bounding_tables, machines_of
 from planner.scenarios.alignment import align
@@ -111,9 +111,12 @@ def turbine_costs(study: WindSitingStudy, years: float) -> list[Yearly]:
     return [yearly_cost(asset, study.economics, years) for asset in assets]
 
 
-def build_problem(study: WindSitingStudy, prepared: Prepared, situations: Situations) -> Siting:
+def build_problem(
+    study: WindSitingStudy, prepared: Prepared, situations: Situations, classes: int = LOSS_CLASSES
+) -> Siting:
+    """The outages of the system's own plants are put into so many classes."""
     turbines, sites, objectives = study.candidates.turbines, study.candidates.sites, study.objectives
-    loads_mw, odds = net_loads(study.system, situations)
+    loads_mw, odds = net_loads(study.system, situations, classes)
     most = np.array([math.inf if site.max_mw is None else site.max_mw for site in sites])
     return Siting(
         turbines=turbines,

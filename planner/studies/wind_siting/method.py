@@ -1,6 +1,8 @@
 """Reduce the hours to scenarios, find the plan, and set it beside others."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +10,8 @@ from planner.core.arrays import Ints
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.optimize.evolutionary.single import search
-from planner.optimize.milp.limits import Deadline, relative_gap
-from planner.optimize.siting.exact import conflict, cutting_planes
+from planner.optimize.milp.limits import PATIENCE_S, Deadline, Stopped, relative_gap
+from planner.optimize.siting.exact import Bounded, best_plan, conflict, derated_bound
 from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting
 from planner.optimize.siting.situations import Situations
@@ -20,36 +22,75 @@ from planner.studies.wind_siting.comparison import compare_searches
 from planner.studies.wind_siting.inputs import Prepared, build_problem, reduced
 from planner.studies.wind_siting.options import SitingPlan, WindSitingStudy
 
+_FINER_CLASSES = (256, 2048)
+_RANGES_FOR_A_RIVAL = 20
+
 
 def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outcome:
     outcome, solver = Outcome(warnings=list(prepared.notes)), study.solver
     siting = build_problem(study, prepared, _scenarios(study, prepared))
     context.progress("cutting planes", 0, 1)
-    exact = cutting_planes(siting, solver.gap, Deadline(solver.time_limit_s))
+    # The searches and the simpler plans share the time with the answer.
+    deadline = Deadline.after(solver.time_limit_s)
+    has_more = solver.compare or {"mean-wind", "uncorrelated"} & set(solver.analyses)
+    try:
+        exact = _bounded_plan(
+            study, prepared, siting, deadline.share(0.3 if solver.method != "exact" else 0.7 if has_more else 0.95)
+        )
+    except Stopped as stopped:
+        outcome.stop_short(str(stopped))
+        return outcome
     if exact.bound == math.inf:
         outcome.infeasible(conflict(siting, [site.name for site in study.candidates.sites]))
         return outcome
     plan = exact.plan
     if solver.method != "exact":
         genes = SitingGenes(siting)
-        found = search(genes, solver.method, solver, study.seed)
+        found = search(genes, solver.method, solver, study.seed, deadline.share(0.8))
+        if found.is_cut_short:
+            outcome.stop_short("the time ran out before the search had spent solver.evaluations")
         plan = None if found.score.violation else genes.counts(found.plan)
     if plan is None:
         outcome.stop_short(f"{solver.method} found no plan within the limits; allow it more time or evaluations")
         return outcome
     if not exact.converged:
-        outcome.stop_short("the time ran out before the cutting planes reached solver.gap")
+        outcome.stop_short("the plan is not proven within solver.gap; accept its gap, or raise solver.time_limit_s")
 
     _report_plan(outcome, study, siting, plan, exact.bound)
     if prepared.record:
         outcome.report(on_hours(study, prepared, plan), "hourly")
-    rivals = {given.name: _counts(study, given) for given in study.plans} | _simpler_plans(study, siting)
+    rivals = {given.name: _counts(study, given) for given in study.plans} | _simpler_plans(study, siting, deadline)
     _report_rivals(outcome, study, siting, rivals)
     outcome.tables = tables.plan_tables(study, siting, plan, rivals)
     if "scenario-count" in solver.analyses:
         outcome.tables["scenario_count"] = tables.scenario_count(study, prepared, plan)
-    outcome.tables |= compare_searches(study, siting, exact.bound, context)
+    outcome.tables |= compare_searches(study, siting, exact.bound, deadline, context)
+    if solver.compare and "methods" not in outcome.tables:
+        outcome.stop_short("the time ran out before the searches of solver.compare had ended, so they are left out")
     return outcome
+
+
+def _bounded_plan(study: WindSitingStudy, prepared: Prepared, siting: Siting, deadline: Deadline) -> Bounded:
+    gap = study.solver.gap
+    if study.solver.method != "exact":
+        return derated_bound(siting, gap, deadline)
+    deadline = deadline if deadline.is_set else deadline.within(PATIENCE_S)
+    found = best_plan(siting, gap, deadline)
+    if not any(plant.is_present and plant.unavailability for plant in study.system.plants):
+        return found
+
+    def is_proven(found: Bounded) -> bool:
+        assert found.plan is not None
+        return relative_gap(on_scenarios(study, siting, found.plan)["objective"].value, found.bound) <= gap + 1e-6
+
+    # The classes of the outages of the system's own plants hide a little risk, so they are refined as far as needed.
+    for classes in _FINER_CLASSES:
+        if found.plan is None or not found.converged or is_proven(found):
+            return found
+        finer = best_plan(build_problem(study, prepared, siting.situations, classes), gap / 2, deadline)
+        plan = finer.plan if finer.converged else found.plan
+        found = Bounded(plan, max(finer.bound, found.bound), finer.converged)
+    return replace(found, converged=is_proven(found))
 
 
 def _scenarios(study: WindSitingStudy, prepared: Prepared) -> Situations:
@@ -83,7 +124,7 @@ def _counts(study: WindSitingStudy, given: SitingPlan) -> Ints:
     return counts
 
 
-def _simpler_plans(study: WindSitingStudy, siting: Siting) -> dict[str, Ints]:
+def _simpler_plans(study: WindSitingStudy, siting: Siting, deadline: Deadline) -> dict[str, Ints]:
     """The plans of a planner who takes each site's mean wind, or who takes wind and load as independent."""
     speeds, hours = siting.situations.speed_m_s, siting.situations.hours
     simpler = {}
@@ -91,8 +132,9 @@ def _simpler_plans(study: WindSitingStudy, siting: Siting) -> dict[str, Ints]:
         simpler["mean-wind"] = siting.with_wind(np.broadcast_to((speeds @ hours / hours.sum())[:, None], speeds.shape))
     if "uncorrelated" in study.solver.analyses:
         simpler["uncorrelated"] = siting.uncorrelated()
-    plans = {
-        name: cutting_planes(problem, study.solver.gap, Deadline(study.solver.time_limit_s)).plan
-        for name, problem in simpler.items()
-    }
+    plans = {}
+    for done, (name, problem) in enumerate(simpler.items()):
+        with suppress(Stopped):
+            own = deadline.share(0.8 / (len(simpler) - done), 0.9 / (len(simpler) - done))
+            plans[name] = best_plan(problem, study.solver.gap, own, _RANGES_FOR_A_RIVAL).plan
     return {name: plan for name, plan in plans.items() if plan is not None}

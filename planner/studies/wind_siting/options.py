@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from planner.core.errors import InputError, suggest, under
 from planner.core.model import Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Table, Whole
-from planner.economics.costs import Economics
+from planner.economics.costs import Economics, asset_of
 from planner.optimize.evolutionary.single import Heuristic, Population
 from planner.optimize.milp.limits import Limits
 from planner.scenarios.sites import Weather
@@ -112,7 +112,7 @@ class SitingPlan(Model):
 
 
 class SitingSolver(Limits, Population):
-    """The method. `gap` is that of the cost with derated turbines; the reported gap is the full model's."""
+    """The method. For a population search, `gap` is only how closely its bound is worked out."""
 
     method: Literal["exact", "sfla", "pso", "ga"] = "exact"
     """Cutting planes, or a population search. The bound always comes from the first."""
@@ -179,6 +179,8 @@ class WindSitingStudy(StudyConfig):
     def _check_site(self, site: SiteRange) -> None:
         if site.max_mw is None and self.objectives.total_mw is None and self.objectives.budget is None:
             raise InputError("is required, unless objectives has a total_mw or a budget", "max_mw")
+        if site.max_mw is None and self.objectives.total_mw is None:
+            self._require_costs()
         if site.max_mw is not None and site.max_mw < site.min_mw:
             raise InputError("is below min_mw", "max_mw")
         if not self.scenarios.table:
@@ -188,3 +190,10 @@ class WindSitingStudy(StudyConfig):
                 raise InputError(f"scenario {number} has no wind for it; {suggest(site.name, row.model_extra or {})}")
             if speed * self.scenarios.speed_base_m_s > 100:
                 raise InputError(f"scenario {number} has a wind above 100 m/s; check scenarios.speed_base_m_s")
+
+    def _require_costs(self) -> None:
+        """A budget does not hold back a turbine that needs no investment."""
+        for turbine in self.candidates.turbines:
+            asset = asset_of(turbine, turbine.capacity_mw)
+            if not asset.capital and not (asset.om_per_year and self.objectives.minimise == "annual_cost"):
+                raise InputError(f"is required, since neither the budget nor a cost limits '{turbine.name}'", "max_mw")

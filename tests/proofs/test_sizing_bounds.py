@@ -1,0 +1,129 @@
+"""The law Bounds for sizing: cost, bound and verdict agree with a plain model. PROOF_CASES=200 is the full trial."""
+
+import math
+import os
+
+import numpy as np
+import pytest
+
+import planner
+from planner.optimize.milp import dispatch
+from tests.proofs.plain_model import least_cost
+from tests.support import figures
+
+CASES = range(int(os.environ.get("PROOF_CASES", 8)))
+GAP = 1e-4
+CURVE = {"curve": "linear", "cut_in_m_s": 0, "rated_m_s": 10}
+
+
+class Dice:
+    def __init__(self, *seed):
+        self.rng = np.random.default_rng(seed)
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def maybe(self, chance, **keys):
+        return keys if self.rng.random() < chance else {}
+
+    def series(self, steps, low, high):
+        return self.rng.uniform(low, high, steps).round(2).clip(min=0 if high < 2 else None).tolist()
+
+    def shares(self, steps):
+        """Calm, steady, a single gust, a single lull, or anything."""
+        one = np.arange(steps) == self.rng.integers(steps)
+        anything = np.minimum(self.series(steps, -0.4, 1.2), 1)
+        return (1.0 * self.pick(0 * one, one | ~one, one, ~one, anything, anything)).tolist()
+
+    def store(self):
+        return {
+            "charge_efficiency": self.pick(1, 0.9, 0.6),
+            "discharge_efficiency": self.pick(1, 0.9),
+            "min_soc": self.pick(0, 0.2),
+            "self_discharge_per_h": self.pick(0, 0.001, 0.1),
+        }
+
+    def battery(self):
+        prices = {"om_per_mw_year": self.pick(1e3, 3e4, 1e6), "om_per_mwh_year": self.pick(1e3, 3e4, 3e5)}
+        limits = self.maybe(0.2, max_mw=self.pick(0.1, 1)) | self.maybe(0.2, max_mwh=self.pick(0.5, 3))
+        return self.store() | prices | limits | self.maybe(0.2, charging_period_h=2)
+
+    def unit(self):
+        keys = {"cost_per_mwh": self.pick(10, 100, 400), "co2_kg_per_mwh": 700}
+        return keys | self.maybe(0.5, min_load=self.pick(0.1, 0.6)) | self.maybe(0.2, start_cost=self.pick(5, 500))
+
+    def study(self, kind, steps):
+        system = {"load": {"values_mw": self.pick([1.0] * steps, self.series(steps, 0.2, 1.2))}}
+        system |= self.maybe(0.7, units=[{"name": "old", "capacity_mw": self.pick(0.5, 0.8, 1.3)} | self.unit()])
+        system |= self.maybe(0.2, storage=[{"name": "pond", "power_mw": 0.3, "energy_mwh": 1} | self.store()])
+        system |= self.maybe(0.15, operation={"reserve_mw": 0.2})
+        grid = {"import_mw": self.pick(0, 0.3, 1), "export_mw": self.pick(0, 1, 20)}
+        grid["price_per_mwh"] = self.series(steps, self.pick(-150, 20), 300)
+        system |= self.maybe(0.4, grid=grid | {"export_price_per_mwh": self.pick(30, 1000)})
+        economics = self.maybe(0.3, lost_load_per_mwh=self.pick(200, 1e4))
+        solver = {"gap": GAP, "method": self.pick("decomposition", "decomposition", "single-model")}
+        return {"study": kind, "system": system, "economics": economics, "solver": solver}
+
+
+def assert_is_true(results, truth):
+    if truth == math.inf:
+        assert results.info["status"] == "infeasible", results.info["warnings"]
+        return
+    assert results.info["status"] == "done", results.info["warnings"]
+    cost, slack = figures(results)["annual_cost"], 2e-6 * abs(truth) + 0.01
+    assert cost.lower <= truth + slack and truth - slack <= cost.value <= truth + GAP * abs(truth) + slack
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_hybrid_sizing(case):
+    dice, steps = Dice(1, case), 6
+    study, shares = dice.study("hybrid-sizing", steps), {name: dice.shares(steps) for name in ("a", "b", "pv")}
+    turbines = [
+        {"name": name, "capacity_mw": mw, "om_per_mw_year": dice.pick(2e4, 3e5), "profile": {"values": shares[name]}}
+        | dice.maybe(0.4, max_count=dice.pick(1, 4))
+        for name, mw in (("a", 0.4), ("b", 1.5))
+    ]
+    pv = {"om_per_mw_year": dice.pick(1e4, 2e5), "profile": {"values": shares["pv"]}} | dice.maybe(0.4, max_mw=2)
+    diesel = {"om_per_mw_year": 5e4} | dice.unit() | dice.maybe(0.5, capacity_mw=0.5) | dice.maybe(0.3, max_mw=0.6)
+    candidates = dice.maybe(0.6, turbines=turbines) | dice.maybe(0.5, pv=pv) | dice.maybe(0.5, diesel=diesel)
+    study["candidates"] = candidates | dice.maybe(0.7 if candidates else 1, battery=dice.battery())
+    study["objectives"] = dice.maybe(0.3, max_co2_kg=dice.pick(0, 1e6, 4e6))
+    if "turbines" in candidates:
+        study["objectives"] |= dice.maybe(0.3, max_types=1) | dice.maybe(0.3, min_count=2)
+    built = {name: row for name, row in shares.items() if ("pv" if name == "pv" else "turbines") in candidates}
+    assert_is_true(planner.run(study, workers=1), least_cost(study, [built], [1]))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_storage_sizing_in_any_order_of_scenarios(write, monkeypatch, case):
+    dice, steps = Dice(2, case), 6
+    study, odds = dice.study("storage-sizing", steps), dice.pick([0.5, 0.5], [0.999, 0.001], [0.7, 0.28, 0.02], [1])
+    study["system"]["wind"] = [{"name": "farm", "capacity_mw": dice.pick(1, 3, 12)} | CURVE]
+    study["candidates"], outputs = {"battery": dice.battery()}, [{"farm": dice.shares(steps)} for _ in odds]
+    study["solver"] |= {"years": 0}
+    given = []
+    for number, (chance, output) in enumerate(zip(odds, outputs, strict=True)):
+        file = write(f"{number}.csv", "wind_speed (m/s)\n" + "\n".join(f"{10 * share:g}" for share in output["farm"]))
+        site = {"name": "hill", "file": file, "step_minutes": 60}
+        given.append({"name": f"s{number}", "probability": chance, "sites": [site]})
+    truth = least_cost(study, outputs, odds)
+    for order in (given, given[::-1]):
+        results = planner.run(study | {"scenarios": {"given": order}}, workers=1)
+        assert_is_true(results, truth)
+    if truth == math.inf:
+        return
+    found = figures(results)
+    for name, weights in (("power", (1, 0)), ("energy", (0, 1))):
+        least, most = (
+            sign
+            * least_cost(study, outputs, odds, sense=(*sign * np.array(weights), truth + 0.001 * abs(truth) + 1e-6))
+            for sign in (1, -1)
+        )
+        assert found[f"least_near_optimal_{name}"].value <= min(least + 1e-4, found[f"storage_{name}"].value)
+        assert found[f"most_near_optimal_{name}"].value >= max(most - 1e-4, found[f"storage_{name}"].value)
+
+    # As for a problem so large that the single model does not come to the rescue.
+    monkeypatch.setattr(dispatch, "SMALL", -1)
+    results = planner.run(study | {"scenarios": {"given": given}}, workers=1)
+    cost, slack = figures(results)["annual_cost"], 2e-6 * abs(truth) + 0.01
+    assert cost.lower - slack <= truth <= cost.value + slack
