@@ -1,6 +1,7 @@
 # Six mixes of diesel, PV, wind and battery on RBTS Bus 5, after Adefarati and Bansal 2017
 # Its weather and its modified network were not published. Stand-ins: Miami's typical year; Bus 5 fed by the
-# diesel plant, with transformers replaced in 10 h; all local sources at the busbar; a battery of two hours.
+# diesel plant, with transformers replaced in 10 h; each local source at the end of a feeder, which it takes over
+# without a break; a battery of two hours.
 study: microgrid
 
 system:
@@ -30,7 +31,8 @@ system:
         - {name: electrical, failures_per_year: 0.016, repairs_per_year: 21.9}
   wind:
     - name: wind
-      node: SP
+      node: N20
+      seamless: true
       count: 6
       capacity_mw: 2
       hub_height_m: 80
@@ -45,7 +47,8 @@ system:
         - &inverter {name: inverter, failures_per_year: 0.143, repairs_per_year: 52.143}
   pv:
     - name: pv
-      node: SP
+      node: N10
+      seamless: true
       capacity_mw: 12
       model: fill-factor
       noct_c: 45
@@ -58,14 +61,15 @@ system:
         - *inverter
   storage:
     - name: battery
-      node: SP
+      node: N41
+      seamless: true
       power_mw: 2
-      energy_mwh: 4
-      min_soc: 0.2
-      charge_efficiency: 0.95
-      discharge_efficiency: 0.95
-      capital_per_kwh: 125      # 300 $ for 200 Ah, taken at 12 V
-      om_per_kwh_year: 4.17
+      energy_mwh: 3.8           # Table 3 keeps the charge between 40 and 95 %, here of 4 MWh
+      min_soc: 0.42105263       # 40 / 95
+      charge_efficiency: 0.7225 # 85 % in the cells, and 85 % in the rectifier
+      discharge_efficiency: 1
+      capital_per_kwh: 131.579  # 300 $ for 200 Ah, taken at 12 V, of which 95 % is used
+      om_per_kwh_year: 4.386
       life_years: 5
       series:
         - {name: cells, failures_per_year: 0.0312, repairs_per_year: 51.9571}
@@ -92,8 +96,22 @@ cases:
   case4: {system.remove: [pv, battery], converter: null}
   case5: {system.remove: [pv], converter.capacity_mw: 2}
   case6: {}
+  # The same with the output that the paper's emissions imply, held level: 57 % for wind and 43 % for PV.
+  fitted2:
+    system.remove: [wind, battery]
+    converter.capacity_mw: 12
+    system.pv.pv.profile.values: &pv [0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43,
+      0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43, 0.43]
+  fitted3: {system.remove: [wind], system.pv.pv.profile.values: *pv}
+  fitted4:
+    system.remove: [pv, battery]
+    converter: null
+    system.wind.wind.profile.values: &wind [0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57,
+      0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57, 0.57]
+  fitted5: {system.remove: [pv], converter.capacity_mw: 2, system.wind.wind.profile.values: *wind}
+  fitted6: {system.pv.pv.profile.values: *pv, system.wind.wind.profile.values: *wind}
 
-# Only `planner reproduce` reads these. Each tolerance is half a unit of the last printed digit.
+# Only `planner reproduce` reads these. A tolerance is half a unit of the last printed digit, unless a note says more.
 published:
   - {source: &t4 "Adefarati and Bansal 2017, Table 4", case: case6, scope: diesel, metric: failure_rate, value: 0.032, tolerance: 0.0005}
   - {source: *t4, case: case6, scope: diesel, metric: repair_rate, value: 21.892, tolerance: 0.0005}
@@ -101,25 +119,26 @@ published:
   - {source: *t4, case: case6, scope: battery, metric: repair_rate, value: 48.9, tolerance: 0.05}
   - {source: *t4, case: case6, scope: wind, metric: failure_rate, value: 0.345, tolerance: 0.0005}
   - {source: *t4, case: case6, scope: wind, metric: repair_rate, value: 43.040, tolerance: 0.01,
-     note: "The paper's Eq. 44 on its own data gives 43.046, so its last digit is a misprint. The tolerance allows for that."}
-  - {source: *t4, case: case6, scope: pv, metric: failure_rate, value: 0.2487, tolerance: 0.00005,
+     note: "Eq. 44 on the printed rates gives 43.046. Half a unit of their last digits moves that by more than 0.01."}
+  - {source: *t4, case: case6, scope: pv, metric: failure_rate, value: 0.2487, tolerance: 0.00005, evidence: fitted,
      note: &booster "The table omits the DC/DC booster. Its two rates were inferred from these figures."}
-  - {source: *t4, case: case6, scope: pv, metric: repair_rate, value: 41.473, tolerance: 0.0005, note: *booster}
+  - {source: *t4, case: case6, scope: pv, metric: repair_rate, value: 41.473, tolerance: 0.0005, evidence: fitted, note: *booster}
   - {source: &t5 "Adefarati and Bansal 2017, Table 5", case: case1, metric: fuel_cost, value: 36803000, tolerance: 500}
-  - {source: *t5, case: case1, metric: maintenance_cost, value: 8476468, tolerance: 0.5,
+  - {source: *t5, case: case1, metric: maintenance_cost, value: 8476468, tolerance: 0.5, evidence: fitted,
      note: "It takes 0.058 $/kWh, inferred from this figure, and not the stated 0.01258."}
   - {source: *t5, case: case1, metric: emission_cost, value: 2788700, tolerance: 50}
-  - {source: *t5, case: case1, metric: annual_cost, value: 69527000, reproducible: false,
+  - {source: *t5, case: case1, metric: annual_cost, value: 69527000, reproducible: false, evidence: fitted,
      note: "The discount rate and the diesel's life in years are not stated. 5.06 % and 3.54 are inferred from the table."}
   - {source: &t6 "Adefarati and Bansal 2017, Table 6", case: case1, metric: fuel, value: 40442000, tolerance: 500}
   - {source: *t6, case: case1, metric: co2, value: 96009000, tolerance: 500}
-  - {source: *t6, case: case1, metric: nox, value: 977870, tolerance: 5,
-     note: &factor "The printed factors, times the energy of the printed load, come within 3 parts in 100,000 of the totals."}
-  - {source: *t6, case: case1, metric: so2, value: 52538, tolerance: 0.5, note: *factor}
+  - {source: *t6, case: case1, metric: nox, value: 977870, tolerance: 12.3,
+     note: &factor "The tolerance adds 7.3 kg, which is half a unit of the factor's last digit times the energy."}
+  - {source: *t6, case: case1, metric: so2, value: 52538, tolerance: 7.8, note: *factor}
   - {source: &t7 "Adefarati and Bansal 2017, Table 7", case: case1, metric: eens, value: 22.818, reproducible: false,
      note: "The modified network and the rule for local sources were not published."}
   - {source: &text "Adefarati and Bansal 2017, section 5", case: case1, metric: saifi, value: 0.8654, reproducible: false,
-     note: &often "The network was not published. Our islands form after switching, so they shorten interruptions and prevent none."}
+     note: &often "The network was not published. Ours has each source at the end of a feeder, where it takes over
+       without a break. That place was chosen so that the sources can prevent interruptions."}
   - {source: *t5, case: case2, versus: case1, metric: annual_cost, value: 0.7922}
   - {source: *t5, case: case3, versus: case1, metric: annual_cost, value: 0.7877}
   - {source: *t5, case: case4, versus: case1, metric: annual_cost, value: 0.7213}
@@ -130,6 +149,14 @@ published:
   - {source: *t6, case: case4, versus: case1, metric: fuel, value: 0.5582}
   - {source: *t6, case: case5, versus: case1, metric: fuel, value: 0.5444}
   - {source: *t6, case: case6, versus: case1, metric: fuel, value: 0.2612}
+  - {source: *t6, case: fitted2, versus: case1, metric: fuel, value: 0.6674, tolerance: 0.0200, evidence: fitted,
+     note: &level "Within 3 %. Wind and PV give a level 57 and 43 % of their capacity, as the paper's emissions imply. No
+       fixed PV plant reaches 43 %, with the sun down for half the year. The paper's battery also saves 4.4 MWh a day
+       where there is no surplus to store, and ours saves nothing."}
+  - {source: *t6, case: fitted3, versus: case1, metric: fuel, value: 0.6527, tolerance: 0.0196, evidence: fitted, note: *level}
+  - {source: *t6, case: fitted4, versus: case1, metric: fuel, value: 0.5582, tolerance: 0.0167, evidence: fitted, note: *level}
+  - {source: *t6, case: fitted5, versus: case1, metric: fuel, value: 0.5444, tolerance: 0.0163, evidence: fitted, note: *level}
+  - {source: *t6, case: fitted6, versus: case1, metric: fuel, value: 0.2612, tolerance: 0.0078, evidence: fitted, note: *level}
   - {source: *t6, case: case2, versus: case1, metric: co2, value: 0.6902}
   - {source: *t6, case: case3, versus: case1, metric: co2, value: 0.6792}
   - {source: *t6, case: case4, versus: case1, metric: co2, value: 0.5887}

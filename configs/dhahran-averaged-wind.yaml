@@ -16,5 +16,6 @@ solver: {gap: 0.003, near_optimal_share: 0, years: 0}
 
 # Only `planner reproduce` reads these.
 published:
-  - {source: "Abdulgalil et al. 2019, Table 6", metric: total_cost, value: 14392584, tolerance: 71963,
-     note: "Within 0.5 %, since the paper's draws of the wind are not ours. Its peak load is inferred as 100 MW."}
+  - {source: "Abdulgalil et al. 2019, Table 6", metric: total_cost, value: 14392584, tolerance: 71963, evidence: fitted,
+     note: "The peak load is not given, and 100 MW was inferred from this figure. The tolerance is 0.5 %, since the
+       paper's draws of the wind are not ours."}

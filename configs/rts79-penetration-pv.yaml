@@ -57,18 +57,22 @@ plans:                                          # evaluated by the same code as 
 
 # Only `planner reproduce` reads these. Each tolerance is half a unit of the last printed digit.
 published:
-  - {source: "Mohamad et al. 2019, Fig. 5 and Eq. 16", scope: no-change, metric: utility_cost, value: 3799.8e+6, tolerance: 0.05e+6}
-  - {source: &t1 "Mohamad et al. 2019, Table 1", scope: table-1, metric: utility_cost, value: 1996.5e+6, tolerance: 0.05e+6}
-  - {source: *t1, scope: table-1, metric: renewable_cost, value: 1939.0e+6, tolerance: 0.05e+6}
-  - {source: *t1, scope: table-1, metric: penetration, value: 0.4834, tolerance: 0.00005}
-  - {source: &t2 "Mohamad et al. 2019, Table 2", scope: table-2, metric: utility_cost, value: 2343.2e+6, tolerance: 0.05e+6}
+  - {source: "Mohamad et al. 2019, Fig. 5 and Eq. 16", scope: no-change, metric: utility_cost, value: 3799.8e+6, tolerance: 0.05e+6,
+     evidence: fitted, note: "The paper gives no price for hydro. Pricing it as combustion turbines gives this figure."}
+  - {source: &t1 "Mohamad et al. 2019, Table 1", scope: table-1, metric: utility_cost, value: 1996.5e+6, tolerance: 0.05e+6, evidence: fitted,
+     note: &mix "The paper's numbers for its units follow no known order, so the mix was found from its MW and this cost."}
+  - {source: *t1, scope: table-1, metric: renewable_cost, value: 1939.0e+6, tolerance: 0.05e+6, evidence: fitted,
+     note: "The text swaps the prices of wind and PV. The one that gives this figure is used."}
+  - {source: *t1, scope: table-1, metric: penetration, value: 0.4834, tolerance: 0.00005, evidence: fitted, note: *mix}
+  - {source: &t2 "Mohamad et al. 2019, Table 2", scope: table-2, metric: utility_cost, value: 2343.2e+6, tolerance: 0.05e+6,
+     evidence: fitted, note: "It rests on the same mix, and on leaving out the battery's maintenance, as this figure implies."}
   - {source: *t1, scope: table-1, metric: social_cost, value: 36.01e+6, reproducible: false,
      note: &weather "The Thai weather was not published; ours is a stand-in."}
   - {source: *t2, scope: table-2, metric: social_cost, value: 30.20e+6, reproducible: false, note: *weather}
-  - {source: "Mohamad et al. 2019, Fig. 7", scope: table-2, metric: policy_order_holds, value: 1,
+  - {source: "Mohamad et al. 2019, Fig. 7", scope: table-2, metric: policy_order_holds, value: 1, evidence: direction,
      note: "1 means that EENS rises from policy 1 to 3 to 2. Policy 1 is lowest here too, but 2 and 3 tie. Eqs. 10 and
        11 charge the battery only while neither side is short, and on the peak day PV is short by night and the
        units by day. Both policies then spend the first charge and no more, also for committed shares of 0.1 to 0.7.
        The paper gives neither its weather nor that share."}
-  - {source: "Mohamad et al. 2019, Figs. 8 and 9", scope: table-2, metric: period_order_holds, value: 1,
+  - {source: "Mohamad et al. 2019, Figs. 8 and 9", scope: table-2, metric: period_order_holds, value: 1, evidence: direction,
      note: "1 means that a longer charging period raises EENS and lowers ESES. Stand-in weather."}

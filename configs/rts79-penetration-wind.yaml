@@ -57,11 +57,13 @@ plans:                                          # evaluated by the same code as 
 
 # Only `planner reproduce` reads these. Each tolerance is half a unit of the last printed digit.
 published:
-  - {source: &t1 "Mohamad et al. 2019, Table 1", scope: table-1, metric: renewable_cost, value: 1744.7e+6, tolerance: 0.05e+6}
-  - {source: *t1, scope: table-1, metric: penetration, value: 0.4044, tolerance: 0.00005}
-  - {source: *t1, scope: table-1, metric: utility_cost, value: 2286.9e+6, tolerance: 0.05e+6,
+  - {source: &t1 "Mohamad et al. 2019, Table 1", scope: table-1, metric: renewable_cost, value: 1744.7e+6, tolerance: 0.05e+6,
+     evidence: fitted, note: "The text swaps the prices of wind and PV. The one that gives this figure is used."}
+  - {source: *t1, scope: table-1, metric: penetration, value: 0.4044, tolerance: 0.00005, evidence: fitted,
+     note: "The mix of units was chosen to have the paper's 1377 MW."}
+  - {source: *t1, scope: table-1, metric: utility_cost, value: 2286.9e+6, tolerance: 0.05e+6, evidence: fitted,
      note: &mix "The mix of units was found from this figure. The paper lists 18 units, and no 18 give it."}
-  - {source: &t2 "Mohamad et al. 2019, Table 2", scope: table-2, metric: utility_cost, value: 2581.9e+6, tolerance: 0.05e+6, note: *mix}
+  - {source: &t2 "Mohamad et al. 2019, Table 2", scope: table-2, metric: utility_cost, value: 2581.9e+6, tolerance: 0.05e+6, evidence: fitted, note: *mix}
   - {source: *t1, scope: table-1, metric: social_cost, value: 38.52e+6, reproducible: false,
      note: &weather "The Thai weather and the turbine's speeds were not published; ours are stand-ins."}
   - {source: *t2, scope: table-2, metric: social_cost, value: 34.23e+6, reproducible: false, note: *weather}

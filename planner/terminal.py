@@ -112,7 +112,7 @@ def print_calendars(calendars: list[dict[str, Any]]) -> None:
 
 
 def print_reproduction(rows: list[dict[str, Any]]) -> None:
-    keys = ("study", "quantity", "published", "obtained", "status")
+    keys = ("study", "quantity", "published", "obtained", "status", "evidence")
     cells = ([rounded(row[key]) if key in keys[2:4] else row[key] for key in keys] for row in rows)
     print_table(keys, cells, right=keys[2:4])
 

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -51,9 +52,22 @@ def test_a_missed_target_exits_4_and_is_written_and_marked(write):
 def test_reproduce_matches_the_test_systems_and_explains_the_rest(write):
     assert cli("reproduce", "rts79-adequacy", "rbts-adequacy", "--out", "out").exit_code == 0
     rows = pd.read_csv("out/reproduction.csv")
-    assert ",".join(rows.columns) == "study,source,quantity,published,obtained,tolerance,status,note"
+    assert ",".join(rows.columns) == "study,source,quantity,published,obtained,tolerance,status,note,evidence"
     assert set(rows.query("status == 'matched'")["published"]) >= {9.39418, 1.36886, 1176, 9.8613, 0.88258}
     assert rows.query("status != 'matched'")["note"].str.len().min() > 40
+
+
+def test_a_ratio_is_held_to_its_tolerance_unless_only_its_direction_is_claimed(write):
+    ratio = {"source": "a paper", "case": "twice", "versus": "once", "metric": "eens", "value": 5, "tolerance": 1}
+    study = {"study": "adequacy", "system": {"load": {"values_mw": [1]}}, "solver": {"method": "analytical"}}
+    study["cases"] = {"once": {}, "twice": {"system.load.scale": 2}}
+    study["published"] = [ratio, ratio | {"evidence": "approximate"}, ratio | {"evidence": "independent", "value": 2}]
+    assert cli("reproduce", write("s.yaml", json.dumps(study)), "--out", "out", "--no-report").exit_code == 0
+    rows = pd.read_csv("out/reproduction.csv")
+    assert rows["evidence"].tolist() == ["direction", "approximate", "independent"]
+    assert rows["status"].tolist() == ["matched", "differs", "matched"]
+    study["published"] = [ratio | {"evidence": "fitted"}]
+    assert "note: is required" in cli("check", write("s.yaml", json.dumps(study))).output
 
 
 def test_the_generated_docs_are_current():

@@ -83,6 +83,7 @@ def _compare(study: Study, summary: Any) -> Iterator[dict[str, Any]]:
             "tolerance": figure.tolerance,
             "status": status,
             "note": _note(figure, status, row["std_error"]),
+            "evidence": figure.rests_on,
         }
 
 
@@ -94,7 +95,7 @@ def _quantity(figure: Published, case: str, unit: str) -> str:
 
 def _note(figure: Published, status: str, std_error: float) -> str:
     sentences = []
-    if figure.versus:
+    if figure.versus and figure.rests_on == "direction":
         sentences.append("Only the direction of the change is compared.")
     if figure.note:
         sentences.append(figure.note)
@@ -108,6 +109,6 @@ def _note(figure: Published, status: str, std_error: float) -> str:
 def _status(figure: Published, obtained: float) -> str:
     if not figure.reproducible:
         return "not-reproducible"
-    if figure.versus:
+    if figure.versus and figure.rests_on == "direction":
         return "matched" if (obtained - 1) * (figure.value - 1) > 1e-9 else "differs"
     return "matched" if abs(obtained - figure.value) <= figure.tolerance else "differs"

@@ -1,13 +1,15 @@
 """The keys that every kind of study has."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
 from planner.core.model import AdequacyOnly, Model, Name, NonNegative, Table, Whole, marked_keys
 from planner.study_files.queue import Execution
+
+Evidence = Literal["independent", "fitted", "direction", "approximate"]
 
 
 class Published(Model):
@@ -26,11 +28,24 @@ class Published(Model):
     tolerance: NonNegative = 0
     """Largest absolute difference that counts as a match."""
     versus: str | None = None
-    """Another case. `value` is then the ratio to it, and matches if ours lies on the same side of 1."""
+    """Another case. `value` is then the ratio to it."""
+    evidence: Evidence | None = None
+    """What a match [rests on](reproduction.md). Default: `direction` with `versus`, under which a ratio matches if it
+    lies on the same side of 1; `approximate` for a figure that is not `reproducible`; and else `independent`."""
     reproducible: bool = True
     """False if the source leaves out inputs that the figure needs."""
     note: str = ""
     """The cause of a difference, or a stand-in that the figure rests on."""
+
+    @model_validator(mode="after")
+    def _require_note(self) -> Self:
+        if self.evidence == "fitted" and not self.note:
+            raise InputError("is required for a fitted figure: say what was chosen with it in view", "note")
+        return self
+
+    @property
+    def rests_on(self) -> Evidence:
+        return self.evidence or ("direction" if self.versus else "independent" if self.reproducible else "approximate")
 
 
 class StudyConfig(Model):

@@ -97,6 +97,8 @@ class Network(Model):
     """Pairs of nodes with a normally open tie between them."""
     switching_h: Hours = 1
     """Time to isolate a fault and restore what can be, by a tie or as an island."""
+    momentary_minutes: Annotated[float, Field(ge=0, le=1440)] | None = None
+    """An interruption that is no longer counts in `maifi`, and not in `saifi` or `saidi`. IEEE 1366 has 5."""
     types: Table[SectionType] = ()
     """Outage data by type."""
     without: OneOrMore[Literal["fuse", "disconnect"]] = ()

@@ -45,6 +45,8 @@ class Plant(Resource, Weathered):
     """Unique in the system. Random draws are keyed by it."""
     node: Name | None = None
     """Its place in `system.network`, where it can carry an island."""
+    seamless: bool = False
+    """With a `node`: it takes over [without a break](distribution.md#without-a-break) when a fault cuts it off."""
     capacity_mw: Megawatts
     """Rated output of each turbine or block."""
     count: Count = 1

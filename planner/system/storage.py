@@ -50,6 +50,8 @@ class Storage(Resource, StorageType):
     """Unique in the system."""
     node: Name | None = None
     """Its place in `system.network`, where it can carry an island."""
+    seamless: bool = False
+    """With a `node`: it takes over [without a break](distribution.md#without-a-break) when a fault cuts it off."""
     power_mw: Megawatts | None = None
     """Most that it delivers to the grid."""
     energy_mwh: NonNegative

@@ -86,6 +86,8 @@ class Unit(Resource, UnitType):
     """Unique in the system. Random draws are keyed by it."""
     node: Name | None = None
     """Its place in `system.network`, where it can carry an island."""
+    seamless: bool = False
+    """With a `node`: it takes over [without a break](distribution.md#without-a-break) when a fault cuts it off."""
     count: Count = 1
     """Number of units."""
     ramp_up_mw_per_h: Positive | None = None
@@ -129,4 +131,4 @@ class Unit(Resource, UnitType):
     @property
     def likeness(self) -> str:
         """The same for rows that could have been written as one."""
-        return self.model_dump_json(exclude={"name", "count", "node", "site", "maintenance_weeks"})
+        return self.model_dump_json(exclude={"name", "count", "node", "seamless", "site", "maintenance_weeks"})

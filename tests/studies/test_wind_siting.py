@@ -12,7 +12,9 @@ from planner.optimize.evolutionary.single import Population, search
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.siting.exact import best_plan, derated_bound
 from planner.optimize.siting.genes import SitingGenes
+from planner.scenarios.loads import read_load
 from planner.studies.wind_siting.inputs import build_problem, prepare
+from planner.studies.wind_siting.method import _counts
 from tests.support import assert_agrees, cli, figures, simulated
 
 QUICK = {"solver.compare": [], "solver.analyses": []}
@@ -144,3 +146,18 @@ def test_hourly_input_and_the_multi_state_model_agree_with_simulation():
 def test_limits_that_conflict_exit_3(write, objectives, message):
     result = cli("run", write("s.yaml", json.dumps(small_study(1, **objectives))))
     assert result.exit_code == 3 and message in result.stderr
+
+
+@pytest.mark.parametrize(("system", "eens"), [("rbts", 6.05), ("rts79", 428.2)])
+def test_the_papers_plan_with_the_hourly_loads_of_each_block(system, eens):
+    """The figures in the notes of the shipped studies. An independent calculation gave 6.05 and 428.19."""
+    config = open_study(f"{system}-wind-siting").case("case1").config
+    siting, plan = problem_of(f"{system}-wind-siting", "case1"), _counts(config, config.plans[0])
+    hours, wind_mw = (row.reshape(8, 6) for row in (siting.situations.hours, plan.ravel() @ siting.derated_mw))
+    falling = np.sort(read_load(config.system.load).values)[::-1]
+    ends = np.round(np.cumsum(hours.sum(axis=1)) / hours.sum() * len(falling)).astype(int)
+    found = sum(
+        siting.table.risk(loads - wind[:, None])[1].sum(axis=1) @ of_block / of_block.sum()
+        for loads, wind, of_block in zip(np.split(falling, ends[:-1]), wind_mw, hours, strict=True)
+    )
+    assert found == pytest.approx(eens, rel=5e-4)

@@ -16,6 +16,7 @@ _BOLDEST = 0.7
 _MOST_ROUNDS = 1000
 _MOST_PENALTY_RISES = 4
 _SOLVES_TO_FINISH = 2
+_MOST_HURRIED_ROUNDS = 10
 ROUNDING = 1e-8
 """A gap this small is the solver's tolerance."""
 
@@ -51,6 +52,7 @@ def cutting_planes(
     whole, design = not master.has_whole_sizes, start
     promise, hoped = 0.02 * master.building_cost(start), math.inf
     tried: list[Cut] = []
+    in_fractions = deadline.share(0.4)
 
     def cost(cut: Cut) -> float:
         return cut.value + master.building_cost(cut.design)
@@ -66,15 +68,22 @@ def cutting_planes(
         bound = max(bound, lowest)
         open_gap = relative_gap(cost(centre), bound)
         report(open_gap)
-        if not whole and (open_gap <= max(gap, 0.002) or not has_time or number > _MOST_ROUNDS / 2):
+        if not whole and (
+            open_gap <= max(gap, 0.002) or not has_time or not in_fractions.left or number > _MOST_ROUNDS / 2
+        ):
             # Fractions of turbines give good cuts cheaply, but no design.
             whole, tried, hoped = True, [], math.inf
             lowest, design = master.lowest(whole, gap / 10)
             bound = max(bound, lowest)
             continue
-        if whole and (not has_time or (best and relative_gap(cost(best), bound) <= gap + ROUNDING)):
+        if whole and best and (not has_time or relative_gap(cost(best), bound) <= gap + ROUNDING):
             break
-        if centre.breach_mwh > tolerance and open_gap <= gap / 4 + ROUNDING:
+        if not has_time:
+            # Any design that will do is now better than a cheap one, and a dearer breach leads to one.
+            if (rises := rises + 1) > _MOST_HURRIED_ROUNDS or deadline.left_to_finish < recourse.slowest_s:
+                break
+            recourse.penalty *= 3
+        elif centre.breach_mwh > tolerance and open_gap <= gap / 4 + ROUNDING:
             if (rises := rises + 1) > _MOST_PENALTY_RISES:
                 break
             recourse.penalty *= 10

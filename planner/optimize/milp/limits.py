@@ -11,7 +11,7 @@ from planner.core.model import Model, Positive
 
 PATIENCE_S = 120
 """The time that a search gets to close the last of a gap, if the study sets no limit."""
-_GRACE = 1.05
+_IMPROVING_SHARE = 0.95
 _SHORTEST_HELD_S, _FOR_A_FIRST_DESIGN_S = 1.0, 15.0
 """No model is built within a limit below the first. Such a limit asks for the first design that can be found."""
 _NO_MONEY = 1e-6
@@ -49,7 +49,9 @@ class Deadline:
         if seconds is None:
             return cls()
         now = time.time()
-        return cls(now + seconds, now + (_FOR_A_FIRST_DESIGN_S if seconds < _SHORTEST_HELD_S else _GRACE * seconds))
+        return cls(
+            now + _IMPROVING_SHARE * seconds, now + (seconds if seconds >= _SHORTEST_HELD_S else _FOR_A_FIRST_DESIGN_S)
+        )
 
     @property
     def is_set(self) -> bool:

@@ -177,11 +177,22 @@ class TwoStage:
         self._round_s = 0.0
 
     def spread(
-        self, label: str, work: Callable[[Task], Answer], programmes: list[Programme], deadline: Deadline, *key: object
+        self,
+        label: str,
+        work: Callable[[Task], Answer],
+        programmes: list[Programme],
+        deadline: Deadline,
+        *key: object,
+        is_optional: bool = False,
     ) -> list[Answer]:
-        """Each programme gets its share of the time, and what those before it have left."""
+        """Each programme gets its share of the time, and what those before it have left.
+
+        Work that can be done without is given up as soon as it falls behind.
+        """
         turns = math.ceil(len(programmes) / self.context.workers)
-        tasks = [(one, deadline.share((i // self.context.workers + 1) / turns)) for i, one in enumerate(programmes)]
+        shares = [(number // self.context.workers + 1) / turns for number in range(len(programmes))]
+        ends = [deadline.share(share, share if is_optional else 1.0) for share in shares]
+        tasks = list(zip(programmes, ends, strict=True))
         return self.context.spread_kept(label, work, tasks, self.room, *key)
 
     def expected(self, design: Floats) -> tuple[float, float]:
@@ -220,7 +231,9 @@ class TwoStage:
         if not tour or deadline.left <= self._round_s:
             return False
         begun, key = time.monotonic(), np.array(tour).tobytes()
-        found = self.spread("cuts, by scenario", partial(_try_all, tour), self.programmes, deadline, key)
+        found = self.spread(
+            "cuts, by scenario", partial(_try_all, tour), self.programmes, deadline, key, is_optional=True
+        )
         self._round_s = time.monotonic() - begun
         self._add_cuts([[planes.cost for planes in of_scenario] for of_scenario in found])
         for design, of_design in zip(tour, zip(*found, strict=True), strict=True):
@@ -295,6 +308,9 @@ class TwoStage:
                 key=lambda design: (self.expected(design)[0], self._breaches.get(tuple(design), math.inf)),
             )
 
+        with suppress(Stopped):
+            if (lowest := self.master.lowest()[0]) < math.inf:
+                self.bound = max(self.bound, lowest)
         short = self.model_gap(cheapest(), self.bound) > self.solver.gap + 10 * ROUNDING
         asked = self.solver.method == "single-model" and len(self.programmes) > 1
         if self.deadline.left and (asked or (short and (insists or is_small(self.programmes)))):

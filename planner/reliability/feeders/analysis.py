@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.errors import under
 from planner.reliability.feeders.damage import Damage, damage_of
-from planner.reliability.feeders.island_analysis import covered_share
-from planner.reliability.feeders.islands import Locality, find_islands
+from planner.reliability.feeders.island_analysis import Spell, covered_share
+from planner.reliability.feeders.islands import Island, Locality, find_islands
 from planner.reliability.feeders.topology import Topology, trace
 from planner.system.network import Network
+
+INTERRUPTIONS, HOURS, MOMENTARY, MOMENTARY_HOURS, COST = range(5)
+"""What interruptions add up to. The momentary ones are a part of the first two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,24 @@ class Feeders:
         """By section. Nobody waits for switching that would take longer than the repair."""
         return np.minimum(self.network.switching_h, self.repair_h)
 
+    def is_momentary(self, hours: Floats | float) -> Flags:
+        minutes = self.network.momentary_minutes
+        return np.asarray(60 * hours <= (-1 if minutes is None else minutes + 1e-9))
+
+    def _counted(self, hours: Floats) -> list[Floats]:
+        is_momentary = self.is_momentary(hours)
+        return [np.ones(hours.shape), hours, 1.0 * is_momentary, hours * is_momentary]
+
     def effects(self, hours: Floats) -> Floats:
-        """Of one interruption each: 1, its hours, and its cost per MW of each sector."""
-        return np.column_stack([np.ones(len(hours)), hours, self.damage.per_mw(hours)])
+        """Of one interruption each: what it adds to the sums up to `COST`, and then its cost per MW of each sector."""
+        return np.column_stack([*self._counted(hours), self.damage.per_mw(hours)])
+
+    def effects_on(self, points: Ints, hours: Floats) -> Floats:
+        """The last axis of the hours is by load point. The result has another, for the sums."""
+        return np.stack([*self._counted(hours), self.damage.of_points(points, hours)], axis=-1)
 
     def at_points(self, switched: Floats, repaired: Floats) -> Floats:
-        """Interruptions, hours and cost by load point.
+        """The sums by load point.
 
         The inputs sum `effects` over each section's faults, for those who are switched back and for those
         who wait. Any axes between the first and the last are kept.
@@ -51,8 +66,8 @@ class Feeders:
         from_above = tree.summed(tree.trips[tree.section_zone], switched)
         from_above[tree.is_stranded] += longer[tree.parent[tree.is_stranded]]
         totals = (tree.downward(from_above) + longer)[tree.point_zone]
-        cost = (totals[np.arange(len(totals)), ..., 2 + self.damage.sector].T * self.damage.load_mw).T
-        return np.stack([totals[..., 0], totals[..., 1], cost], axis=-1)
+        cost = (totals[np.arange(len(totals)), ..., COST + self.damage.sector].T * self.damage.load_mw).T
+        return np.concatenate([totals[..., :COST], cost[..., None]], axis=-1)
 
     @cached_property
     def exposure(self) -> tuple[Floats, Floats]:
@@ -69,20 +84,24 @@ class Feeders:
         return below[tree.trips[tree.section_zone]], waiting[tree.section_zone]
 
     @cached_property
-    def sections_in(self) -> dict[int, Ints]:
-        """By zone: those whose repair outlasts the switching."""
+    def _sections_in(self) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {}
-        for section in np.flatnonzero((self.rate > 0) & (self.repair_h > self.switching_h)).tolist():
+        for section in np.flatnonzero(self.rate > 0).tolist():
             found.setdefault(int(self.topology.section_zone[section]), []).append(section)
-        return {zone: np.array(sections) for zone, sections in found.items()}
+        return found
+
+    def sections_for(self, island: Island) -> list[int]:
+        """Those in whose faults it can help. Without a seamless source, the repair must outlast the switching."""
+        sections = self._sections_in.get(island.zone, [])
+        return [one for one in sections if island.is_seamless or self.repair_h[one] > self.network.switching_h]
 
 
 @dataclass(frozen=True, eq=False)
 class Analysed:
     by_point: Floats
-    """Interruptions, hours and cost a year."""
+    """The sums a year, from `INTERRUPTIONS` to `COST`."""
     by_section: Floats
-    """Customer interruptions, customer hours, MWh and cost a year that its faults cause."""
+    """Sustained customer interruptions, their hours, all MWh and the cost a year that its faults cause."""
 
 
 def analyse(feeders: Feeders, locality: Locality) -> Analysed:
@@ -94,21 +113,48 @@ def analyse(feeders: Feeders, locality: Locality) -> Analysed:
     def caused(who: int | slice, effect: int | slice) -> Floats:
         return np.asarray((hit - waiting)[:, who] * switched[:, effect] + waiting[:, who] * repaired[:, effect])
 
-    by_section = np.column_stack(
-        [caused(0, 0), caused(0, 1), caused(1, 1), caused(slice(2, None), slice(2, None)).sum(axis=1)]
-    )
+    sustained = caused(0, INTERRUPTIONS) - caused(0, MOMENTARY), caused(0, HOURS) - caused(0, MOMENTARY_HOURS)
+    by_section = np.column_stack([*sustained, caused(1, HOURS), caused(slice(2, None), slice(COST, None)).sum(axis=1)])
     for island in find_islands(feeders.topology, locality):
-        points = island.points
-        for section in feeders.sections_in.get(island.zone, ()):
-            times = np.array([[feeders.repair_h[section]], [feeders.switching_h[section]]])
-            hours = float(times[0, 0] - times[1, 0])
-            often = feeders.rate[section] * covered_share(island, locality, feeders.average_mw, hours)
-            costs = feeders.damage.of_points(points, np.broadcast_to(times, (2, len(points))))
-            saved_h, saved_cost = often * hours, often * (costs[0] - costs[1])
-            by_point[points, 1:] -= np.column_stack([saved_h, saved_cost])
-            by_section[section, 1:] -= (
-                saved_h @ feeders.customers[points],
-                saved_h @ feeders.average_mw[points],
-                saved_cost.sum(),
+        customers, average_mw = feeders.customers[island.points], feeders.average_mw[island.points]
+        for section in feeders.sections_for(island):
+            saved = feeders.rate[section] * _saved(feeders, locality, island, section)
+            by_point[island.points] -= saved
+            by_section[section] -= (
+                (saved[:, INTERRUPTIONS] - saved[:, MOMENTARY]) @ customers,
+                (saved[:, HOURS] - saved[:, MOMENTARY_HOURS]) @ customers,
+                saved[:, HOURS] @ average_mw,
+                saved[:, COST].sum(),
             )
     return Analysed(np.maximum(by_point, 0.0), np.maximum(by_section, 0.0))
+
+
+def _saved(feeders: Feeders, locality: Locality, island: Island, section: int) -> Floats:
+    """By load point of an island: what its sources take off the sums of one fault in a section."""
+    bridge_h = float(feeders.switching_h[section])
+    whole_h = float(feeders.repair_h[section]) if island.is_stranded else bridge_h
+    island_h = whole_h - bridge_h or None
+    nobody = np.zeros(len(island.points))
+
+    def chance(spell: Spell) -> Floats:
+        return covered_share(island, locality, feeders.average_mw, spell, bridge_h)
+
+    def effects(hours: float) -> Floats:
+        return feeders.effects_on(island.points, nobody + hours)
+
+    covered = chance(Spell(None, island_h)) if island_h else nobody
+    bridged = chance(Spell(bridge_h, None)) if island.is_seamless else nobody
+    unbroken = chance(Spell(bridge_h, island_h, throughout=True)) if island.is_seamless else nobody
+    whole, short, late = effects(whole_h), effects(bridge_h), effects(whole_h - bridge_h)
+    saved = np.zeros(whole.shape)
+    saved[:, INTERRUPTIONS] = unbroken
+    saved[:, HOURS] = covered * (whole_h - bridge_h) + bridged * bridge_h
+    saved[:, COST] = covered * (whole - short)[:, COST] + unbroken * short[:, COST]
+    saved[:, COST] += (bridged - unbroken) * (whole - late)[:, COST]
+    if feeders.is_momentary(whole_h):
+        saved[:, [MOMENTARY, MOMENTARY_HOURS]] = saved[:, [INTERRUPTIONS, HOURS]]
+    elif feeders.is_momentary(bridge_h):
+        # An interruption ends with the switching only if the island then holds to the end.
+        brief = chance(Spell(None, island_h, throughout=True)) - unbroken
+        saved[:, MOMENTARY], saved[:, MOMENTARY_HOURS] = -brief, -brief * bridge_h
+    return saved

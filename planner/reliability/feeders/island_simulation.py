@@ -16,6 +16,9 @@ from planner.system.outages import OutageState
 from planner.system.storage import Storage
 from planner.system.units import Unit
 
+_AN_INSTANT = 1e-6
+"""In steps. Even switching that takes no time is a break, unless seamless sources cover that moment."""
+
 
 class _Machines(NamedTuple):
     """A row for each unit, turbine and store; the stores come last. The last state of each is full service."""
@@ -27,19 +30,24 @@ class _Machines(NamedTuple):
     next_odds: Floats
     """The same after a step, by machine and by the state before."""
     is_converted: Flags
+    is_seamless: Flags
     row: Ints
     series: Floats
     """By row and step: the share of the capacity that weather or maintenance leaves, or a store's energy."""
 
 
-def simulate_island(island: Island, locality: Locality, average_mw: Floats, hours: Floats, key: int) -> Floats:
-    """The hours in which each load point is served, for each of these spells as an island."""
+def simulate_island(
+    island: Island, locality: Locality, average_mw: Floats, bridge_h: Floats, island_h: Floats, key: int
+) -> tuple[Floats, Floats]:
+    """By fault and load point: the share of the time until switching that is served, and the hours after it."""
     step_h = locality.timeline.step_h
     machines, stores = _lay_out(island.sources, locality)
     needs_mw = np.cumsum(average_mw[island.points])
     shape, converter_mw = locality.load_shape, float(locality.converter_mw)
-    period, spells = locality.timeline.period, hours / step_h
-    return _carry(machines, stores, converter_mw, needs_mw, shape, period, spells, np.uint64(key)) * step_h
+    bridges = np.maximum(bridge_h / step_h, _AN_INSTANT) * island.is_seamless
+    spells = np.column_stack([bridges, island_h / step_h])
+    served = _carry(machines, stores, converter_mw, needs_mw, shape, locality.timeline.period, spells, np.uint64(key))
+    return served[0] / np.maximum(bridges, _AN_INSTANT)[:, None], served[1] * step_h
 
 
 @lru_cache(maxsize=64)
@@ -62,7 +70,7 @@ def _lay_out(sources: tuple[Source, ...], locality: Locality) -> tuple[_Machines
             row = rows.setdefault(source if weeks is None else weeks, len(rows))
             if row == len(series):
                 series.append(values if weeks is None else in_service(timeline.week, weeks))
-            machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, row))
+            machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, component.seamless, row))
     columns = [np.array(column) for column in zip(*machines, strict=True)]
     return _Machines._make([*columns, np.array(series, float)]), build_stores(storage, timeline.step_h)
 
@@ -97,12 +105,21 @@ def _draw_states(machines: _Machines, state: Ints, is_first: bool, stream: np.ui
 
 @inlined
 def _supply(
-    machines: _Machines, stores: Stores, converter_mw: float, state: Ints, energy: Floats, waiting: Flags, step: int
+    machines: _Machines,
+    stores: Stores,
+    converter_mw: float,
+    state: Ints,
+    energy: Floats,
+    waiting: Flags,
+    step: int,
+    is_bridge: bool,
 ) -> tuple[float, float]:
     """What units and plants give in this step, and what storage could add. PV has first call on the converter."""
     first_store = len(state) - len(energy)
     direct_mw = pv_mw = stored_mw = 0.0
     for machine in range(first_store):
+        if is_bridge and not machines.is_seamless[machine]:
+            continue
         power_mw = machines.available_mw[machine, state[machine]] * machines.series[machines.row[machine], step]
         if machines.is_converted[machine]:
             pv_mw += power_mw
@@ -110,6 +127,7 @@ def _supply(
             direct_mw += power_mw
     for store in range(len(energy)):
         waiting[store] = machines.available_mw[first_store + store, state[first_store + store]] > 0
+        waiting[store] &= machines.is_seamless[first_store + store] or not is_bridge
         if waiting[store]:
             stored_mw += most_out(stores, energy, store)
     pv_mw = min(pv_mw, converter_mw)
@@ -127,25 +145,35 @@ def _carry(
     spells: Floats,
     key: np.uint64,
 ) -> Floats:
-    """The steps in which each load point is served, by spell. Each spell begins at a random step, and
-    stays within that step's stretch of `period` steps.
+    """The steps in which each load point is served, by phase and spell. A spell has the steps until switching and
+    those after it. It begins at a random step, and stays within that step's stretch of `period` steps.
     """
-    served = np.zeros((len(spells), len(needs_mw)))
+    served = np.zeros((2, len(spells), len(needs_mw)))
     state = np.zeros(len(machines.row), np.int64)
     energy, waiting = np.empty(len(stores.initial)), np.empty(len(stores.initial), np.bool_)
     store_rows = machines.row[len(state) - len(energy) :]
-    for spell, length in enumerate(spells):
+    for spell in range(len(spells)):
         u, stream = streams.uniform(streams.start(key, spell))
-        start = int(u * len(shape))
+        start, drawn = int(u * len(shape)), -1
         energy[:] = machines.series[store_rows, start]
-        for elapsed in range(int(np.ceil(length))):
-            step = start - start % period + (start + elapsed) % period
-            stream = _draw_states(machines, state, elapsed == 0, stream)
-            supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step)
-            carried = np.searchsorted(needs_mw, (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)
-            served[spell, :carried] += min(length - elapsed, 1.0)
-            spare_mw = supply_mw - (needs_mw[carried - 1] * shape[step] if carried else 0.0)
-            discharge(stores, energy, waiting, -spare_mw)
-            charge(stores, energy, waiting, min(spare_mw, converter_mw))
-            leak(stores, energy)
+        for phase, length in enumerate(spells[spell]):
+            first = int(spells[spell, 0] + 1e-9) * phase
+            for elapsed in range(int(np.ceil(length))):
+                step, share = start - start % period + (start + first + elapsed) % period, min(length - elapsed, 1.0)
+                if first + elapsed > drawn:
+                    stream, drawn = _draw_states(machines, state, drawn < 0, stream), first + elapsed
+                # Over a part of a step, a charge goes as much further.
+                is_part = phase == 0 and share < 1
+                if is_part:
+                    energy[:] = stores.floor + (energy - stores.floor) / share
+                supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step, phase == 0)
+                carried = np.searchsorted(needs_mw, (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)
+                served[phase, spell, :carried] += share
+                spare_mw = supply_mw - (needs_mw[carried - 1] * shape[step] if carried else 0.0)
+                discharge(stores, energy, waiting, -spare_mw)
+                if is_part:
+                    energy[:] = stores.floor + (energy - stores.floor) * share
+                else:
+                    charge(stores, energy, waiting, min(spare_mw, converter_mw))
+                    leak(stores, energy)
     return served

@@ -44,9 +44,15 @@ class Locality:
 
 class Island(NamedTuple):
     zone: int
-    """Whose faults strand it."""
+    """Whose faults cut it off."""
     points: Ints
     sources: tuple[Source, ...]
+    is_stranded: bool = True
+    """Whether it waits for the repair. If not, it has only to last until the switching is done."""
+
+    @property
+    def is_seamless(self) -> bool:
+        return any(source.component.seamless for source in self.sources)
 
 
 def check_nodes(system: System, topology: Topology) -> None:
@@ -74,6 +80,7 @@ def locality_of(
 
 
 def find_islands(topology: Topology, locality: Locality) -> Iterator[Island]:
+    """The stranded parts that have sources, and then the other parts that seamless sources carry."""
     if not locality.sources:
         return
     # Numbered in depth-first order, the zones below any one are a run of numbers.
@@ -94,3 +101,19 @@ def find_islands(topology: Topology, locality: Locality) -> Iterator[Island]:
         for group in groups:
             if has_source[group].any() and len(points := within(group, at_points)):
                 yield Island(zone, points, tuple(locality.sources[i] for i in within(group, at_sources)))
+
+    seamless = np.flatnonzero([source.component.seamless for source in locality.sources])
+    if not len(seamless):
+        return
+    # A fault cuts off each child of its zone, and all else behind the device that it trips.
+    fed_by_ties = np.flatnonzero((has_source > 0) & ~topology.is_stranded & (topology.parent > 0)).tolist()
+    parts = [(int(topology.parent[child]), [child], list[int]()) for child in fed_by_ties]
+    parts += [
+        (zone, [top], [zone]) for zone, top in enumerate(topology.trips.tolist()) if top != zone and has_source[top]
+    ]
+    for zone, tops, without in parts:
+        sources, points = (
+            np.setdiff1d(within(tops, at), within(without, at)) for at in (at_sources[seamless], at_points)
+        )
+        if len(sources) and len(points):
+            yield Island(zone, points, tuple(locality.sources[i] for i in seamless[sources]), is_stranded=False)

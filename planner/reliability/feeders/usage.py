@@ -9,7 +9,7 @@ from planner.system.usage import take_outages, take_store
 
 
 def take_network(usage: Usage, network: Network) -> None:
-    usage.take(network, "supplies", "ties", "switching_h", "without", "damage_load")
+    usage.take(network, "supplies", "ties", "switching_h", "momentary_minutes", "without", "damage_load")
     types = {kind.name.lower(): kind for kind in network.types}
     for section in network.sections:
         usage.take(section, "start", "end", "from_device", "to_device", "feeder", "failures_per_year", "repair_h")
@@ -35,7 +35,7 @@ def local_sources(system: System) -> list[Component]:
 def take_islands(usage: Usage, system: System, is_simulated: bool) -> None:
     """Without the output of plants. The analysis sees neither how long outages last nor how a store recharges."""
     for source in local_sources(system):
-        usage.take(source, "node")
+        usage.take(source, "node", "seamless")
         take_outages(usage, source, timed=is_simulated)
         if not isinstance(source, Storage):
             usage.take(source, "capacity_mw", "count")

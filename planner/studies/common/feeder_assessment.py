@@ -10,7 +10,15 @@ from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.model import Model, Whole
 from planner.core.usage import Usage
-from planner.reliability.feeders.analysis import Feeders, analyse
+from planner.reliability.feeders.analysis import (
+    COST,
+    HOURS,
+    INTERRUPTIONS,
+    MOMENTARY,
+    MOMENTARY_HOURS,
+    Feeders,
+    analyse,
+)
 from planner.reliability.feeders.islands import Locality
 from planner.reliability.feeders.simulation import simulate_feeders
 from planner.reliability.feeders.usage import take_islands, take_network
@@ -22,8 +30,6 @@ from planner.system.system import System
 
 _QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _QUANTILE_BATCHES = 10
-# Along the last axis of `by_point`, each a year.
-_INTERRUPTIONS, _HOURS, _COST = range(3)
 
 
 class FeederSolver(Model):
@@ -56,21 +62,30 @@ def customer_indices(
     indices: dict[str, Estimate] = {}
     if customers.any():
         share = customers / customers.sum()
-        saifi = own[..., _INTERRUPTIONS] @ share
-        saidi = own[..., _HOURS] @ share
+        saifi, saidi = (sums @ share for sums in _sustained(own))
         indices["saifi"] = _mean(saifi)
         indices["saidi"] = _mean(saidi)
         if caidi := _caidi(saifi, saidi):
             indices["caidi"] = caidi
         indices["asai"] = indices["saidi"].scaled(-1 / HOURS_PER_YEAR, 1)
-    eens = own[..., _HOURS] @ feeders.average_mw[points]
+        if feeders.network.momentary_minutes is not None:
+            indices["maifi"] = _mean(own[..., MOMENTARY] @ share)
+    eens = own[..., HOURS] @ feeders.average_mw[points]
     indices["eens"] = _mean(eens)
     if not feeders.damage.unpriced:
-        ecost = own[..., _COST].sum(axis=1)
+        ecost = own[..., COST].sum(axis=1)
         indices["ecost"] = _mean(ecost)
         if lost_load_per_mwh is not None:
             indices["outage_cost"] = _mean(ecost + lost_load_per_mwh * eens)
     return indices
+
+
+def _sustained(by_point: Floats) -> tuple[Floats, Floats]:
+    """The interruptions that are not momentary, and their hours."""
+    sums = by_point[..., [INTERRUPTIONS, HOURS]]
+    lasting = sums - by_point[..., [MOMENTARY, MOMENTARY_HOURS]]
+    lasting[lasting < 1e-12 * sums] = 0.0
+    return lasting[..., 0], lasting[..., 1]
 
 
 def _mean(by_group: Floats) -> Estimate:
@@ -157,7 +172,8 @@ def _points_by_feeder(feeders: Feeders) -> dict[str, list[int]]:
 
 
 def _load_points(feeders: Feeders, by_point: Floats) -> Table:
-    rate, hours, cost = by_point.mean(axis=0).T
+    means, sustained = by_point.mean(axis=0), _sustained(by_point)
+    rate, hours = (sums.mean(axis=0) for sums in sustained)
     table: Table = {
         "node": [point.node for point in feeders.network.load_points],
         "feeder": feeders.topology.point_feeder,
@@ -165,15 +181,17 @@ def _load_points(feeders: Feeders, by_point: Floats) -> Table:
         "failures_per_year": rate,
         "duration_h": hours / np.where(rate > 0, rate, np.nan),
         "unavailability_h_per_year": hours,
-        "eens_mwh_per_year": hours * feeders.average_mw,
+        "eens_mwh_per_year": means[:, HOURS] * feeders.average_mw,
     }
     if not feeders.damage.unpriced:
-        table["ecost_per_year"] = cost
+        table["ecost_per_year"] = means[:, COST]
+    if feeders.network.momentary_minutes is not None:
+        table["momentary_per_year"] = means[:, MOMENTARY]
     groups = len(by_point)
     if groups > 1:
-        std_errors = by_point.std(axis=0, ddof=1) / groups**0.5
-        table["failures_std_error_per_year"] = std_errors[:, _INTERRUPTIONS]
-        table["unavailability_std_error_h_per_year"] = std_errors[:, _HOURS]
+        rate_error, hours_error = (sums.std(axis=0, ddof=1) / groups**0.5 for sums in sustained)
+        table["failures_std_error_per_year"] = rate_error
+        table["unavailability_std_error_h_per_year"] = hours_error
     return table
 
 

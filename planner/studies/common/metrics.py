@@ -68,6 +68,7 @@ CUSTOMERS = {
 
 FEEDERS = {
     **CUSTOMERS,
+    "maifi": Metric("1/yr", "Momentary interruptions for each customer", "MAIFI"),
     **SAMPLE,
     "eens": RISK["eens"],
     "ecost": Metric("currency/yr", "Customers' cost of interruptions, from their damage functions"),

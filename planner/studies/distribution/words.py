@@ -8,6 +8,9 @@ def answer(view: View) -> str:
     if view.row("saifi") is not None:
         times = view.said("saifi").removesuffix(" 1/yr")
         text = f"The average customer is interrupted {times} times a year, for {view.said('saidi')} in all, and {text}"
+    if view.row("maifi") is not None:
+        times = view.said("maifi").removesuffix(" 1/yr")
+        text += f" Each customer also has {times} momentary interruptions a year."
     if view.row("simulated_years") is None:
         text += " These are exact under the rules of the analysis."
     return text

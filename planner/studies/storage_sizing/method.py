@@ -154,7 +154,9 @@ def _size_alone(
     share = (0.9, 1.0) if len(stages.programmes) == 1 else (0.3, 0.45) if is_optional else (0.4, 1.0)
     task = partial(size_alone, study.solver, guess, insists)
     try:
-        sized = stages.spread("scenarios sized alone", task, programmes, stages.deadline.share(*share))
+        sized = stages.spread(
+            "scenarios sized alone", task, programmes, stages.deadline.share(*share), is_optional=is_optional
+        )
     except Stopped:
         if not is_optional:
             raise
@@ -191,7 +193,7 @@ def _size_by_approach(
     if "two-stage" in solver.approaches:
         # A single scenario has its size already, so only the range of sizes near it is left to search for.
         seeks_range = solver.method != "single-model" and solver.near_optimal_share > 0
-        if len(stages.programmes) > 1 or seeks_range:
+        if alone.by_scenario and (len(stages.programmes) > 1 or seeks_range):
             mean_design = stages.search(mean_design, solver.near_optimal_share, stages.deadline.share(0.4, 0.6))
         designs["two-stage"] = mean_design
     return designs

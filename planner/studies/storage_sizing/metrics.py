@@ -16,9 +16,7 @@ METRICS = {
     "value_of_perfect_information": Metric(
         "currency", "`total_cost` of `two-stage`, less the mean cost of sizing for each scenario"
     ),
-    "least_near_optimal_power": Metric(
-        "MW", "No less power comes within `near_optimal_share` of the best relaxed cost"
-    ),
+    "least_near_optimal_power": Metric("MW", "No less power comes within `near_optimal_share` of the answer's cost"),
     "most_near_optimal_power": Metric("MW", "Nor any more"),
     "least_near_optimal_energy": Metric("MWh", "The same for energy"),
     "most_near_optimal_energy": Metric("MWh", "The same for energy"),

@@ -28,10 +28,10 @@ _RANGES_FOR_A_RIVAL = 20
 
 def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outcome:
     outcome, solver = Outcome(warnings=list(prepared.notes)), study.solver
+    deadline = Deadline.after(solver.time_limit_s)
     siting = build_problem(study, prepared, _scenarios(study, prepared))
     context.progress("cutting planes", 0, 1)
     # The searches and the simpler plans share the time with the answer.
-    deadline = Deadline.after(solver.time_limit_s)
     has_more = solver.compare or {"mean-wind", "uncorrelated"} & set(solver.analyses)
     try:
         exact = _bounded_plan(
