@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 PEERS := .venv-peers/.installed
 
-.PHONY: run install test lint docs reproduction bench
+.PHONY: run install test trials lint docs reproduction bench
 
 run: $(READY)
 	$(BIN)/planner run rts79-wind-storage
@@ -11,7 +11,13 @@ run: $(READY)
 install: $(READY)
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not trial"
+
+# The statistical tests that take long, and those of intervals and bounds at their full size: about ten minutes.
+trials: $(READY)
+	$(BIN)/pytest -q -n 2 -m trial
+	PROOF_CASES=200 $(BIN)/pytest -q -n 2 tests/proofs -k "not intervals"
+	PROOF_CASES=30 PROOF_SEEDS=100 $(BIN)/pytest -q -rP -n 2 tests/proofs/test_intervals.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -13,6 +13,11 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Two workers begin at the start and in the middle. These tests would have both compile the same kernels."""
+    items.sort(key=lambda item: "faults" in item.path.parts)
+
+
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """Write a file into an empty working folder."""

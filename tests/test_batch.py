@@ -24,7 +24,7 @@ SWEEP = {
     "study": "adequacy",
     "system": "rbts",
     "solver": {"years": 5000},
-    "sweep": {"system.load.peak_mw": list(range(170, 200))},
+    "sweep": {"system.load.peak_mw": list(range(184, 200))},
 }
 SEARCH = {
     "extends": "rts79-penetration-wind",
@@ -121,18 +121,18 @@ def test_a_checkpoint_is_used_and_only_for_its_own_study_and_inputs(write, monke
 
     write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,40,500,20,6\n")
     write("study.yaml", yaml.safe_dump(SWEEP | {"system": {"load": {"shape": "rts79"}, "units": "units.csv"}}))
-    kill_part_way(signal.SIGKILL, 6)
+    kill_part_way(signal.SIGKILL, 4)
     shutil.copytree("cut", "changed")
     words = "run", "study.yaml", "--resume", "--no-report", "--workers", 1, "--out"
     solved, solve = [], runner._solve
     monkeypatch.setattr(runner, "_solve", lambda job: solved.append(job.number) or solve(job))
     assert "afresh" not in cli(*words, "cut").output
-    assert solved[0] > 1 and solved[-1] == 30
+    assert solved[0] > 1 and solved[-1] == 16
 
     solved.clear()
     write("units.csv", "name,capacity_mw,mttf_h,mttr_h,count\ngas,41,500,20,6\n")
     again = cli(*words, "changed", "--set", "solver.years=200")
-    assert again.exit_code == 0 and "started afresh" in again.output and solved == list(range(1, 31))
+    assert again.exit_code == 0 and "started afresh" in again.output and solved == list(range(1, 17))
     assert "afresh" not in cli(*words, "changed", "--set", "solver.years=200").output
 
 

@@ -44,6 +44,7 @@ RUNNING = {
 }
 DERATED = {"derated": [{"capacity_mw": 1, "probability": 0.15, "duration_h": 5}]}
 UNIT = {"name": "gas", "count": 2, "capacity_mw": 2.2, "node": "A", "site": "hill"} | RUNNING | PRICES | TIMES | DERATED
+UNIT["seamless"] = True
 OTHER_UNIT = {"name": "oil", "capacity_mw": 1.7, "cost_per_mwh": 170, "co2_kg_per_mwh": 900, "node": "A"} | PARTS
 CURVE = {"hub_height_m": 50, "curve": "power-law", "exponent": 2.5, "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25}
 TURBINE = CURVE | PRICES | RATES | {"capacity_mw": 0.8, "losses": 0.1, "capital_each": 4000, "om_each_year": 100}
@@ -62,6 +63,7 @@ STORE = {
 NETWORK = {
     "supplies": ["S"],
     "switching_h": 1,
+    "momentary_minutes": 5,
     "ties": [["B", "C"]],
     "without": ["fuse"],
     "damage_load": "average",
@@ -90,18 +92,18 @@ SYSTEM = {
     | {"repeat": 1, "growth": 0.1},
     "units": [UNIT, OTHER_UNIT],
     "wind": [
-        {"name": "farm", "count": 4, "site": "hill", "node": "A"} | TURBINE,
+        {"name": "farm", "count": 4, "site": "hill", "node": "A", "seamless": False} | TURBINE,
         {"name": "old", "capacity_mw": 0.5, "site": "hill", "node": "A", "power_curve": POINTS},
         {"name": "logged", "capacity_mw": 0.2, "node": "A", "profile": {"values": SHARES[::-1]}},
     ],
     "pv": [
-        {"name": "roof", "count": 2, "capacity_mw": 1.5, "site": "hill", "node": "A"} | PV,
+        {"name": "roof", "count": 2, "capacity_mw": 1.5, "site": "hill", "node": "A", "seamless": False} | PV,
         {"name": "shed", "capacity_mw": 1, "site": "hill", "node": "A", "model": "fill-factor", "panel": PANEL},
         {"name": "metered", "capacity_mw": 0.6, "node": "A", "profile": INLINE},
     ],
     "storage": [
         {"name": "cells", "node": "A", "power_mw": 1.2, "energy_mwh": 7, "charge_power_mw": 0.9} | STORE | TIMES,
-        {"name": "tank", "node": "A", "charging_period_h": 7, "energy_mwh": 2},
+        {"name": "tank", "node": "A", "seamless": False, "charging_period_h": 7, "energy_mwh": 2},
     ],
     "grid": {"import_mw": 0.9, "export_mw": 0.4, "export_price_per_mwh": 30, "co2_kg_per_mwh": 300}
     | {"price_per_mwh": [60, 20, 150, 160, 140, 400, 130, 120]}

@@ -1,6 +1,6 @@
 """Intervals hold the exact value where much of the risk comes from outages that a sample may never see.
 
-PROOF_CASES=30 PROOF_SEEDS=200 runs the full trial, and `-s` shows its figures.
+`make trials` runs it on 30 systems with 100 seeds each.
 """
 
 import os

@@ -36,6 +36,7 @@ def test_the_exact_credits_give_equal_risks():
     assert 0 < found["elcc"].value < 16
 
 
+@pytest.mark.trial
 def test_the_intervals_hold_the_exact_credit():
     system = {"base": "rts79", "units": [GAS]}
     truth, runs = credit(system, method="analytical"), [credit(system, seed, years=1000) for seed in range(20)]

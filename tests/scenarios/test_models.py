@@ -29,6 +29,7 @@ def autocorrelations(frame):
 
 
 @needs_shared
+@pytest.mark.trial
 def test_wind_of_the_nine_colorado_sites():
     files = sorted((SERIES / "multisite" / "colorado_nasa_power").glob("*.csv"))
     record = pd.DataFrame({file.stem: pd.read_csv(file, skiprows=13)["WS50M"] for file in files})

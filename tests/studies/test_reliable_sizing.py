@@ -57,6 +57,7 @@ def test_a_reserve_trades_fuel_for_reliability():
     assert risks[0] > risks[1] > risks[2] and fuel[0] < fuel[2]
 
 
+@pytest.mark.trial
 def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passes():
     from planner.core.context import Context
     from planner.economics.costs import Economics
@@ -102,6 +103,7 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
     assert spare["diesel_capacity"].value >= 6 + 2
 
 
+@pytest.mark.trial
 def test_over_twenty_seeds_a_long_run_of_the_written_system_confirms_the_target(tmp_path):
     smaller = {"candidates": {"diesel": DIESEL | {"max_mw": 8}, "battery": STORE}}
     smaller |= {"system": {"load": LOAD, "operation": {"policy": "shortfall"}}, "solver": {"years": 500}}

@@ -1,6 +1,7 @@
 """HiGHS on a matrix that is changed and solved again, starting from its last basis."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,10 +45,6 @@ def _out_of_precision(how: str) -> Stopped:
     return Stopped(f"HiGHS ran out of precision ({how}); look for costs or sizes of very unlike scale")
 
 
-def _let_signals_in(event: Any) -> None:
-    """Python handles Ctrl-C only while it runs code of its own, such as this."""
-
-
 class Program:
     def __init__(self, matrix: Matrix, relaxed: bool = False, **options: Any) -> None:
         self._highs = _new_solver()
@@ -72,8 +69,6 @@ class Program:
         if self._is_mip or integer.any():
             self._highs.changeColsIntegrality(len(columns), columns, integer.astype(np.uint8))
         self._is_mip = bool(integer.any())
-        if self._is_mip and not self._highs.cbMipInterrupt.callbacks:
-            self._highs.cbMipInterrupt.subscribe(_let_signals_in)
 
     def tell(self, listener: Callable[[dict[str, Any]], None]) -> None:
         """Have each better solution and bound of a mixed-integer solve passed on, as fields of a `Solution`."""
@@ -158,5 +153,31 @@ class Program:
         return Solution(value, min(bound, value), np.array(solution.col_value), np.array(solution.col_dual))
 
     def _run(self) -> Any:
-        self._highs.run()
+        if self._is_mip:
+            self._run_watched()
+        else:
+            self._highs.run()
         return self._highs.getModelStatus()
+
+    def _run_watched(self) -> None:
+        """In a thread, since Python sees Ctrl-C only while it waits, and a search may go on for hours."""
+        is_unwanted, has_ended = threading.Event(), threading.Event()
+
+        def stop_if_unwanted(event: Any) -> None:
+            if is_unwanted.is_set():
+                event.interrupt()
+
+        def run() -> None:
+            try:
+                self._highs.run()
+            finally:
+                has_ended.set()
+
+        self._highs.cbMipInterrupt.subscribe(stop_if_unwanted)
+        threading.Thread(target=run).start()
+        try:
+            has_ended.wait()
+        finally:
+            is_unwanted.set()
+            has_ended.wait()
+            self._highs.cbMipInterrupt.unsubscribe(stop_if_unwanted)

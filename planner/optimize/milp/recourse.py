@@ -17,6 +17,9 @@ from planner.optimize.milp.limits import Deadline, OutOfTime, Stopped
 from planner.optimize.milp.matrix import Matrix
 from planner.optimize.milp.programme import Programme
 
+_WARM_SHARE = 0.5
+"""Of the time of the first solve, which has no basis to start from."""
+
 
 class Cut(NamedTuple):
     """The cost of operation at a design, with its slope. It is convex, so it is nowhere below this plane."""
@@ -33,7 +36,7 @@ class Recourse:
         deadline.check()
         matrix, self.programme, self._deadline = programme.matrix, programme, deadline
         self.slowest_s = 0.0
-        """Of its solves."""
+        """What a solve from the last basis may take, by those so far."""
         self._weights = programme.breach_weights
         given = (matrix.lower == matrix.upper) & (self._weights == 0) & (programme.step >= 0)
         given[programme.design] = True
@@ -101,7 +104,8 @@ class Recourse:
         self._bounds, self._priced = (lower, upper), costs
         begun = time.monotonic()
         found = self._lp.solve(seconds=self._deadline.left_to_finish)
-        self.slowest_s = max(self.slowest_s, time.monotonic() - begun)
+        seconds = time.monotonic() - begun
+        self.slowest_s = max(self.slowest_s, seconds) if self.slowest_s else _WARM_SHARE * seconds
         if found.bound == -math.inf:
             raise OutOfTime
         if found.is_infeasible:
