@@ -22,6 +22,9 @@ _MOST_DUE = 300
 """A kind of outage of which the sample expects more has shown what it does."""
 _MOST_IN_A_STRETCH = 0.3
 """One that comes more often than this is hardly made more frequent by forcing one."""
+_MOST_DUE_IN_A_STEP, _MOST_SHARE_OF_TIME = 100, 0.01
+"""A kind that is brief may come often, and yet never have met the few steps in which it matters."""
+_FORCED_UP_TO_DOWN = 9
 _BATCH = 8
 _BATCHES, _FEWEST_BATCHES, _MOST_BATCHES_IN_ALL = 32, 4, 2000
 _ALLOWED_EVENTS = 3
@@ -36,9 +39,25 @@ class _Kind(NamedTuple):
     area: int
     lost: float
     mean_down: float
-    in_a_stretch: float
-    """How many of them one member has."""
+    rate: float
+    """At which they begin, for one member."""
     starts_out: bool
+
+    def in_a_stretch(self, steps: int) -> float:
+        return self.rate * (steps + self.mean_down * self.starts_out)
+
+    def is_rare(self, steps: int, chances: int) -> bool:
+        """Among so many stretches of one member."""
+        often, share = self.in_a_stretch(steps), self.rate * self.mean_down
+        is_seldom = often < _MOST_IN_A_STRETCH and often * chances < _MOST_DUE
+        return often > 0 and (is_seldom or (share < _MOST_SHARE_OF_TIME and share * chances < _MOST_DUE_IN_A_STEP))
+
+    def forced_up(self, steps: int) -> float:
+        """The mean time between forced ones: so that each stretch has one, and each step is met by some."""
+        return min(steps, _FORCED_UP_TO_DOWN * max(self.mean_down, 1.0))
+
+    def forced(self, steps: int) -> "_Kind":
+        return self._replace(rate=1 / (self.forced_up(steps) + self.mean_down))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,25 +66,26 @@ class RareOutages:
     """By kind: how many a pass has on average."""
     changes: Floats
     """By kind, batch and column: what forcing them changes in `Sampler.totals_beside`."""
-    forced: int
-    """How many a batch has."""
+    forced: Floats
+    """By kind: how many a batch has."""
 
     @classmethod
     def of(cls, sampler: Sampler, passes: int, context: Context) -> "RareOutages":
         """Those that are rare in a sample of so many passes."""
         record = sampler.scenarios.record
-        stretches = len(record.timeline.stretches)
+        steps, stretches = record.timeline.period, len(record.timeline.stretches)
         members = Counter(kind for name, fleet in _fleets(sampler).items() for kind in _kinds(name, fleet, record))
-        due = {kind: count * kind.in_a_stretch * stretches for kind, count in members.items()}
-        kinds = sorted(k for k in due if 0 < k.in_a_stretch < _MOST_IN_A_STRETCH and due[k] * passes < _MOST_DUE)
+        kinds = sorted(kind for kind, count in members.items() if kind.is_rare(steps, count * stretches * passes))
         if not kinds:
-            return cls(np.zeros(0), np.zeros((0, 0, 0)), 1)
+            return cls(np.zeros(0), np.zeros((0, 0, 0)), np.zeros(0))
         plain = replace(sampler, passes_per_draw=_BATCH)
         others = [_forcing(plain, kind) for kind in kinds]
         batches = min(max(_MOST_BATCHES_IN_ALL // len(kinds), _FEWEST_BATCHES), _BATCHES)
         chunks = [Chunk(0, number * _BATCH, _BATCH) for number in range(batches)]
         totals = np.stack(list(context.map(partial(plain.totals_beside, others), chunks)), axis=1)
-        return cls(np.array([due[kind] for kind in kinds]), totals[1:] - totals[0], _BATCH * stretches)
+        due = np.array([members[kind] * kind.in_a_stretch(steps) for kind in kinds]) * stretches
+        forced = np.array([kind.forced(steps).in_a_stretch(steps) for kind in kinds]) * stretches * _BATCH
+        return cls(due, totals[1:] - totals[0], forced)
 
     def error(self, weights: Floats, passes: int) -> float:
         """What they add to the standard error of the mean of a weighted sum of the first columns."""
@@ -95,20 +115,20 @@ def _kinds(name: str, fleet: Fleet, record: Scenario) -> Iterator[_Kind]:
         out_below = entry_below = 0.0
         for state in range(fleet.first[member], fleet.last[member] + 1):
             out, mean_down = fleet.stationary[state] - out_below, fleet.mean_down[state]
-            rate = (fleet.entry[state] - entry_below) / max(fleet.mean_up[member], 1e-9)
+            rate = (fleet.entry[state] - entry_below) / (fleet.mean_up[member] + mean_down)
             out_below, entry_below = fleet.stationary[state], fleet.entry[state]
             if clock >= 0:
                 rate, mean_down = record.series[clock].mean(), 1 / max(record.series[clock + 1].mean(), 1e-9)
-                out = rate * mean_down * (out > 0)
             place = int(fleet.row[member]), int(fleet.area[member])
-            yield _Kind(name, *place, fleet.lost[state], mean_down, out + rate * record.timeline.period, bool(out))
+            yield _Kind(name, *place, fleet.lost[state], mean_down, rate, bool(out))
 
 
 def _forcing(sampler: Sampler, kind: _Kind) -> Sampler:
-    """With about one more outage of this kind in each stretch, and all others as they were."""
+    """With more outages of this kind, and all others as they were."""
     steps = sampler.scenarios.record.timeline.period
-    out = kind.starts_out * kind.mean_down / (kind.mean_down + steps)
-    fleet = with_twin(_fleets(sampler)[kind.fleet], kind.row, kind.area, kind.lost, steps, kind.mean_down, out)
+    out = kind.starts_out * kind.forced(steps).rate * kind.mean_down
+    fleet = _fleets(sampler)[kind.fleet]
+    fleet = with_twin(fleet, kind.row, kind.area, kind.lost, kind.forced_up(steps), kind.mean_down, out)
     if hasattr(sampler.equipment, kind.fleet):
         return replace(sampler, equipment=sampler.equipment._replace(**{kind.fleet: fleet}))  # type: ignore[arg-type]
     assert sampler.areas

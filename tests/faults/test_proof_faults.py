@@ -108,3 +108,11 @@ def test_days_that_no_design_serves_do_not_rule_out_the_whole_series():
     study["solver"] = {"time": "clustered-days", "days": 2}
     assert planner.run(study).info["status"] == "limit"
     assert planner.run(study, overrides={"candidates.battery.max_mwh": 23}).info["status"] == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("approaches", "status"),
+    [("no-storage", "infeasible"), (["no-storage", "averaged-inputs"], "limit"), (["no-storage", "two-stage"], "done")],
+)
+def test_the_status_where_the_sizes_of_some_approaches_fail(approaches, status):
+    run("range-without-optimum", {"solver.approaches": approaches}, status)

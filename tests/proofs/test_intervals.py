@@ -83,3 +83,15 @@ def test_an_areas_interval_allows_for_a_tie_that_rarely_fails():
     town = [dict(indices_by_scope(system, run))["town"]["eens"] for run in runs]
     assert share_holding(town, 24 * (0.1 + 500 * 0.0002)) >= 0.9
     assert np.median([estimate.std_error for estimate in town]) < 6
+
+
+@pytest.mark.parametrize("sampling", [Sampling(years=1000), Sampling(target_error=0.05, years=4000)], ids=str)
+def test_intervals_allow_for_a_brief_outage_that_has_not_yet_met_the_peak(sampling):
+    units = [
+        {"name": "firm", "capacity_mw": 1.99},
+        {"name": "small", "capacity_mw": 0.02, "mttf_h": 500, "mttr_h": 500},
+        {"name": "large", "capacity_mw": 8, "mttf_h": 10_000, "mttr_h": 5},
+    ]
+    runs = runs_of({"load": {"values_mw": [1] * 4000 + [10] + [1] * 4759}, "units": units}, sampling, 8)[1]
+    assert share_holding([run.indices["eens"] for run in runs], 0.005 + 7.995 * 5 / 10_005) >= 7 / 8
+    assert not sampling.target_error or not any(run.reached_target for run in runs)

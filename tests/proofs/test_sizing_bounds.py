@@ -127,3 +127,24 @@ def test_storage_sizing_in_any_order_of_scenarios(write, monkeypatch, case):
     results = planner.run(study | {"scenarios": {"given": given}}, workers=1)
     cost, slack = figures(results)["annual_cost"], 2e-6 * abs(truth) + 0.01
     assert cost.lower - slack <= truth <= cost.value + slack
+
+
+@pytest.mark.parametrize("method", ["decomposition", "single-model"])
+def test_a_system_of_gigawatts_that_costs_nothing_to_run(method):
+    def plant(capital, shares):
+        return {"capital_per_mw": capital, "profile": {"values": shares}}
+
+    def cost(scale):
+        load = scale * np.array([4.072, 0.331, 2.926, 4.032, 1.394, 2.615, 1.97, 0.599])
+        turbine = plant(3138612.646, [0.854, 0.784, 0.713, 0.503, 0.391, 0.765, 0.743, 0.026])
+        battery = {"capital_per_mw": 106678.336, "capital_per_mwh": 244742.177, "min_soc": 0.2}
+        candidates = {
+            "turbines": [turbine | {"name": "t", "capacity_mw": 0.8 * scale}],
+            "pv": plant(2239341.999, [0.943, 0.0, 0.836, 0.896, 0.774, 0.016, 0.821, 0.6]) | {"life_years": 25},
+            "battery": battery | {"charge_efficiency": 0.8, "discharge_efficiency": 0.9},
+        }
+        study = {"study": "hybrid-sizing", "system": {"load": {"values_mw": load}}, "candidates": candidates}
+        study["economics"] = {"discount_rate": 0, "convention": "annuity", "project_years": 20}
+        return figures(planner.run(study | {"solver": {"method": method}}))["annual_cost"].value
+
+    assert cost(1000) == pytest.approx(1000 * cost(1), rel=GAP)

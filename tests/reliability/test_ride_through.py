@@ -22,6 +22,10 @@ TIED = {"supplies": ["S", "T"], "ties": [["A", "B"]]}
 TIED["sections"] = [LINE, {"name": "other", "from": "T", "to": "B", "failures_per_year": 0}]
 BELOW = {"sections": [LINE | {"failures_per_year": 0}, LINE | {"name": "spur", "from": "A", "to": "B"}]}
 BELOW["sections"][1]["from_device"] = "disconnect"
+FORKED = {"ties": [["A", "B"]], "sections": [LINE | {"to": "J", "to_device": ""}]}
+FORKED["sections"] += [
+    {"name": end, "from": "J", "to": end, "failures_per_year": 0, "from_device": "disconnect"} for end in "AB"
+]
 
 
 @pytest.mark.parametrize("solver", [{}, {"method": "monte-carlo", "years": 10_000, "repair_times": "fixed"}], ids=str)
@@ -37,6 +41,9 @@ BELOW["sections"][1]["from_device"] = "disconnect"
         (IEEE, {"units": [DIESEL], "storage": [UPS]}, 0.2, 0.16 * 3.95 + 0.04 * 4, 0.36, 0.792 + 0.36 * 0.05),
         # The sun lasts through the repair if that begins in 9 hours of 24.
         ({"switching_h": 1}, {"pv": [SUN], "load": {"values_mw": [1] * 24}}, 2 * 15 / 24, 4, None, 4),
+        # The shop gets the diesel's power only through a tie, which takes switching. The store beside it does not.
+        (FORKED, {"units": [DIESEL | {"node": "B", "seamless": True}]}, 2, 0.89, None, 0.89),
+        (FORKED, {"units": [DIESEL | {"node": "B", "seamless": True}], "storage": [UPS]}, 0.56, 0.81, None, 0.81),
         (TIED | IEEE, {}, 0, 0, 2, 0.1),
         (TIED, {"storage": [UPS]}, 0.4, 0.02, None, 0.02),
         (BELOW, {"storage": [UPS]}, 0.4, 0.02, None, 0.02),
@@ -49,3 +56,10 @@ def test_seamless_sources_and_momentary_interruptions_by_hand(solver, network, s
         if truth is not None:
             slack = 4 * found[name].std_error if solver else 1e-9
             assert found[name].value == pytest.approx(truth, abs=slack + 1e-9), name
+
+
+def test_a_store_that_bridges_half_the_switching_leaves_a_momentary_interruption():
+    store = {key: UPS[key] for key in ("name", "node", "power_mw", "seamless")} | {"energy_mwh": 0.05}
+    found = figures(run(SHOP | TIED | IEEE | {"switching_h": 0.1}, {"method": "monte-carlo"}, storage=[store]))
+    assert found["saifi"].value == 0 and found["eens"].value == pytest.approx(0.05 * found["maifi"].value)
+    assert found["maifi"].value == pytest.approx(2, abs=4 * found["maifi"].std_error)

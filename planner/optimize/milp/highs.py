@@ -139,12 +139,15 @@ class Program:
                 self.set(simplex_strategy=simplex)
                 status = self._run()
                 self.set(simplex_strategy=_DUAL)
-        nothing = np.zeros(0)
+        nothing, info = np.zeros(0), self._highs.getInfo()
+        # A basis that is feasible both ways is optimal. HiGHS doubts it if large terms cancel in a cost of about zero.
+        is_feasible_both_ways = info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
+        if status == _STATUS.kUnknown and not self._is_mip and is_feasible_both_ways:
+            status = _STATUS.kOptimal
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Solution(math.inf, math.inf, nothing, nothing)
         if status not in (_STATUS.kOptimal, *_CUT_SHORT):
             raise _out_of_precision(self._highs.modelStatusToString(status))
-        info = self._highs.getInfo()
         value = info.objective_function_value
         bound = info.mip_dual_bound if self._is_mip else value if status == _STATUS.kOptimal else -math.inf
         if status != _STATUS.kOptimal and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:

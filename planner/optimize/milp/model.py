@@ -1,6 +1,8 @@
 """The blocks put together: one model of design and operation, for sizing and for dispatch alike."""
 
+import logging
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,9 @@ from planner.optimize.problem import Sizing
 
 SAG_UNIT_STEPS = 0.5
 """A store's breach is counted in MW for so many steps. It then costs more than the load that it could serve."""
+
+# Pyomo would log Ctrl-C as an error in whatever it was building.
+logging.getLogger("pyomo.core").addFilter(lambda record: not isinstance(sys.exception(), KeyboardInterrupt))
 
 
 def build_model(problem: Sizing, most: Floats, deadline: Deadline) -> Any:

@@ -76,7 +76,7 @@ def _run(programme: Programme, x: Floats, bound: float, keep_schedule: bool) -> 
     _, schedule, accounts = review(programme, x)
     is_sound = programme.is_sound(x)
     return Run(
-        design=x[programme.design],
+        design=programme.tidied(x)[programme.design],
         value=accounts.total if is_sound else math.inf,
         curve_error=accounts.total - programme.cost(x),
         bound=bound,

@@ -93,7 +93,7 @@ class Feeders:
     def sections_for(self, island: Island) -> list[int]:
         """Those in whose faults it can help. Without a seamless source, the repair must outlast the switching."""
         sections = self._sections_in.get(island.zone, [])
-        return [one for one in sections if island.is_seamless or self.repair_h[one] > self.network.switching_h]
+        return [one for one in sections if island.pieces or self.repair_h[one] > self.network.switching_h]
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +143,8 @@ def _saved(feeders: Feeders, locality: Locality, island: Island, section: int) -
         return feeders.effects_on(island.points, nobody + hours)
 
     covered = chance(Spell(None, island_h)) if island_h else nobody
-    bridged = chance(Spell(bridge_h, None)) if island.is_seamless else nobody
-    unbroken = chance(Spell(bridge_h, island_h, throughout=True)) if island.is_seamless else nobody
+    bridged = chance(Spell(bridge_h, None)) if island.pieces else nobody
+    unbroken = chance(Spell(bridge_h, island_h, throughout=True)) if island.pieces else nobody
     whole, short, late = effects(whole_h), effects(bridge_h), effects(whole_h - bridge_h)
     saved = np.zeros(whole.shape)
     saved[:, INTERRUPTIONS] = unbroken

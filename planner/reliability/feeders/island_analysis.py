@@ -1,7 +1,8 @@
 """How often an island's sources cover its load points, from the same outage tables as an adequacy study."""
 
 import math
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,40 +40,68 @@ def covered_share(island: Island, locality: Locality, average_mw: Floats, spell:
     """
     if not spell.throughout and not any(isinstance(source.component, Storage) for source in island.sources):
         spell, lead_h = Spell(spell.bridge_h and 0.0, spell.island_h and 0.0), 0.0  # the times then change nothing
-    carried_mw, chance = _carried_load(island.sources, locality, spell, lead_h)
-    return chance[np.searchsorted(carried_mw, np.cumsum(average_mw[island.points]) - TOLERANCE_MW)]
+    own_mw = average_mw[island.points]
+    needs_mw = np.cumsum(own_mw) - TOLERANCE_MW
+    if spell.bridge_h is None:
+        return _carried_load(island.sources, (), locality, spell, lead_h).chance_of(None, needs_mw)
+    chance = np.zeros(len(own_mw))
+    for points, bridging in island.pieces:
+        carried = _carried_load(island.sources, bridging, locality, spell, lead_h)
+        chance[points] = carried.chance_of(np.cumsum(own_mw[points]) - TOLERANCE_MW, needs_mw[points])
+    return chance
 
 
-@lru_cache(maxsize=16)
+@dataclass(frozen=True, eq=False)
+class _Carried:
+    """The mean load that the sources can carry in each phase, by state and step together. One left out has no limit."""
+
+    bridge_mw: Floats
+    island_mw: Floats
+    probability: Floats
+
+    @cached_property
+    def _in_both(self) -> tuple[Floats, Floats]:
+        """Each load that they can carry in both phases, rising, and the probability of carrying at least that."""
+        carried_mw = np.minimum(self.bridge_mw, self.island_mw)
+        order = np.argsort(carried_mw)
+        return carried_mw[order], np.append(np.cumsum(self.probability[order][::-1])[::-1], 0.0)
+
+    def chance_of(self, bridge_mw: Floats | None, island_mw: Floats) -> Floats:
+        if bridge_mw is None or np.array_equal(bridge_mw, island_mw):
+            carried_mw, at_least = self._in_both
+            return at_least[np.searchsorted(carried_mw, island_mw)]
+        needs = zip(bridge_mw, island_mw, strict=True)
+        return np.array([self.probability @ ((self.bridge_mw >= a) & (self.island_mw >= b)) for a, b in needs])
+
+
+@lru_cache(maxsize=8)
 def _carried_load(
-    sources: tuple[Source, ...], locality: Locality, spell: Spell, lead_h: float
-) -> tuple[Floats, Floats]:
-    """Each mean load that the sources can carry, rising, and the probability of carrying at least that."""
+    sources: tuple[Source, ...], bridging: tuple[Source, ...], locality: Locality, spell: Spell, lead_h: float
+) -> _Carried:
     timeline, shape = locality.timeline, np.maximum(locality.load_shape, 1e-12)
-    # Seamless units need a table of their own only where the bridge is looked at.
-    units = [source.component for source in sources if isinstance(source.component, Unit)]
-    first = tuple(unit for unit in units if unit.seamless and spell.bridge_h is not None)
-    groups = [split_by_maintenance(one, timeline.week) for one in (first, tuple(u for u in units if u not in first))]
+    units = [(source in bridging, source.component) for source in sources if isinstance(source.component, Unit)]
+    kinds = [tuple(unit for is_bridging, unit in units if is_bridging == wanted) for wanted in (True, False)]
+    groups = [split_by_maintenance(kind, timeline.week) for kind in kinds]
     others = [source for source in sources if not isinstance(source.component, Unit)]
     periods, period_of_step = np.unique([group.of_step for group in groups], axis=1, return_inverse=True)
     loads, weights = [], []
     for number, period in enumerate(periods.T):
         steps = np.flatnonzero(period_of_step.ravel() == number)
         states = _States.of([group.tables[own][0] for group, own in zip(groups, period, strict=True)], others)
-        least_mw = np.full((len(states.probability), len(steps)), np.inf)
-        for is_bridge, begins_h, hours in ((True, 0.0, spell.bridge_h), (False, lead_h, spell.island_h)):
+        least_mw = np.full((2, len(states.probability), len(steps)), np.inf)
+        phases = ((bridging, 0.0, spell.bridge_h), (None, lead_h, spell.island_h))
+        for least, (only, begins_h, hours) in zip(least_mw, phases, strict=True):
             if hours is None:
                 continue
             for later in _steps_ahead(timeline.step_h, begins_h, hours, timeline.period) if spell.throughout else [0]:
                 ahead = steps - steps % timeline.period + (steps + later) % timeline.period
-                supply_mw = states.supply(locality, steps, ahead, is_bridge, hours, begins_h)
-                np.minimum(least_mw, supply_mw / shape[ahead], out=least_mw)
-        loads.append(least_mw.ravel())
+                np.minimum(
+                    least, states.supply(locality, steps, ahead, only, hours, begins_h) / shape[ahead], out=least
+                )
+        loads.append(least_mw.reshape(2, -1))
         weights.append(np.repeat(states.probability / len(shape), len(steps)))
-    carried_mw = np.concatenate(loads)
-    order = np.argsort(carried_mw)
-    at_least = np.cumsum(np.concatenate(weights)[order][::-1])[::-1]
-    return carried_mw[order], np.append(at_least, 0.0)
+    bridge_mw, island_mw = np.concatenate(loads, axis=1)
+    return _Carried(bridge_mw, island_mw, np.concatenate(weights))
 
 
 def _steps_ahead(step_h: float, begins_h: float, hours: float, period: int) -> range:
@@ -82,7 +111,7 @@ def _steps_ahead(step_h: float, begins_h: float, hours: float, period: int) -> r
 
 
 class _States(NamedTuple):
-    """The joint states of the seamless units, the other units, and then each other source."""
+    """The joint states of the units that bridge, the other units, and then each other source."""
 
     others: list[Source]
     available_mw: Floats
@@ -104,13 +133,19 @@ class _States(NamedTuple):
         return cls(others, joint.available_mw[likely], joint.probability[likely])
 
     def supply(
-        self, locality: Locality, faults: Ints, steps: Ints, is_bridge: bool, hours: float, begins_h: float
+        self,
+        locality: Locality,
+        faults: Ints,
+        steps: Ints,
+        only: tuple[Source, ...] | None,
+        hours: float,
+        begins_h: float,
     ) -> Floats:
-        """By state and step, in a phase of so many hours after faults in those steps."""
-        shares: list[Floats] = [np.ones(len(steps)), np.full(len(steps), 0.0 if is_bridge else 1.0)]
+        """By state and step, in a phase of so many hours after faults in those steps. A bridge has `only` its own."""
+        shares: list[Floats] = [np.ones(len(steps)), np.full(len(steps), float(only is None))]
         for source in self.others:
             component = source.component
-            if is_bridge and not component.seamless:
+            if only is not None and source not in only:
                 shares.append(np.zeros(len(steps)))
             elif isinstance(component, Storage):
                 lasting_h = max(hours + begins_h * component.seamless, 1e-9)

@@ -16,6 +16,7 @@ from planner.system.outages import OutageState
 from planner.system.storage import Storage
 from planner.system.units import Unit
 
+_BRIDGE_PARTS = 60
 _AN_INSTANT = 1e-6
 """In steps. Even switching that takes no time is a break, unless seamless sources cover that moment."""
 
@@ -30,10 +31,19 @@ class _Machines(NamedTuple):
     next_odds: Floats
     """The same after a step, by machine and by the state before."""
     is_converted: Flags
-    is_seamless: Flags
+    piece: Ints
+    """Of a seamless one: which it bridges, from 1."""
     row: Ints
     series: Floats
     """By row and step: the share of the capacity that weather or maintenance leaves, or a store's energy."""
+
+
+class _Needs(NamedTuple):
+    """A row for the whole island, and one for each of its pieces."""
+
+    mw: Floats
+    """To serve the first so many of its load points."""
+    points: Ints
 
 
 def simulate_island(
@@ -41,17 +51,27 @@ def simulate_island(
 ) -> tuple[Floats, Floats]:
     """By fault and load point: the share of the time until switching that is served, and the hours after it."""
     step_h = locality.timeline.step_h
-    machines, stores = _lay_out(island.sources, locality)
-    needs_mw = np.cumsum(average_mw[island.points])
+    machines, stores = _lay_out(island.sources, tuple(piece.sources for piece in island.pieces), locality)
+    needs = _needs(island, average_mw[island.points])
     shape, converter_mw = locality.load_shape, float(locality.converter_mw)
-    bridges = np.maximum(bridge_h / step_h, _AN_INSTANT) * island.is_seamless
+    bridges = np.maximum(bridge_h / step_h, _AN_INSTANT) * bool(island.pieces)
     spells = np.column_stack([bridges, island_h / step_h])
-    served = _carry(machines, stores, converter_mw, needs_mw, shape, locality.timeline.period, spells, np.uint64(key))
+    served = _carry(machines, stores, converter_mw, needs, shape, locality.timeline.period, spells, np.uint64(key))
     return served[0] / np.maximum(bridges, _AN_INSTANT)[:, None], served[1] * step_h
 
 
+def _needs(island: Island, own_mw: Floats) -> _Needs:
+    parts = [np.arange(len(own_mw)), *(piece.points for piece in island.pieces)]
+    needs = _Needs(np.full((len(parts), len(own_mw)), np.inf), np.zeros((len(parts), len(own_mw)), np.int64))
+    for row, points in enumerate(parts):
+        needs.mw[row, : len(points)], needs.points[row, : len(points)] = np.cumsum(own_mw[points]), points
+    return needs
+
+
 @lru_cache(maxsize=64)
-def _lay_out(sources: tuple[Source, ...], locality: Locality) -> tuple[_Machines, Stores]:
+def _lay_out(
+    sources: tuple[Source, ...], pieces: tuple[tuple[Source, ...], ...], locality: Locality
+) -> tuple[_Machines, Stores]:
     timeline = locality.timeline
     width = 1 + max(len(source.component.outage_states) for source in sources)
     rows: dict[object, int] = {}
@@ -65,12 +85,13 @@ def _lay_out(sources: tuple[Source, ...], locality: Locality) -> tuple[_Machines
         else:
             size_mw, count, values = component.capacity_mw, component.count, source.series
         shares, first_odds, next_odds = _chain(component.outage_states, width, timeline.step_h)
+        piece = next((number for number, own in enumerate(pieces, start=1) if source in own), 0)
         for copy in range(count):
             weeks = component.weeks_out(copy) if isinstance(component, Unit) else None
             row = rows.setdefault(source if weeks is None else weeks, len(rows))
             if row == len(series):
                 series.append(values if weeks is None else in_service(timeline.week, weeks))
-            machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, component.seamless, row))
+            machines.append((size_mw * shares, first_odds, next_odds, source.is_converted, piece, row))
     columns = [np.array(column) for column in zip(*machines, strict=True)]
     return _Machines._make([*columns, np.array(series, float)]), build_stores(storage, timeline.step_h)
 
@@ -112,13 +133,13 @@ def _supply(
     energy: Floats,
     waiting: Flags,
     step: int,
-    is_bridge: bool,
+    piece: int,
 ) -> tuple[float, float]:
     """What units and plants give in this step, and what storage could add. PV has first call on the converter."""
     first_store = len(state) - len(energy)
     direct_mw = pv_mw = stored_mw = 0.0
     for machine in range(first_store):
-        if is_bridge and not machines.is_seamless[machine]:
+        if piece and machines.piece[machine] != piece:
             continue
         power_mw = machines.available_mw[machine, state[machine]] * machines.series[machines.row[machine], step]
         if machines.is_converted[machine]:
@@ -127,7 +148,7 @@ def _supply(
             direct_mw += power_mw
     for store in range(len(energy)):
         waiting[store] = machines.available_mw[first_store + store, state[first_store + store]] > 0
-        waiting[store] &= machines.is_seamless[first_store + store] or not is_bridge
+        waiting[store] &= not piece or machines.piece[first_store + store] == piece
         if waiting[store]:
             stored_mw += most_out(stores, energy, store)
     pv_mw = min(pv_mw, converter_mw)
@@ -139,7 +160,7 @@ def _carry(
     machines: _Machines,
     stores: Stores,
     converter_mw: float,
-    needs_mw: Floats,
+    needs: _Needs,
     shape: Floats,
     period: int,
     spells: Floats,
@@ -148,7 +169,7 @@ def _carry(
     """The steps in which each load point is served, by phase and spell. A spell has the steps until switching and
     those after it. It begins at a random step, and stays within that step's stretch of `period` steps.
     """
-    served = np.zeros((2, len(spells), len(needs_mw)))
+    served = np.zeros((2, len(spells), needs.mw.shape[1]))
     state = np.zeros(len(machines.row), np.int64)
     energy, waiting = np.empty(len(stores.initial)), np.empty(len(stores.initial), np.bool_)
     store_rows = machines.row[len(state) - len(energy) :]
@@ -162,18 +183,47 @@ def _carry(
                 step, share = start - start % period + (start + first + elapsed) % period, min(length - elapsed, 1.0)
                 if first + elapsed > drawn:
                     stream, drawn = _draw_states(machines, state, drawn < 0, stream), first + elapsed
-                # Over a part of a step, a charge goes as much further.
-                is_part = phase == 0 and share < 1
-                if is_part:
-                    energy[:] = stores.floor + (energy - stores.floor) / share
-                supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step, phase == 0)
-                carried = np.searchsorted(needs_mw, (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)
-                served[phase, spell, :carried] += share
-                spare_mw = supply_mw - (needs_mw[carried - 1] * shape[step] if carried else 0.0)
-                discharge(stores, energy, waiting, -spare_mw)
-                if is_part:
-                    energy[:] = stores.floor + (energy - stores.floor) * share
-                else:
+                if phase == 1:
+                    own = served[1, spell]
+                    spare_mw = _serve(
+                        machines, stores, converter_mw, needs, shape, state, energy, waiting, step, 0, share, own
+                    )
                     charge(stores, energy, waiting, min(spare_mw, converter_mw))
                     leak(stores, energy)
+                    continue
+                # A bridge is short, so it is taken in small parts, over each of which a charge goes as much further.
+                parts = _BRIDGE_PARTS if len(energy) else 1
+                part, own = share / parts, served[0, spell]
+                energy[:] = stores.floor + (energy - stores.floor) / part
+                for piece in range(1, len(needs.mw)):
+                    for _ in range(parts):
+                        _serve(
+                            machines, stores, converter_mw, needs, shape, state, energy, waiting, step, piece, part, own
+                        )
+                energy[:] = stores.floor + (energy - stores.floor) * part
     return served
+
+
+@kernel
+def _serve(
+    machines: _Machines,
+    stores: Stores,
+    converter_mw: float,
+    needs: _Needs,
+    shape: Floats,
+    state: Ints,
+    energy: Floats,
+    waiting: Flags,
+    step: int,
+    piece: int,
+    share: float,
+    served: Floats,
+) -> float:
+    """Carry the load points of a piece, or with 0 of the whole island, for a share of a step. Returns the spare MW."""
+    supply_mw, stored_mw = _supply(machines, stores, converter_mw, state, energy, waiting, step, piece)
+    carried = np.searchsorted(needs.mw[piece], (supply_mw + stored_mw) / max(shape[step], 1e-12) + TOLERANCE_MW)
+    for place in range(carried):
+        served[needs.points[piece, place]] += share
+    spare_mw = supply_mw - (needs.mw[piece, carried - 1] * shape[step] if carried else 0.0)
+    discharge(stores, energy, waiting, -spare_mw)
+    return float(spare_mw)

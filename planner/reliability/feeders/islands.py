@@ -42,17 +42,23 @@ class Locality:
     """The most that PV and storage pass together. Its losses are in their series and efficiencies already."""
 
 
+class Piece(NamedTuple):
+    """A part of an island that is in one piece before any tie is closed, and has seamless sources."""
+
+    points: Ints
+    """Their places among those of the island."""
+    sources: tuple[Source, ...]
+    """The seamless ones."""
+
+
 class Island(NamedTuple):
     zone: int
     """Whose faults cut it off."""
     points: Ints
     sources: tuple[Source, ...]
+    pieces: tuple[Piece, ...]
     is_stranded: bool = True
     """Whether it waits for the repair. If not, it has only to last until the switching is done."""
-
-    @property
-    def is_seamless(self) -> bool:
-        return any(source.component.seamless for source in self.sources)
 
 
 def check_nodes(system: System, topology: Topology) -> None:
@@ -97,12 +103,19 @@ def find_islands(topology: Topology, locality: Locality) -> Iterator[Island]:
 
     at_sources, at_points = number[[source.zone for source in locality.sources]], number[topology.point_zone]
     has_source = topology.upward(np.bincount([s.zone for s in locality.sources], minlength=len(sizes)).astype(float))
+    seamless = np.flatnonzero([source.component.seamless for source in locality.sources])
+
+    def piece(top: int, points: Ints) -> Piece:
+        sources = seamless[within([top], at_sources[seamless])]
+        return Piece(within([top], at_points[points]), tuple(locality.sources[i] for i in sources))
+
     for zone, groups in enumerate(topology.stranded):
         for group in groups:
             if has_source[group].any() and len(points := within(group, at_points)):
-                yield Island(zone, points, tuple(locality.sources[i] for i in within(group, at_sources)))
+                pieces = [piece(top, points) for top in group]
+                sources = tuple(locality.sources[i] for i in within(group, at_sources))
+                yield Island(zone, points, sources, tuple(one for one in pieces if one.sources and len(one.points)))
 
-    seamless = np.flatnonzero([source.component.seamless for source in locality.sources])
     if not len(seamless):
         return
     # A fault cuts off each child of its zone, and all else behind the device that it trips.
@@ -112,8 +125,7 @@ def find_islands(topology: Topology, locality: Locality) -> Iterator[Island]:
         (zone, [top], [zone]) for zone, top in enumerate(topology.trips.tolist()) if top != zone and has_source[top]
     ]
     for zone, tops, without in parts:
-        sources, points = (
-            np.setdiff1d(within(tops, at), within(without, at)) for at in (at_sources[seamless], at_points)
-        )
-        if len(sources) and len(points):
-            yield Island(zone, points, tuple(locality.sources[i] for i in seamless[sources]), is_stranded=False)
+        own, points = (np.setdiff1d(within(tops, at), within(without, at)) for at in (at_sources[seamless], at_points))
+        if len(own) and len(points):
+            sources = tuple(locality.sources[i] for i in seamless[own])
+            yield Island(zone, points, sources, (Piece(np.arange(len(points)), sources),), is_stranded=False)

@@ -75,7 +75,7 @@ def solve(study: StorageSizingStudy, prepared: Prepared, context: Context) -> Ou
         return Outcome(warnings=notes, status="limit", message=verdict.why_none)
     sizes, approaches = verdict.found, study.solver.approaches
     is_infeasible = verdict.is_infeasible
-    if sizes.has_failures and not is_infeasible and len(approaches) == 1 and approaches != ("two-stage",):
+    if any(sizes.failures) and not is_infeasible and len(approaches) == 1 and approaches != ("two-stage",):
         allowed = Candidates() if approaches == ("no-storage",) else study.buildable
         is_infeasible = is_ruled_out([replace(problem, candidates=allowed) for problem in problems], deadline)
     return Writer(study, prepared, sizes, is_infeasible, verdict.why_none, notes).outcome()

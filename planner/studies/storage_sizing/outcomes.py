@@ -52,8 +52,9 @@ class Sizes:
         return self.stages.expected(list(self.designs.values())[-1])[0]
 
     @property
-    def has_failures(self) -> bool:
-        return any(self.stages.expected(design)[0] == math.inf for design in self.designs.values())
+    def failures(self) -> list[bool]:
+        """By case: whether its size fails in some scenario."""
+        return [self.stages.expected(design)[0] == math.inf for design in self.designs.values()]
 
 
 class _Cost(NamedTuple):
@@ -116,7 +117,10 @@ class Writer:
         sets_status = name == "two-stage" or len(self.study.solver.approaches) == 1
         if value == math.inf:
             breach = self._first_breach(runs)
-            if sets_status and self.is_infeasible:
+            sets_status |= all(self.sizes.failures)
+            if sets_status and self.is_infeasible and self.study.solver.approaches == ("no-storage",):
+                outcome.infeasible(f"without storage, {breach}")
+            elif sets_status and self.is_infeasible:
                 outcome.infeasible(f"no size will do. With this one, {breach}. {self._remedy}")
             elif name == "two-stage":
                 outcome.stop_short(f"{self.why_none}. With the nearest size, {breach}")
