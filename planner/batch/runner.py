@@ -65,15 +65,13 @@ def run_study(study: Study, out: Path, options: Options) -> dict[str, Any]:
             context, warnings = _context(study, options, cluster) if left else Context(), checked.unused.warnings
             for parts in _solve_all(study, checked, left, store, context):
                 store.save([part.with_warnings(warnings) for part in parts])
-        timings = (
-            earlier["timings"]
-            if missing and not left
-            else {
-                "started": started.isoformat(timespec="seconds"),
-                "seconds": time.perf_counter() - clock,
-                "workers": context.workers,
-            }
-        )
+        timings = {
+            "started": started.isoformat(timespec="seconds"),
+            "seconds": time.perf_counter() - clock,
+            "workers": context.workers,
+        }
+        if missing and not left:  # nothing was computed
+            timings = earlier["timings"]
         notes = [_AFRESH] if store.was_outdated else []
         return publish(folder, store, _facts(study, checked, timings) | identity, options.report, notes)
 

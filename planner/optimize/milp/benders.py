@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Floats
+from planner.optimize.milp.highs import out_of_precision
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.programme import Programme
@@ -64,17 +65,14 @@ def cutting_planes(
         master.add(tried[-1])
         centre = min(tried, key=cost)
         best = min((cut for cut in tried if cut.breach_mwh <= tolerance), key=cost, default=None)
-        lowest, design = master.lowest(whole, gap / 10)
-        bound = max(bound, lowest)
+        bound, design = _next_design(master, whole, gap, bound)
         open_gap = relative_gap(cost(centre), bound)
         report(open_gap)
-        if not whole and (
-            open_gap <= max(gap, 0.002) or not has_time or not in_fractions.left or number > _MOST_ROUNDS / 2
-        ):
+        has_had_its_turn = not has_time or not in_fractions.left or number > _MOST_ROUNDS / 2
+        if not whole and (open_gap <= max(gap, 0.002) or has_had_its_turn):
             # Fractions of turbines give good cuts cheaply, but no design.
             whole, tried, hoped = True, [], math.inf
-            lowest, design = master.lowest(whole, gap / 10)
-            bound = max(bound, lowest)
+            bound, design = _next_design(master, whole, gap, bound)
             continue
         if whole and best and (not has_time or relative_gap(cost(best), bound) <= gap + ROUNDING):
             break
@@ -103,3 +101,11 @@ def cutting_planes(
             break
     chosen = best or centre
     return Sized(chosen.design, cost(chosen), min(bound, cost(chosen)), chosen.breach_mwh)
+
+
+def _next_design(master: Master, whole: bool, gap: float, bound: float) -> tuple[float, Floats]:
+    """With the best bound so far. These cuts exclude no design, so only lost precision can leave none."""
+    lowest, design = master.lowest(whole, gap / 10)
+    if lowest == math.inf:
+        raise out_of_precision("no design is left")
+    return max(bound, lowest), design

@@ -41,7 +41,7 @@ def _new_solver() -> Any:
     return solver()
 
 
-def _out_of_precision(how: str) -> Stopped:
+def out_of_precision(how: str) -> Stopped:
     return Stopped(f"HiGHS ran out of precision ({how}); look for costs or sizes of very unlike scale")
 
 
@@ -97,7 +97,7 @@ class Program:
         rows = sparse.csr_array(rows)
         status = self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
         if status == highspy.HighsStatus.kError:
-            raise _out_of_precision("a coefficient is too large")
+            raise out_of_precision("a coefficient is too large")
 
     @property
     def height(self) -> int:
@@ -147,7 +147,7 @@ class Program:
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Solution(math.inf, math.inf, nothing, nothing)
         if status not in (_STATUS.kOptimal, *_CUT_SHORT):
-            raise _out_of_precision(self._highs.modelStatusToString(status))
+            raise out_of_precision(self._highs.modelStatusToString(status))
         value = info.objective_function_value
         bound = info.mip_dual_bound if self._is_mip else value if status == _STATUS.kOptimal else -math.inf
         if status != _STATUS.kOptimal and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:

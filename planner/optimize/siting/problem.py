@@ -48,6 +48,8 @@ class Siting:
     limits: SitingLimits
     years: float = 1.0
     """That the convention `once` charges an investment to."""
+    is_table_rounded: bool = False
+    """Whether the units have so many states that their capacities were put on a grid."""
 
     @cached_property
     def size_mw(self) -> Floats:

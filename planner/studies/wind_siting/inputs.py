@@ -118,13 +118,15 @@ def build_problem(
     turbines, sites, objectives = study.candidates.turbines, study.candidates.sites, study.objectives
     loads_mw, odds = net_loads(study.system, situations, classes)
     most = np.array([math.inf if site.max_mw is None else site.max_mw for site in sites])
+    table, rounded_up, _ = bounding_tables(machines_of(study.system.suppliers))
     return Siting(
         turbines=turbines,
         shear=prepared.shear,
         situations=situations,
         loads_mw=loads_mw,
         load_odds=odds,
-        table=bounding_tables(machines_of(study.system.suppliers))[0],
+        table=table,
+        is_table_rounded=table is not rounded_up,
         capital=np.array([asset_of(turbine, turbine.capacity_mw).capital for turbine in turbines]),
         years=prepared.years,
         yearly_cost=np.array([cost.total for cost in turbine_costs(study, prepared.years)])

@@ -33,10 +33,9 @@ def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outco
     context.progress("cutting planes", 0, 1)
     # The searches and the simpler plans share the time with the answer.
     has_more = solver.compare or {"mean-wind", "uncorrelated"} & set(solver.analyses)
+    share = 0.3 if solver.method != "exact" else 0.7 if has_more else 0.95
     try:
-        exact = _bounded_plan(
-            study, prepared, siting, deadline.share(0.3 if solver.method != "exact" else 0.7 if has_more else 0.95)
-        )
+        exact = _bounded_plan(study, prepared, siting, deadline.share(share))
     except Stopped as stopped:
         outcome.stop_short(str(stopped))
         return outcome
@@ -102,8 +101,10 @@ def _scenarios(study: WindSitingStudy, prepared: Prepared) -> Situations:
 
 def _report_plan(outcome: Outcome, study: WindSitingStudy, siting: Siting, plan: Ints, bound: float) -> None:
     figures = on_scenarios(study, siting, plan)
-    value = figures["objective"].value
-    figures["objective"] = Estimate(value, None, min(bound, value), figures["objective"].upper or value)
+    found = figures["objective"]
+    value = found.value
+    rounding = value - found.lower if siting.is_table_rounded and found.lower is not None else 0.0
+    figures["objective"] = Estimate(value, None, min(bound, value) - rounding, found.upper or value)
     outcome.report(figures)
     outcome.report({"gap": relative_gap(value, bound), "scenarios": len(siting.situations.hours)})
 
