@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -91,6 +92,8 @@ class Context:
             return map(function, tasks)
         import joblib
 
+        # A process that was idle or has grown is replaced, and its tasks are not lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
         processes = {"max_nbytes": None} if backend == "loky" else {}
         pool = joblib.Parallel(self.workers, backend=backend, return_as="generator", batch_size=1, **processes)
         answers: Iterator[Answer] = pool(joblib.delayed(_call)(os.getpid(), function, task) for task in tasks)

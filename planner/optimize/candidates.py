@@ -20,6 +20,8 @@ class Sized(Candidate):
     """What results call it."""
     node: Name | None = None
     """With a reliability target: the place in `system.network` that system.yaml gives it."""
+    seamless: bool = False
+    """With a reliability target: whether system.yaml has it take over without a break there."""
 
 
 class TurbineCandidate(Sized, Weathered, WindType):

@@ -32,7 +32,8 @@ ON_NO_RESULT = {
     "options",
     "HybridSolver.method",
     "PenetrationSolver.method",
-    "Sized.node",  # it is only written into system.yaml
+    "Sized.node",  # these two are only written into system.yaml
+    "Sized.seamless",
 }
 REFUSED = {
     "microgrid": {"Unit.maintenance_weeks"},

@@ -69,6 +69,6 @@ def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None
     usage.take(system.operation, "policy", "storage_reserve", when=system.storage or candidates.battery)
     for _, candidate in candidates.each():
         take_outages(usage, candidate)
-        usage.take(candidate, "node")
+        usage.take(candidate, "node", "seamless")
     if candidates.diesel:
         usage.take(candidates.diesel, "maintenance_weeks")
