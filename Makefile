@@ -28,7 +28,7 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/generate.py
 
-# Runs every study that has published figures, which takes about 20 minutes on two cores.
+# Runs every study that has published figures, which takes about 15 minutes on two cores.
 reproduction: $(READY)
 	$(BIN)/planner reproduce --resume --no-report
 	$(BIN)/python docs/reproduction.py results/reproduction/reproduction.csv
