@@ -28,7 +28,7 @@ class Sized:
     value: float
     """With commitments relaxed, and any breach at its penalty."""
     bound: float
-    breach_mwh: float
+    is_sound: bool
 
 
 def first_penalty(programme: Programme) -> float:
@@ -49,7 +49,7 @@ def cutting_planes(
     Each step goes to the nearest design that the cuts promise some saving for. The promise grows while
     it is kept and shrinks when it is not, so steps stay short and each dispatch starts near its answer.
     """
-    tolerance, rises, bound = recourse.programme.tolerable_breach, 0, -math.inf
+    rises, bound = 0, -math.inf
     whole, design = not master.has_whole_sizes, start
     promise, hoped = 0.02 * master.building_cost(start), math.inf
     tried: list[Cut] = []
@@ -64,7 +64,7 @@ def cutting_planes(
         has_time = deadline.left > _SOLVES_TO_FINISH * recourse.slowest_s
         master.add(tried[-1])
         centre = min(tried, key=cost)
-        best = min((cut for cut in tried if cut.breach_mwh <= tolerance), key=cost, default=None)
+        best = min((cut for cut in tried if cut.is_sound), key=cost, default=None)
         bound, design = _next_design(master, whole, gap, bound)
         open_gap = relative_gap(cost(centre), bound)
         report(open_gap)
@@ -81,11 +81,11 @@ def cutting_planes(
             if (rises := rises + 1) > _MOST_HURRIED_ROUNDS or deadline.left_to_finish < recourse.slowest_s:
                 break
             recourse.penalty *= 3
-        elif centre.breach_mwh > tolerance and open_gap <= gap / 4 + ROUNDING:
+        elif not centre.is_sound and open_gap <= gap / 4 + ROUNDING:
             if (rises := rises + 1) > _MOST_PENALTY_RISES:
                 break
             recourse.penalty *= 10
-            design, tried, hoped = centre.design, [cut for cut in tried if cut.breach_mwh <= tolerance], math.inf
+            design, tried, hoped = centre.design, [cut for cut in tried if cut.is_sound], math.inf
         elif open_gap > 1e-6:
             promise *= 1 if hoped == math.inf else 2.5 if cost(tried[-1]) <= hoped + promise / 2 else 0.8
             promise = min(
@@ -100,7 +100,7 @@ def cutting_planes(
         if whole and sum(np.array_equal(design, cut.design) for cut in tried) > 2:
             break
     chosen = best or centre
-    return Sized(chosen.design, cost(chosen), min(bound, cost(chosen)), chosen.breach_mwh)
+    return Sized(chosen.design, cost(chosen), min(bound, cost(chosen)), chosen.is_sound)
 
 
 def _next_design(master: Master, whole: bool, gap: float, bound: float) -> tuple[float, Floats]:

@@ -34,7 +34,6 @@ class Dispatched:
     value: float
     """The yearly cost of design and operation, without penalties."""
     bound: float
-    breach_mwh: float
     cut: Cut
     gap: float
     """With any breach at its penalty."""
@@ -54,42 +53,40 @@ def dispatch_designs(
     programme = recourse.programme
     relaxed = [(cut, rounded_up(programme, x)) for cut, x in map(recourse.solve, designs)]
     for done, (cut, rounded) in enumerate(relaxed):
-        x = settle_flows(recourse, rounded)
-        if polishes and programme.commitments and programme.cost(x) > _relaxed_cost(programme, cut) + 1e-6:
-            x = settle_flows(recourse, improve_by_windows(programme, x, recourse.penalty, False, deadline))
-        yield _improved(recourse, cut, x, gap, deadline.share(1 / (len(relaxed) - done)).sparing(recourse.slowest_s))
+        own_time = deadline.share(1 / (len(relaxed) - done)).sparing(recourse.slowest_s)
+        yield _improved(recourse, cut, settle_flows(recourse, rounded), gap, own_time, polishes)
 
 
-def _relaxed_cost(programme: Programme, cut: Cut) -> float:
-    return cut.value + float(programme.matrix.cost[programme.design] @ cut.design) + programme.matrix.offset
-
-
-def _improved(recourse: Recourse, cut: Cut, x: Floats, gap: float, deadline: Deadline) -> Dispatched:
+def _improved(recourse: Recourse, cut: Cut, x: Floats, gap: float, deadline: Deadline, polishes: bool) -> Dispatched:
     """A schedule that meets every requirement is better than any that does not."""
     programme = recourse.programme
-    bound = _relaxed_cost(programme, cut)
-    may_be_sound = cut.breach_mwh <= programme.tolerable_breach
+    bound = cut.value + float(programme.matrix.cost[programme.design] @ cut.design) + programme.matrix.offset
 
     def rank(x: Floats) -> tuple[bool, float]:
         return not programme.is_sound(x), penalised_cost(programme, x, recourse.penalty)
 
     def falls_short() -> bool:
         is_breached, cost = rank(x)
-        is_open = (is_breached and may_be_sound) or relative_gap(cost, bound) > gap + 10 * ROUNDING
+        is_open = (is_breached and cut.is_sound) or relative_gap(cost, bound) > gap + 10 * ROUNDING
         return is_open and bool(deadline.left)
 
+    def by_windows(offset: bool) -> Floats:
+        improved = improve_by_windows(programme, x, recourse.penalty, offset, deadline)
+        return min(settle_flows(recourse, improved), x, key=rank)
+
     with suppress(Stopped):
+        if polishes and programme.commitments and programme.cost(x) > bound + 1e-6 and deadline.left:
+            x = by_windows(False)
         for offset in (False, True):
             if falls_short() and (programme.commitments or programme.overlaps):
-                improved = improve_by_windows(programme, x, recourse.penalty, offset, deadline)
-                x = min(settle_flows(recourse, improved), x, key=rank)
+                x = by_windows(offset)
         if falls_short() and is_small([programme]):
             fixed = programme.with_design(cut.design)
             solved = solve_whole([fixed], [1.0], highs_engine([fixed], [1.0], [x]), gap, deadline.within(PATIENCE_S))
             x = min([x, *solved.solutions], key=rank)
             bound = max(bound, solved.bound) if solved.bound < math.inf else bound
     left = relative_gap(rank(x)[1], bound)
-    return Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), programme.breach_mwh(x), cut, left)
+    return Dispatched(x, programme.cost(x), min(bound, programme.cost(x)), cut, left)
 
 
 def dispatch(programme: Programme, design: Floats, gap: float, deadline: Deadline) -> Dispatched:

@@ -27,7 +27,8 @@ class Cut(NamedTuple):
     design: Floats
     value: float
     slope: Floats
-    breach_mwh: float
+    is_sound: bool
+    """Whether the dispatch meets every requirement."""
 
 
 class Recourse:
@@ -122,4 +123,4 @@ class Recourse:
         duals[self._single[binding]] = reduced[binding] / self._factor[binding]
         x = self._x.copy()
         x[self._free], x[self.programme.design] = found.x, design
-        return Cut(design, found.value, -(duals @ self._links), float(self._weights @ x)), x
+        return Cut(design, found.value, -(duals @ self._links), self.programme.is_sound(x)), x

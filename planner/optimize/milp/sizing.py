@@ -159,6 +159,5 @@ def _decompose(
     # Part of the gap is kept for rounding the commitments.
     own_gap = gap / 10 if programme.commitments else 0.99 * gap
     sized = cutting_planes(Master([programme]), recourse, start, own_gap, deadline, report)
-    is_sound = sized.breach_mwh <= programme.tolerable_breach
-    allowed = max(gap - relative_gap(sized.value, sized.bound), 0.0) if is_sound else 1.0
-    return next(dispatch_designs(recourse, [sized.design], allowed, deadline)).x, sized.bound, is_sound
+    allowed = max(gap - relative_gap(sized.value, sized.bound), 0.0) if sized.is_sound else 1.0
+    return next(dispatch_designs(recourse, [sized.design], allowed, deadline)).x, sized.bound, sized.is_sound

@@ -121,11 +121,11 @@ def size_alone(solver: Decomposition, guess: Floats, insists: bool, task: Task) 
 
 def _planes(recourse: Recourse, design: Floats) -> _Planes:
     """A breach that the design could avoid only shows that its penalty is too low."""
-    tolerance, cost = recourse.programme.tolerable_breach, recourse.solve(design)[0]
-    if cost.breach_mwh > tolerance and (least := recourse.least_breach(design)).value > tolerance:
+    cost = recourse.solve(design)[0]
+    if not cost.is_sound and not (least := recourse.least_breach(design)).is_sound:
         return _Planes(cost, least)
     for _ in range(_MOST_PENALTY_RISES):
-        if cost.breach_mwh > tolerance:
+        if not cost.is_sound:
             recourse.penalty *= 30
             cost = recourse.solve(design)[0]
     return _Planes(cost, None)
@@ -221,7 +221,7 @@ class TwoStage:
             design = cuts[0].design
             for scenario, cut in enumerate(cuts):
                 self.master.add(cut, scenario)
-            if all(cut.breach_mwh <= one.tolerable_breach for cut, one in zip(cuts, self.programmes, strict=True)):
+            if all(cut.is_sound for cut in cuts):
                 expected = float(np.dot(self.odds, [cut.value for cut in cuts]))
                 self.relaxed[tuple(design)] = expected + self.master.building_cost(design)
 

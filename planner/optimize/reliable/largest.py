@@ -1,48 +1,115 @@
-"""A system that is at least as reliable as every design allowed. If it misses a target, they all do."""
+"""Risks that no allowed design gets below. If one of them misses a target, every design does.
 
-import math
+More generation never adds risk, but more storage can. A store with more power may spend all it has on a deep
+shortfall, and so fail in the shallow ones that follow. So the stores are replaced by one that is better than any.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from planner.operation.rules import beginning_at, emptied, follow_rule
 from planner.optimize.design import joint_sizes
 from planner.optimize.problem import Sizing
+from planner.optimize.reliable.space import without_a_free_charge
+from planner.scenarios.scenario import Scenarios
+from planner.system.outages import Repairable
+from planner.system.storage import Storage
 from planner.system.system import System
 
 _VAST = 1e6
-"""Times the peak load, or its energy in an hour, stands for no limit."""
+"""Times the peak load stands for no limit on power."""
+_VAST_H = 1e4
+"""So many hours of that stand for no limit on energy."""
 _MOST_COUNTED = 1000
-_NEVER_OUT = {"mttf_h": None, "mttr_h": None, "outage_rate": None, "failures_per_year": None, "repairs_per_year": None}
+
+Failing = TypeVar("Failing", bound=Repairable)
 
 
-def largest_system(problem: Sizing, storage_reserve: float) -> System:
-    """Every candidate at its limit. One of which very many may be built becomes a single one that never fails."""
+def least_risks(
+    problem: Sizing, scenarios: Scenarios, assess: Callable[[System], dict[str, float]]
+) -> dict[str, float]:
+    """LOLE in h and EENS in MWh. `assess` gives the least that they can be for one system."""
+    peak_mw = float(problem.horizon.load_mw.max()) or 1.0
+    system = _largest_system(problem, _VAST * peak_mw)
+    stores = [store for store in system.storage if store.is_present]
+    if not stores:
+        return assess(system)
+
+    pooled = _pooled(stores)
+    is_free = system.operation.storage_end == "free"
+    first = pooled if is_free else _hoarding(problem, system, pooled)
+    risks = assess(_with_store(system, first))
+    if len(stores) == 1 and not problem.candidates.battery:
+        return risks
+
+    eens = risks["eens"]
+    if not (is_free or scenarios.is_random or system.load.uncertainty):
+        # With nothing out, every design ends a pass with at least the charge that it began with.
+        steady = without_a_free_charge(_never_failing(_with_store(system, pooled)), problem)
+        eens = max(eens, assess(steady)["eens"])
+    endless = pooled.model_copy(update={"energy_mwh": _VAST_H * _VAST * peak_mw, "initial_soc": 1.0})
+    deepest_mw = peak_mw * max(multiplier for multiplier, _ in system.load.levels)
+    return {"lole": max(assess(_with_store(system, endless))["lole"], eens / deepest_mw), "eens": eens}
+
+
+def _largest_system(problem: Sizing, vast_mw: float) -> System:
+    """Every candidate at its limit, with all storage kept for shortfalls.
+
+    One of which very many may be built becomes a single vast one that never fails.
+    """
     sizes = joint_sizes(problem.candidates, problem.sizes)
-    vast_mw = _VAST * (float(problem.horizon.load_mw.max()) or 1.0)
     countless = {size.component for size in sizes if size.whole and size.most > _MOST_COUNTED}
-    design = np.array([1 if size.component in countless else min(size.most, vast_mw) for size in sizes], float)
-    if battery := problem.candidates.battery:
-        design[-1] *= 1e4 if sizes[-1].most == math.inf else 1
-    system = problem.system(design)
-
-    def firm(table: str) -> tuple[object, ...]:
-        changes = _NEVER_OUT | {"series": (), "parallel": (), "derated": (), "maintenance_weeks": ((),)}
-        return tuple(
-            part.model_copy(update={k: v for k, v in changes.items() if hasattr(part, k)} | {"capacity_mw": vast_mw})
-            if part.name in countless
-            else part
+    design = [1 if size.component in countless else min(size.most, vast_mw) for size in sizes]
+    if problem.candidates.battery:
+        design[-1] = min(sizes[-1].most, _VAST_H * vast_mw)
+    system = problem.system(np.array(design, float))
+    tables = {
+        table: tuple(
+            _never_out(part).model_copy(update={"capacity_mw": vast_mw}) if part.name in countless else part
             for part in getattr(system, table)
         )
+        for table in ("wind", "units")
+    }
+    operation = system.operation.model_copy(update={"policy": "load-following", "storage_reserve": 1.0})
+    return system.model_copy(update=tables | {"operation": operation})
 
-    # A smaller store would lose less by leaking, so this one loses nothing.
-    stores = [
-        store.model_copy(update={"self_discharge_per_h": 0.0}) if battery and store.name == battery.name else store
-        for store in system.storage
-    ]
-    operation = system.operation.model_copy(update={"policy": "load-following", "storage_reserve": storage_reserve})
-    tables = {"wind": firm("wind"), "units": firm("units"), "storage": tuple(stores), "operation": operation}
-    system = system.model_copy(update=tables)
-    if operation.storage_end == "free" or not stores:
-        return system
-    left_mwh = follow_rule(emptied(system), problem.horizon, problem.economics, None).energy_mwh[:, -1]
-    return beginning_at(system, left_mwh)
+
+def _pooled(stores: Sequence[Storage]) -> Storage:
+    """One store that can do all that these can together. It does not leak, and fails only if it stands for one."""
+    usable_mwh = sum((1 - store.min_soc) * store.energy_mwh for store in stores)
+    first_mwh = sum((store.initial_soc - store.min_soc) * store.energy_mwh for store in stores)
+    best = {
+        "power_mw": sum(store.rated_mw for store in stores),
+        "charge_power_mw": sum(store.charge_limit_mw for store in stores),
+        "charging_period_h": None,
+        "energy_mwh": usable_mwh,
+        "min_soc": 0.0,
+        "initial_soc": first_mwh / usable_mwh,
+        "charge_efficiency": max(store.charge_efficiency for store in stores),
+        "discharge_efficiency": max(store.discharge_efficiency for store in stores),
+        "self_discharge_per_h": 0.0,
+    }
+    return (stores[0] if len(stores) == 1 else _never_out(stores[0])).model_copy(update=best)
+
+
+def _hoarding(problem: Sizing, system: System, store: Storage) -> Storage:
+    """With the most that any design can begin with: what it would have gathered had it given next to nothing."""
+    hoarder = store.model_copy(update={"power_mw": 1e-12})
+    first = without_a_free_charge(_with_store(system, hoarder), problem).storage[0].initial_soc
+    return store.model_copy(update={"initial_soc": first})
+
+
+def _with_store(system: System, store: Storage) -> System:
+    return system.model_copy(update={"storage": (store,)})
+
+
+def _never_failing(system: System) -> System:
+    tables = {table: tuple(map(_never_out, getattr(system, table))) for table in ("units", "wind", "pv", "storage")}
+    return system.model_copy(update=tables | {"grid": system.grid and _never_out(system.grid)})
+
+
+def _never_out(part: Failing) -> Failing:
+    fields = type(part).model_fields
+    keys = fields.keys() & {*Repairable.model_fields, "derated", "maintenance_weeks"}
+    return part.model_copy(update={key: fields[key].get_default(call_default_factory=True) for key in keys})

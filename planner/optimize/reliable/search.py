@@ -4,7 +4,10 @@ Costing is quick and simulation is slow, so a design is simulated only if it cou
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +23,8 @@ _GENERATIONS = 60
 _REFINING_GENERATIONS = 12
 _SETTLED = 5e-4
 _VAST = 50
+_LUMPY = 0.05
+"""A turbine that takes this share of the cost is too large a step for the evolution to try giving it up."""
 
 Task = tuple[Point, bool]
 """A design, and whether a rough look will do."""
@@ -137,8 +142,41 @@ class Search:
 
     def _best_with(self, start: Point) -> Point:
         """The best design with as many sets as the start has."""
+        found, problem = self._search_from(start), self.space.problem
+        for place, turbine in enumerate(problem.sizes[: len(problem.candidates.turbines)]):
+            while found[place] and self.rank(found).passes and turbine.yearly_cost > _LUMPY * self.rank(found).cost:
+                with self._limited(place, found[place] - 1):
+                    fewer = self._search_from(self.space.snap(np.array(found)))
+                if self.rank(fewer) >= self.rank(found):
+                    break
+                found = fewer
+        return found
+
+    @contextmanager
+    def _limited(self, place: int, most: float) -> Iterator[None]:
+        whole = self.space
+        self.space = replace(whole, most=np.where(np.arange(len(whole.most)) == place, most, whole.most))
+        try:
+            yield
+        finally:
+            self.space = whole
+
+    def _safest(self, start: Point) -> Point:
+        """The largest design, or one with less storage if only that meets the target.
+
+        A store with more power empties sooner, and a larger one leaks more.
+        """
         space, sets = self.space, self._sets(start)
-        largest = self._with(_VAST * np.maximum(space.usual, start), sets)
+        designs = [self._with(_VAST * np.maximum(space.usual, start), sets)]
+        if space.problem.candidates.battery:
+            *others, power_mw, energy_mwh, reserve = designs[0]
+            powers = min(power_mw, space.usual[-3]) * np.array([1, 0.6, 0.35, 0.2])
+            energies = [energy_mwh, min(energy_mwh, space.usual[-2]) * 0.4]
+            designs += [self._with(np.array([*others, *store, reserve]), sets) for store in product(powers, energies)]
+        return next((design for design in designs if not self.rank(design).excess), designs[0])
+
+    def _search_from(self, start: Point) -> Point:
+        space, sets, largest = self.space, self._sets(start), self._safest(start)
         if self.rank(largest).excess:
             return largest
         # Unless unserved load is forbidden or priced, this drifts towards serving little. It is a bound all the same.

@@ -75,6 +75,12 @@ def _reserve(problem: Sizing) -> Decision:
     return Decision(least, most, usual=1.0, grain=0.01)
 
 
+def without_a_free_charge(system: System, problem: Sizing) -> System:
+    """A store that began full would bring free energy. It begins as a pass from empty leaves it."""
+    left_mwh = follow_rule(emptied(system), problem.horizon, problem.economics, None).energy_mwh[:, -1]
+    return beginning_at(system, left_mwh)
+
+
 def _as_written(store: Storage) -> Storage:
     """With a first charge that a system file can hold."""
     return store.model_copy(update={"initial_soc": min(max(round(store.initial_soc, 4), store.min_soc), 1.0)})
@@ -119,9 +125,7 @@ class Space:
         system = system.model_copy(update={"operation": system.operation.model_copy(update=rule)})
         if system.operation.storage_end == "free" or not system.storage:
             return system
-        # A store that began full would bring free energy. It begins as a pass from empty leaves it.
-        left_mwh = follow_rule(emptied(system), self.problem.horizon, self.problem.economics, None).energy_mwh[:, -1]
-        storage = tuple(map(_as_written, beginning_at(system, left_mwh).storage))
+        storage = tuple(map(_as_written, without_a_free_charge(system, self.problem).storage))
         return system.model_copy(update={"storage": storage})
 
     def run(self, point: Point) -> tuple[Schedule, Accounts]:

@@ -12,7 +12,7 @@ from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
 from planner.optimize.problem import Sizing
-from planner.optimize.reliable.largest import largest_system
+from planner.optimize.reliable.largest import least_risks
 from planner.optimize.reliable.search import Search
 from planner.optimize.reliable.space import Point, Space
 from planner.optimize.targets import Target, upper_bound
@@ -28,6 +28,7 @@ from planner.studies.hybrid_sizing.least_cost import least_cost
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
 from planner.studies.hybrid_sizing.sizes import size_figures, size_tables
 from planner.study_files.system_file import system_file
+from planner.system.system import System
 
 _MOST_TYPES = 3
 _ROUNDS = 6
@@ -219,10 +220,14 @@ def _is_ruled_out(judge: _Judge, prepared: Prepared, planned: Outcome) -> bool:
     """The search proves nothing. The MILP can prove it for the other limits, and the largest design for the target."""
     if planned.status == "infeasible" and prepared.problem.may_shed:
         return True
-    largest = largest_system(prepared.problem, float(judge.space.most[-1]))
-    seed = stream_key(judge.study.seed, "largest")
-    indices = simulate(largest, prepared.scenarios, Sampling(years=judge.years), seed, judge.context).indices
-    return any((indices[name].lower or 0) > most for name, most in judge.target.limits.items())
+    seed, sampling = stream_key(judge.study.seed, "largest"), Sampling(years=judge.years)
+
+    def assess(system: System) -> dict[str, float]:
+        indices = simulate(system, prepared.scenarios, sampling, seed, judge.context).indices
+        return {name: indices[name].lower or 0.0 for name in ("lole", "eens")}
+
+    least = least_risks(prepared.problem, prepared.scenarios, assess)
+    return any(least[name] > most for name, most in judge.target.limits.items())
 
 
 def _add_verdict(
