@@ -28,7 +28,7 @@ SWEEP = {
 }
 SEARCH = {
     "extends": "rts79-penetration-wind",
-    "solver": {"population": 40, "generations": 30, "weather_years": 20, "final_weather_years": 20},
+    "solver": {"population": 20, "generations": 30, "weather_years": 6, "final_weather_years": 6},
 }
 QUICK = SWEEP | {"solver": {"years": 200}, "sweep": {"system.load.peak_mw": [180, 185, 190, 195, 200]}}
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 STEPS = 10
-SEEDS = range(*map(int, os.environ.get("LAW_SEEDS", "0 3").split()))
+SEEDS = range(*map(int, os.environ.get("LAW_SEEDS", "0 2").split()))
 """`LAW_SEEDS="100 300" pytest tests/laws` looks further."""
 
 

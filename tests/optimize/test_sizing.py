@@ -73,7 +73,7 @@ def random_study(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.trial) for seed in range(6, 12))])
 def test_decomposition_and_the_single_model_agree(seed):
     study = random_study(seed)
     ours, whole = (
