@@ -156,7 +156,7 @@ def check(study: str, settings: tuple[str, ...]) -> None:
 
     opened = open_study(study, parse_settings(list(settings)))
     checked = checking.check(opened)
-    _say("warning", checked.unused.warnings + checked.notes)
+    _say("warning", checked.warnings + checked.notes)
     terminal.print_calendars(checked.calendars)
     click.echo(f"{study} is a valid {opened.kind} study with {len(opened.overrides)} case(s)")
 
@@ -190,12 +190,21 @@ def init(name: str, folder: Path) -> None:
 @click.option("--unit", metavar="UNIT", help="The unit of that series, or of those that state none.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if the file cannot show it.")
-def inspect(file: Path, as_json: bool, column: str | None, unit: str | None, sheet: str | None, decimal: Any) -> None:
+@click.option("--encoding", metavar="NAME", help="The code page of text that is not Unicode, such as cp1250.")
+def inspect(
+    file: Path,
+    as_json: bool,
+    column: str | None,
+    unit: str | None,
+    sheet: str | None,
+    decimal: Any,
+    encoding: str | None,
+) -> None:
     """Show what is understood of a weather or load FILE."""
     from planner.readers.series.inspection import describe
     from planner.terminal import print_inspection
 
-    found = describe(file, column, unit, sheet, decimal)
+    found = describe(file, column, unit, sheet, decimal, encoding)
     if as_json:
         click.echo(json.dumps(found, indent=2))
     else:

@@ -122,9 +122,11 @@ def print_inspection(found: dict[str, Any]) -> None:
         return "?" if value is None else rounded(value) if isinstance(value, float) else str(value)
 
     for key, value in found.items():
-        if key not in ("series", "notes"):
+        if key not in ("series", "other_columns", "notes"):
             print(f"{key:<14}{shown(value)}")
     print()
     keys = list(found["series"][0])
     print_table(keys, ([shown(series[key]) for key in keys] for series in found["series"]), right=keys[3:])
+    if others := ", ".join(f"{name} ({role})" for name, role in found["other_columns"].items()):
+        print(f"\nOther columns: {others}")
     print("", "A question mark is something that the file does not say.", *found["notes"], sep="\n")

@@ -30,6 +30,13 @@ class Checked:
     """Changes with anything that could change a result."""
     meanings: dict[str, str]
     """The same for each case."""
+    repairs: list[str]
+    """To the study file and its tables."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that hold for the whole study, and that no case reports."""
+        return self.unused.warnings + self.repairs
 
 
 def open_study(source: StudySource, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -72,7 +79,7 @@ def _check(study: Study) -> Checked:
     digest = hashlib.sha256(json.dumps([provenance.versions()["planner"], meanings, unused.paths]).encode())
     hashes = {str(path): snapshot.digest(path) for path in sorted(files)}
     built = [{"cases": names} | json.loads(text) for text, names in calendars.items()]
-    return Checked(hashes, list(notes), unused, built, digest.hexdigest(), meanings)
+    return Checked(hashes, list(notes), unused, built, digest.hexdigest(), meanings, list(study.files.notes))
 
 
 def prepare_again(study: Study, name: str, checked: Checked) -> tuple[Case, Any]:

@@ -62,7 +62,7 @@ def run_study(study: Study, out: Path, options: Options) -> dict[str, Any]:
             _take_back(out, earlier, store)
         left = _cases_left(study, options, store)
         with ExitStack() as cluster:
-            context, warnings = _context(study, options, cluster) if left else Context(), checked.unused.warnings
+            context, warnings = _context(study, options, cluster) if left else Context(), checked.warnings
             for parts in _solve_all(study, checked, left, store, context):
                 store.save([part.with_warnings(warnings) for part in parts])
         timings = {

@@ -17,6 +17,8 @@ class Snapshot:
     contents: dict[Path, bytes] = field(default_factory=dict)
     """By real path, and so are the digests."""
     digests: dict[Path, str] = field(default_factory=dict)
+    notes: dict[str, None] = field(default_factory=dict)
+    """What was repaired or assumed in study files and their tables, each once."""
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
@@ -32,6 +34,10 @@ _in_use: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
 
 def _current() -> Snapshot:
     return _in_use.get() or Snapshot()
+
+
+def note(text: str) -> None:
+    _current().notes[text] = None
 
 
 def is_file(path: Path) -> bool:

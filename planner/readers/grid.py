@@ -1,17 +1,15 @@
-"""The one reader of tables: a CSV file or a workbook becomes rows of trimmed text."""
+"""The one reader of tables: a CSV file, a workbook or a Parquet file becomes rows of trimmed text."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
-from planner.core.errors import InputError, suggest
-from planner.readers.text import MAX_FILE_MB, decode, read_bytes
+from planner.core.errors import InputError
+from planner.readers.binary import binary_rows, is_binary_table
+from planner.readers.text import Decoded, decode, read_bytes
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _PADDING = " \t\u00a0\u202f\u200b"
@@ -27,24 +25,28 @@ class Grid:
     lines: list[int]
     delimiter: str
     """Empty for a workbook."""
+    notes: tuple[str, ...] = ()
+    is_garbled: bool = False
+    """As in `Decoded`."""
 
     def place(self, row: int) -> str:
         return f"{self.path}:{self.lines[row]}"
 
 
-def read_grid(path: Path, sheet: str | None = None) -> Grid:
-    return parse_grid(read_bytes(path), path, sheet, holds_names=True)
+def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None) -> Grid:
+    data = read_bytes(path)
+    return binary_grid(data, path, sheet) if is_binary_table(data) else text_grid(decode(data, path, encoding), path)
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+def binary_grid(data: bytes, path: Path, sheet: str | None) -> Grid:
+    return _trimmed(list(enumerate(binary_rows(data, path, sheet), start=1)), "", path)
 
 
-def parse_grid(data: bytes, path: Path, sheet: str | None, holds_names: bool) -> Grid:
-    if is_workbook(data):
-        numbered, delimiter = _workbook_rows(data, path, sheet), ""
-    else:
-        numbered, delimiter = _text_rows(decode(data, path, holds_names), path)
+def text_grid(decoded: Decoded, path: Path) -> Grid:
+    return replace(_trimmed(*_text_rows(decoded.text, path), path), notes=decoded.notes, is_garbled=decoded.is_garbled)
+
+
+def _trimmed(numbered: list[tuple[int, list[str]]], delimiter: str, path: Path) -> Grid:
     rows, lines = [], []
     for line, cells in numbered:
         row = [cell.strip(_PADDING) for cell in cells]
@@ -78,7 +80,8 @@ def _text_rows(text: str, path: Path) -> tuple[list[tuple[int, list[str]]], str]
 
 def _find_delimiter(lines: list[str]) -> str:
     """The separator that splits the body of the file evenly. Commas come late: they may be decimal."""
-    body = lines[len(lines) // 3 :]
+    uncommented = [line for line in lines if not line.startswith("#")] or lines
+    body = uncommented[len(uncommented) // 3 :]
     sample = [re.sub(r'"[^"]*"', "x", line) for line in body[:: max(1, len(body) // 200)]]
     for share in (0.9, 0.5):
         for delimiter in _DELIMITERS:
@@ -93,7 +96,8 @@ def _is_one_column(lines: list[str], body: list[str]) -> bool:
     """Whether the commas stand inside single numbers, as in `234,69`."""
     if not all(_NUMBER_WITH_COMMA.fullmatch(line.strip()) or "," not in line for line in body):
         return False
-    headings = [line for line in lines[:20] if re.search(r"[A-Za-z]{2}", line)]
+    above = takewhile(lambda line: not _NUMBER_WITH_COMMA.fullmatch(line.strip()), lines[:20])
+    headings = [line for line in above if re.search(r"[^\W\d]{2}", line)]
     if headings:
         return "," not in headings[-1]
     first = [line.partition(",")[0].strip() for line in body[:50]]
@@ -101,49 +105,3 @@ def _is_one_column(lines: list[str], body: list[str]) -> bool:
         int(cell) == int(first[0]) + i for i, cell in enumerate(first)
     )
     return not counts_up
-
-
-def _workbook_rows(data: bytes, path: Path, sheet: str | None) -> list[tuple[int, list[str]]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked_mb = sum(member.file_size for member in archive.infolist()) / 1e6
-        if unpacked_mb > 3 * MAX_FILE_MB:
-            raise InputError(f"{path}: unpacks to more than the limit of {3 * MAX_FILE_MB} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {}
-            for page in book.worksheets:
-                page.reset_dimensions()
-                rows = [[_cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True)]
-                sheets[page.title] = list(enumerate(rows, start=1))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises many kinds for a damaged file
-        raise InputError(f"{path}: not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
-    if sheet is not None:
-        if sheet not in sheets:
-            raise InputError(f"{path}: no sheet '{sheet}'; {suggest(sheet, sheets)}", "sheet")
-        return sheets[sheet]
-    # A cover page or a few notes beside the data are no rival to it.
-    sizes = {title: sum(bool(cell) for _, row in rows for cell in row) for title, rows in sheets.items()}
-    filled = [title for title, size in sizes.items() if size > max(sizes.values()) / 4]
-    if len(filled) > 1:
-        raise InputError(f"{path}: has the sheets {', '.join(filled)}; name one with `sheet`", "sheet")
-    return sheets[filled[0]] if filled else []
-
-
-def _cell_text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, datetime):
-        # Spreadsheets hold times as fractions of a day, so 02:00 can come back as 01:59:59.999.
-        return (value + timedelta(seconds=0.5)).replace(microsecond=0).isoformat(sep=" ")
-    if isinstance(value, time):
-        return _cell_text(datetime.combine(datetime.min, value))[11:]
-    if isinstance(value, timedelta):
-        minutes = round(value.total_seconds() / 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}"
-    return str(value)

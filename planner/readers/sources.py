@@ -1,16 +1,26 @@
 """How a study names a series in a file, with the facts that the file leaves unsaid."""
 
+import codecs
 from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from planner.core.errors import InputError
 from planner.core.model import InputFile, Model, OneOrMore, Whole
 from planner.readers.zones import parse_zone
 
 
 def _known_zone(name: str) -> str:
     parse_zone(name)
+    return name
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"a".decode(codecs.lookup(name).name, errors="ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"'{name}' is no encoding; expected such as cp1250, cp1251, shift_jis or gbk") from None
     return name
 
 
@@ -21,6 +31,8 @@ class FileFacts(Model):
     """A file, or a list of files that follow one another in time. `pvlib:NAME` is one of pvlib's."""
     sheet: str | None = None
     """The sheet of a workbook that has several."""
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+    """The code page of text that is not Unicode, such as `cp1250` or `shift_jis`."""
     timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
     """The clock of the time stamps: `UTC`, a fixed offset such as `UTC-6`, or a zone such as `Europe/Paris`."""
     day_first: bool | None = None
@@ -45,4 +57,4 @@ class SeriesFile(FileFacts):
     column: str | None = None
     """The column's heading, where the file has several that could be meant."""
     unit: str | None = None
-    """The unit of the values, such as `kW`, `kWh`, `km/h` or `%`."""
+    """The unit of the values, such as `kW`, `kWh`, `km/h`, `0.1 m/s` or `%`."""

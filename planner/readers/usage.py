@@ -1,9 +1,9 @@
 """The keys that reading a series acts on."""
 
-from planner.core import snapshot
 from planner.core.usage import Usage
-from planner.readers.grid import is_workbook
+from planner.readers.binary import is_workbook
 from planner.readers.sources import FileFacts, SeriesFile
+from planner.readers.text import read_bytes
 
 
 def file_keys(facts: FileFacts) -> list[str]:
@@ -13,9 +13,15 @@ def file_keys(facts: FileFacts) -> list[str]:
     if facts.file[0].suffix.lower() == ".pras":
         return keys
     keys += ["timezone", "day_first", "hour_ending", "decimal", "step_minutes", "max_gap_h"]
-    if facts.sheet is not None and any(is_workbook(snapshot.content(path, 8)) for path in facts.file):
-        return [*keys, "sheet"]
+    if facts.sheet is not None and any(is_workbook(read_bytes(path)) for path in facts.file):
+        keys.append("sheet")
+    if facts.encoding is not None and any(_needs_a_code_page(read_bytes(path)) for path in facts.file):
+        keys.append("encoding")
     return keys
+
+
+def _needs_a_code_page(data: bytes) -> bool:
+    return b"\x00" not in data and "\ufffd" in data.decode(errors="replace")
 
 
 def take_file(usage: Usage, source: SeriesFile) -> None:

@@ -7,6 +7,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from planner.core.errors import InputError
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([-+−]?)(\d{1,2}(?:\.\d+)?)(?::?([0-5]\d))?)?", re.IGNORECASE)
+ABBREVIATIONS = {
+    "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3,
+    "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "CST": -6,
+}  # fmt: skip
+"""Hours east of UTC. Several of these name another clock elsewhere, such as CST in China."""
+UNIVERSAL = ("Z", "UT", "UTC", "GMT")
 
 
 def fixed_zone(offset_h: float) -> tzinfo:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from planner.readers.series.series import Series
 from planner.scenarios.description import Description, Entry, entry_of, site_entries, warnings_of
-from planner.scenarios.output import read_sites
+from planner.scenarios.output import read_sites, site_notes
 from planner.scenarios.record import Given
 from planner.scenarios.resampled import Weigh, resampled
 from planner.scenarios.scenario import Fixed, Scenarios
@@ -22,9 +23,8 @@ class Inputs:
 
 def build_scenarios(system: System, weather: Weather, priced: bool = False, weigh: Weigh | None = None) -> Inputs:
     """With `priced`, the scenarios have the grid's prices. `weigh` gives the `worth` of years that are resampled."""
-    given, sites = Given.read(system, priced), list(read_sites(system.plants, weather).values())
-    notes = given.loads.notes + [note for site in sites for series in site.series.values() for note in series.notes]
-    notes += given.notes
+    given, by_name = Given.read(system, priced), read_sites(system.plants, weather)
+    sites, notes = list(by_name.values()), given.loads.notes + site_notes(system.plants, weather, by_name) + given.notes
     scenarios: Scenarios
     if weather.model == "synthetic" and sites:
         scenarios = synthetic(given, weather, sites, notes)
@@ -33,7 +33,7 @@ def build_scenarios(system: System, weather: Weather, priced: bool = False, weig
         behind = site_entries(fitted_to, "the site's model is fitted to it") if fitted_to else []
     else:
         record, remark = given.lay(given.outputs(weather, sites)), ""
-        scenarios, behind = Fixed(record.scenario), _beside_the_sun(sites)
+        scenarios, behind = Fixed(record.scenario), _beside_the_output(sites)
     notes += warnings_of(record.aligned) + record.notes
     if weather.model in ("historical-years", "bootstrap"):
         scenarios = resampled(given, record, weather, weigh)
@@ -50,14 +50,20 @@ def build_scenarios(system: System, weather: Weather, priced: bool = False, weig
     return Inputs(scenarios, _condensed(notes), replace(calendar, remarks=remarks, series=calendar.series + behind))
 
 
-def _beside_the_sun(sites: list[SiteWeather]) -> list[Entry]:
-    """The series that reach the calendar only as a part of the output of PV."""
+def _beside_the_output(sites: list[SiteWeather]) -> list[Entry]:
+    """The series that reach the calendar only as a part of the output of plants."""
     return [
-        entry_of(series, ("weather", "sites", site.site.name), ["laid on the steps of the site's irradiance"])
+        entry_of(
+            series, ("weather", "sites", site.site.name), [f"laid on the steps of the site's {_leader(site, series)}"]
+        )
         for site in sites
-        for quantity, series in site.series.items()
-        if quantity in ("dni", "dhi", "temperature")
+        for series in site.series.values()
+        if series.quantity in ("dni", "dhi", "temperature", "pressure")
     ]
+
+
+def _leader(site: SiteWeather, series: Series) -> str:
+    return "irradiance" if series.quantity != "pressure" and site.series.keys() & {"ghi", "poa"} else "wind"
 
 
 def _condensed(notes: list[str]) -> list[str]:

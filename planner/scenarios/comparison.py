@@ -8,14 +8,15 @@ import numpy as np
 from planner.core.arrays import Flags, Floats
 from planner.core.calendar import Timeline
 from planner.scenarios.models.seasons import anomalies, correlation
-from planner.scenarios.pv_power import sunlight
 from planner.scenarios.sites import SiteWeather
-from planner.scenarios.wind_power import hub_speed, turbine_output
+from planner.scenarios.sun import sunlight
+from planner.scenarios.wind_power import wind_output
 from planner.system.plants import WindCurve
 
 LAGS_H = 24
 CALM_OUTPUT = 0.05
 DARK_SHARE = 0.5
+SHORTFALL_DAYS = (1, 3, 7)
 
 
 class Key(NamedTuple):
@@ -23,7 +24,7 @@ class Key(NamedTuple):
     statistic: str
     site: str
     at: str = ""
-    """The month, the lag in hours, or the other site."""
+    """The month, the lag in hours, the number of days, or the other site."""
     unit: str = "1"
 
 
@@ -33,11 +34,21 @@ def _spells(state: Flags, weights: Floats, per_year: int) -> tuple[float, float]
     def lengths(flags: Flags) -> Floats:
         return np.append(np.diff(np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0)))[::2], 0.0)
 
-    count = max(int(len(state) / per_year + 0.02), 1)
-    years = np.array_split(state[: count * per_year], count)
     starts = np.diff(state.astype(int), prepend=0) > 0
     mean = weights[state].sum() / weights[starts].sum() if state.any() else 0.0
-    return float(mean), float(np.mean([lengths(year).max() for year in years]))
+    return float(mean), float(np.mean([lengths(year).max() for year in _whole_years(state, per_year)]))
+
+
+def _whole_years(values: Flags | Floats, per_year: int) -> list[np.ndarray]:
+    count = max(int(len(values) / per_year + 0.02), 1)
+    return np.array_split(values[: count * per_year], count)
+
+
+def _worst_shortfall(output: Floats, mean: float, days: int) -> float:
+    """How far the poorest run of so many days falls below the mean, as a share of it, in the mean of the years."""
+    years = _whole_years(output.reshape(-1, 24).mean(axis=1), 365)
+    poorest = np.mean([np.convolve(year, np.ones(days) / days, "valid").min() for year in years])
+    return float(1 - poorest / mean) if mean else 0.0
 
 
 def _weights(timeline: Timeline) -> Floats:
@@ -82,7 +93,7 @@ def _of_output(
     site: SiteWeather, quantity: str, weights: Floats, timeline: Timeline, turbine: WindCurve
 ) -> Iterable[tuple[Key, float]]:
     if quantity == "wind_speed":
-        output = turbine_output(turbine, hub_speed(site, turbine.hub_height_m)) * (1 - turbine.losses)
+        output = wind_output(turbine, site)
         kind, unit, spells = "calm", "h", _spells(output < CALM_OUTPUT, weights, 8760)
     elif quantity == "temperature":
         return []
@@ -91,9 +102,11 @@ def _of_output(
         daily, month = output.reshape(-1, 24).sum(axis=1), timeline.month[::24]
         usual = np.bincount(month, daily) / np.bincount(month)
         kind, unit, spells = "dark", "d", _spells(daily < DARK_SHARE * usual[month], weights[::24], 365)
-    key = Key(quantity, "capacity_factor", site.site.name)
+    key, mean = Key(quantity, "capacity_factor", site.site.name), float(np.average(output, weights=weights))
+    shortfall = key._replace(statistic="worst_shortfall")
     return [
-        (key, float(np.average(output, weights=weights))),
+        (key, mean),
+        *((shortfall._replace(at=str(days)), _worst_shortfall(output, mean, days)) for days in SHORTFALL_DAYS),
         (key._replace(statistic=f"mean_{kind}_spell", unit=unit), spells[0]),
         (key._replace(statistic=f"longest_{kind}_spell", unit=unit), spells[1]),
     ]

@@ -13,9 +13,10 @@ from planner.readers.series.regular import read_series
 from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
 from planner.scenarios.clocks import Source
-from planner.scenarios.pv_power import needed_quantities, pv_output, sunlight
+from planner.scenarios.pv_power import needed_quantities, pv_caveats, pv_output
 from planner.scenarios.sites import SiteWeather, Weather
-from planner.scenarios.wind_power import hub_speed, turbine_output
+from planner.scenarios.sun import sunlight
+from planner.scenarios.wind_power import wind_caveats, wind_output, wind_quantities
 from planner.system.areas import Tie
 from planner.system.demand import DemandResponse
 from planner.system.plants import PvPlant, WindPlant
@@ -49,23 +50,31 @@ def read_sites(plants: tuple[AnyPlant, ...], weather: Weather) -> dict[str, Site
             with under(*_key(plant)):
                 site = weather.site(plant.site)
             found = sites.setdefault(site.name, SiteWeather(site, {}))
-            needed = (
-                needed_quantities(plant, site) if isinstance(plant, PvPlant) else [] if site.weibull else ["wind_speed"]
-            )
+            needed = needed_quantities(plant, site) if isinstance(plant, PvPlant) else wind_quantities(plant, site)
             for quantity in needed:
                 if quantity not in found.series:
                     found.series[quantity] = site.read(quantity)
     return {site.name: sites[site.name] for site in weather.sites if site.name in sites}
 
 
+def site_notes(plants: Sequence[AnyPlant], weather: Weather, sites: dict[str, SiteWeather]) -> list[str]:
+    """What was repaired in the sites' files, and where a plant's defaults are likely to mislead."""
+    notes = [note for site in sites.values() for series in site.series.values() for note in series.notes]
+    for plant in plants:
+        if plant.profile is None and not isinstance(plant, Unit):
+            site = sites[weather.site(plant.site).name]
+            notes += pv_caveats(plant) if isinstance(plant, PvPlant) else wind_caveats(plant, site)
+    return notes
+
+
 def site_source(plant: WindPlant | PvPlant, weather: SiteWeather) -> Source:
     """A plant's output as a share of its capacity, on the steps of its weather."""
     if isinstance(plant, WindPlant):
-        series, share = weather.series["wind_speed"], turbine_output(plant, hub_speed(weather, plant.hub_height_m))
+        series, share = weather.series["wind_speed"], wind_output(plant, weather)
     else:
         series, share = sunlight(weather), pv_output(plant, weather)
     key = ("weather", "sites", weather.site.name)
-    return Source(replace(series, values=share * (1 - plant.losses)), key, weather.coordinate("longitude"))
+    return Source(replace(series, values=share), key, weather.coordinate("longitude"))
 
 
 def profile_source(plant: AnyPlant, loads: Sequence[Series]) -> Source:

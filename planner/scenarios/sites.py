@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from planner.core.errors import InputError, suggest, under
@@ -54,6 +55,8 @@ class Site(FileFacts):
     """Degrees north. Default: the file's."""
     longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
     """Degrees east. Default: the file's."""
+    elevation_m: Annotated[float, Field(ge=-500, le=6000)] | None = None
+    """Of the ground above sea level, for the density of the air. Default: the file's."""
     height_m: Height | None = None
     """Short for `wind_speed.height_m`."""
     shear_exponent: Annotated[float, Field(ge=0, le=1)] = 1 / 7
@@ -68,6 +71,8 @@ class Site(FileFacts):
     """Where the irradiance on the plane of the array is, for a site without `ghi`."""
     temperature: SeriesFile = SeriesFile()
     """Where the air temperature is."""
+    pressure: SeriesFile = SeriesFile()
+    """Where the air pressure is, for a turbine with `density_correction`."""
 
     weibull: Weibull | None = None
     """Wind parameters in place of a record, for `wind_model: weibull`."""
@@ -90,7 +95,9 @@ class Site(FileFacts):
         if source.file is None or source.column or source.unit:
             return source.file is not None
         with under("weather", "sites", self.name):
-            return any(column.heading.quantity == quantity for column in record_of(source).columns)
+            found = [column for column in record_of(source).columns if column.heading.quantity == quantity]
+        # Many formats have a place for the pressure, and leave it empty.
+        return any(quantity != "pressure" or np.isfinite(column.cleared(None)).any() for column in found)
 
     def read(self, quantity: str) -> Series:
         source = self.source(quantity)
@@ -99,10 +106,10 @@ class Site(FileFacts):
                 raise InputError(f"needs a file for {quantity}")
             height = self.wind_height_m if quantity == "wind_speed" else None
             try:
-                return read_series(source, quantity, height)
+                return read_series(source, quantity, height, self.ghi.unit if quantity in ("dni", "dhi") else None)
             except InputError as error:
                 if error.key[:1] in (("column",), ("unit",)) or getattr(self, quantity, self).file != self.file:
-                    error.key = (quantity, *error.key)
+                    error.key = (quantity if hasattr(self, quantity) else "ghi", *error.key)
                 raise
 
 
@@ -122,7 +129,9 @@ class Weather(Model):
     window_days: Annotated[Whole, Field(ge=0, le=90)] = 14
     """`bootstrap`: how far from its own date a block may be used."""
     wind_model: Literal["arma", "weibull"] = "arma"
-    """`synthetic`: the model of wind. Sun always has the clustered Markov model."""
+    """`synthetic`: the model of wind."""
+    sun_model: Literal["analogue", "markov"] | None = None
+    """`synthetic`: the [model of sun](weather.md#synthetic-years). Default: `analogue`, unless `correlation` is set."""
     max_order: Annotated[Whole, Field(ge=1, le=10)] = 6
     """`synthetic`: the largest n of ARMA(n, n−1)."""
     correlation: Correlation | None = None
@@ -134,6 +143,10 @@ class Weather(Model):
             if site.weibull and (self.model, self.wind_model) != ("synthetic", "weibull"):
                 raise InputError("needs `model: synthetic` and `wind_model: weibull`", "sites", site.name, "weibull")
         return self
+
+    def has_markov_sun(self, sunny_sites: int) -> bool:
+        """Only that model can be given a correlation."""
+        return self.sun_model == "markov" or bool(self.sun_model is None and self.correlation and sunny_sites > 1)
 
     def for_sizing(self) -> "Weather":
         """The record itself, unless a site has only parameters. Then one synthetic year must serve."""

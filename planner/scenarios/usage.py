@@ -6,6 +6,7 @@ from planner.core.usage import Usage
 from planner.readers.series.regular import read_series
 from planner.readers.series.units import POWER
 from planner.readers.usage import file_keys, take_file
+from planner.scenarios.air import air_quantities
 from planner.scenarios.pv_power import needed_quantities
 from planner.scenarios.sites import Site, Weather
 from planner.system.grid import GridTie
@@ -95,13 +96,20 @@ class WeatherUsage:
         if is_carried or not site.weibull:  # the height also picks the column of a file
             usage.take(site.wind_speed if site.wind_speed.height_m else site, "height_m")
         self.read(site, "wind_speed")
+        usage.take(turbine, "density_correction")
+        if turbine.follows_density:
+            usage.take(site, "elevation_m")
+            for quantity in air_quantities(site):
+                self.read(site, quantity)
 
     def _pv(self, plant: PvType, site: Site) -> None:
         usage, quantities = self._usage, needed_quantities(plant, site)
-        is_turned = plant.model == "tilted" and "ghi" in quantities
+        is_turned = plant.has_a_plane and "ghi" in quantities
         usage.take(plant, "model")
         usage.take(plant, "noct_c", when=plant.model != "linear")
-        usage.take(plant, "power_change_per_c", when=plant.model == "tilted")
+        usage.take(plant, "power_change_per_c", when=plant.has_a_plane)
+        usage.take(plant, "dc_ac_ratio", "inverter_efficiency", when=plant.model == "pvwatts")
+        usage.take(plant, "tracking", "ground_coverage_ratio", when=plant.model == "pvwatts" and is_turned)
         usage.take(plant, "tilt_deg", "azimuth_deg", when=is_turned)
         usage.take(site, "latitude", when=is_turned)
         if plant.model == "fill-factor":
@@ -136,7 +144,8 @@ class WeatherUsage:
         sunny = [name for name, quantities in needs.items() if quantities & {"ghi", "poa"}]
         usage.take(weather, "wind_model", when=windy)
         usage.take(weather, "max_order", when=windy and weather.wind_model == "arma")
-        for names in (windy, sunny):
+        usage.take(weather, "sun_model", when=sunny)
+        for names in (windy, sunny if weather.has_markov_sun(len(sunny)) else []):
             if weather.correlation and len(names) > 1:
                 usage.take(weather.correlation, "within_region", "between_regions")
                 for name in names:

@@ -4,15 +4,17 @@ Scalars stay text until a model says what they are. So `NO` and `010` are names 
 wanted, and `1e3` is a number where a number is.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from planner.core import snapshot
 from planner.core.errors import InputError
 from planner.core.origins import Origin, Text, origin_of, placed
-from planner.readers.text import decode, read_bytes
+from planner.readers.text import decode, garbled, read_bytes
 
 MAX_YAML_MB = 10
 MAX_VALUES = 1_000_000
@@ -29,7 +31,13 @@ def located(tree: Tree, origin: Origin) -> Tree:
 
 
 def read_document(path: Path) -> Tree:
-    tree = parse_yaml(decode(read_bytes(path, MAX_YAML_MB), path), path)
+    decoded = decode(read_bytes(path, MAX_YAML_MB), path)
+    for line, text in enumerate(decoded.text.split("\n") if decoded.is_garbled else (), start=1):
+        if garbled(re.split(r"(?:^|\s)#", text)[0]):
+            raise InputError(f"{path}:{line}: this text is in an unknown code page; save the file as UTF-8")
+    for note in decoded.notes:
+        snapshot.note(f"{path.name}: {note}")
+    tree = parse_yaml(decoded.text, path)
     if not isinstance(tree, dict):
         found = "is empty" if tree is None else "holds no `key: value` lines"
         raise InputError(f"{path}:1: the file {found}")

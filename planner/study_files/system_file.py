@@ -10,6 +10,9 @@ def system_file(system: System, title: str) -> bytes:
     tables = ("units", "wind", "pv", "storage")
     present = {table: tuple(row for row in getattr(system, table) if row.is_present) for table in tables}
     tree = system.model_copy(update=present).model_dump(mode="json", exclude_defaults=True)
+    for plant, row in zip(present["pv"], tree.get("pv", ()), strict=True):
+        if plant.model == "pvwatts":
+            row["losses"] = plant.losses  # since this model has another default
     for table in tables:
         if rows := tree.pop(table, None):
             tree[table] = [{"name": row["name"]} | row for row in rows]

@@ -1,6 +1,5 @@
 """Tables that a study names as files become rows, as if they had been written inline."""
 
-import math
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,17 +8,21 @@ from planner.core import snapshot
 from planner.core.errors import InputError, suggest
 from planner.core.model import Model, Shape, canonical, shapes
 from planner.core.origins import Origin, folder_of, origin_of, placed
+from planner.readers.binary import UNCALCULATED
 from planner.readers.grid import Grid, read_grid
 from planner.readers.numbers import Decimal, find_decimal, parse_number
+from planner.readers.text import garbled
 from planner.study_files import shipped
 from planner.study_files.document import Tree, parse_yaml
+from planner.study_files.totals import without_totals
 
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "description"}
-_TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
-_BLANKS = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none"}
+_BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|N[VB]|[^\W\d][\w/¡¿.]*[!?]|#+|[¡¿].*[!?])|Err:\d{3}", re.IGNORECASE)
 # A sign such as % has no letters, so its key is empty.
-_UNITS = {"mw", "kw", "h", "mwh", "kwh", "km", ""}
-_LONGEST_UNIT = 6
+_UNITS = {"mw", "kw", "h", "mwh", "kwh", "km", "percent", ""}
+_PERCENT = re.compile(r"(\bin )?(%|％|(?<![a-z])(per ?cent|pct)(?![a-z]))", re.IGNORECASE)
+_LONGEST_UNIT = 7
 _HEADER_WITHIN_ROWS = 50
 
 
@@ -28,6 +31,8 @@ class _Header(NamedTuple):
     keys: list[str]
     """By column, each with its unit."""
     body_start: int
+    in_percent: set[int]
+    """The columns whose heading or unit says so."""
 
 
 def inline_tables(node: Any, block: type[Model] | None) -> Any:
@@ -47,7 +52,7 @@ def inline_tables(node: Any, block: type[Model] | None) -> Any:
 
 
 def _names_a_file(value: Any) -> bool:
-    return isinstance(value, dict) and "file" in value and set(value) <= {"file", "sheet", "decimal"}
+    return isinstance(value, dict) and "file" in value and set(value) <= {"file", "sheet", "decimal", "encoding"}
 
 
 def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
@@ -56,7 +61,9 @@ def _read_table(key: str, value: Any, block: type[Model]) -> list[Tree]:
     path = _find_file(options["file"], where)
     if options.get("decimal") not in (None, "point", "comma"):
         raise InputError(f"{where}.decimal: expected 'point' or 'comma'")
-    grid = read_grid(path, options.get("sheet"))
+    grid = read_grid(path, options.get("sheet"), options.get("encoding") and str(options["encoding"]))
+    for note in grid.notes:
+        snapshot.note(f"{path.name}: {note}")
     return _rows(grid, _fields(grid, block), options.get("decimal"))
 
 
@@ -98,35 +105,57 @@ def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list
             raise InputError(f"{grid.place(index)}: {len(cells)} cells, but the header has {len(header.keys)}")
         origin = Origin(grid.path, grid.lines[index])
         row: Tree = {}
-        for key, shape, cell in zip(header.keys, column_shapes, cells, strict=False):
+        for column, (key, shape, cell) in enumerate(zip(header.keys, column_shapes, cells, strict=False)):
             if shape and not _is_blank(cell, shape):
+                _check_cell(cell, key, grid, origin)
+                if column in header.in_percent and shape.is_number and not cell.endswith("%"):
+                    cell += "%"
                 row[placed(key, origin)] = _value(cell, key, shape, decimal, origin)
         if row:
             rows.append(row)
     if not rows:
         raise InputError(f"{grid.place(header.row)}: the table has a header and no rows")
-    return _without_total(rows)
+    return without_totals(rows)
+
+
+def _check_cell(cell: str, key: str, grid: Grid, origin: Origin) -> None:
+    """Left empty, such a cell would take its default, as a unit that never fails does."""
+    if cell == UNCALCULATED:
+        raise InputError(f"{origin}: {key}: holds a formula without its value; open the workbook and save it again")
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{origin}: {key}: holds the spreadsheet error {cell}; give the value, or empty the cell")
+    if grid.is_garbled and garbled(cell):
+        remedy = "save the file as UTF-8, or name the table as {file: ..., encoding: cp1251} or the like"
+        raise InputError(f"{origin}: this text is in an unknown code page; {remedy}")
 
 
 def _find_header(grid: Grid, fields: dict[str, Shape]) -> _Header:
     """The first row with the most known headings, joined with any row of units below it."""
 
     def known_headings(row: list[str]) -> int:
-        return sum(canonical(column_key(cell)) in fields for cell in row)
+        return sum(canonical(_key_of(cell, fields)) in fields for cell in row)
 
     known = [known_headings(row) for row in grid.rows[:_HEADER_WITHIN_ROWS]]
     if max(known) == 0:
         raise InputError(f"{grid.place(0)}: no header row; expected columns such as {', '.join(fields)}")
     top = known.index(max(known))
-    keys = [column_key(cell) for cell in grid.rows[top]]
+    keys = [_key_of(cell, fields) for cell in grid.rows[top]]
+    in_percent = {column for column, cell in enumerate(grid.rows[top]) if _PERCENT.search(cell)}
     below = top + 1
     if below == len(grid.rows) or not _is_unit_row(grid.rows[below], keys):
-        return _Header(top, keys, body_start=below)
+        return _Header(top, keys, below, in_percent)
     for column, cell in enumerate(grid.rows[below][: len(keys)]):
-        unit = column_key(cell)
-        if unit and not keys[column].endswith(unit):
+        if _PERCENT.search(cell):
+            in_percent.add(column)
+        elif (unit := column_key(cell)) and not keys[column].endswith(unit):
             keys[column] += f"_{unit}"
-    return _Header(top, keys, body_start=below + 1)
+    return _Header(top, keys, below + 1, in_percent)
+
+
+def _key_of(heading: str, fields: dict[str, Shape]) -> str:
+    """`Outage rate (percent)` is `outage_rate`."""
+    key = column_key(heading)
+    return key if canonical(key) in fields else column_key(_PERCENT.sub("", heading))
 
 
 def _is_unit_row(row: list[str], keys: list[str]) -> bool:
@@ -180,25 +209,6 @@ def _is_blank(cell: str, shape: Shape) -> bool:
     if shape.is_number or shape.choices:
         return cell.lower() in _BLANKS
     return not cell
-
-
-def _without_total(rows: list[Tree]) -> list[Tree]:
-    """A row of sums would be read as one more component, as large as all the others."""
-    for row in rows:
-        label = next(iter(row.values()))
-        if isinstance(label, str) and _TOTAL.fullmatch(label):
-            if row is rows[-1] and any(_is_sum(rows, key) for key in row):
-                return rows[:-1]
-            raise InputError(f"{origin_of(row)}: '{label}' looks like a row of sums; delete it, or rename it")
-    return rows
-
-
-def _is_sum(rows: list[Tree], key: str) -> bool:
-    try:
-        total = sum(float(row.get(key, 0)) for row in rows[:-1])
-        return math.isclose(total, float(rows[-1][key]), rel_tol=1e-3)
-    except (TypeError, ValueError):
-        return False
 
 
 def _value(cell: str, key: str, shape: Shape, decimal: Decimal, origin: Origin) -> Any:

@@ -1,7 +1,7 @@
 """Wind and PV plants, whose output follows the weather."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -14,13 +14,14 @@ from planner.system.series import Profile
 
 Speed = Annotated[float, Field(ge=0, le=100)]
 Height = Annotated[float, Field(gt=0, le=1000)]
+PVWATTS_LOSSES = 0.1408
 
 
 class Lossy(Model):
     """What the output of wind turbines and of PV have in common."""
 
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
-    """Share of the output lost to wakes, soiling, wiring and conversion."""
+    """Share of the output lost to wakes, soiling, wiring and conversion. Under `pvwatts` the default is 0.1408."""
 
 
 class Weathered(Model):
@@ -90,6 +91,25 @@ class WindCurve(Lossy):
     """Speed above which the turbine stops."""
     power_curve: Table[CurvePoint] = ()
     """A manufacturer's curve, in place of the five keys above. Output is zero outside its speeds."""
+    density_correction: Literal["none", "iec", "svenningsen"] | None = None
+    """How output follows the [density of the air](weather.md#air-density). Default: none, with a warning if high up."""
+
+    @property
+    def follows_density(self) -> bool:
+        return self.density_correction in ("iec", "svenningsen")
+
+    @property
+    def last_running_m_s(self) -> float:
+        """The highest speed at which it gives its most."""
+        if not self.power_curve:
+            return self.cut_out_m_s
+        return max(
+            self.power_curve, key=lambda point: (point.power_mw > 0.95 * self._top_mw, point.speed_m_s)
+        ).speed_m_s
+
+    @property
+    def _top_mw(self) -> float:
+        return max((point.power_mw for point in self.power_curve), default=self.capacity_mw)
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
@@ -98,10 +118,9 @@ class WindCurve(Lossy):
         if len(self.power_curve) == 1:
             raise InputError("needs at least two points", "power_curve")
         for index, (slower, faster) in enumerate(pairwise(self.power_curve), start=1):
-            if faster.speed_m_s <= slower.speed_m_s:
+            if faster.speed_m_s < slower.speed_m_s:
                 raise InputError("speeds must rise from row to row", "power_curve", index, "speed_m_s")
-        top = max((point.power_mw for point in self.power_curve), default=self.capacity_mw)
-        if not 0.8 * self.capacity_mw <= top <= 1.1 * self.capacity_mw:
+        if not 0.8 * self.capacity_mw <= (top := self._top_mw) <= 1.1 * self.capacity_mw:
             message = f"peaks at {top:g} MW, but capacity_mw, which is for one turbine, is {self.capacity_mw:g}"
             raise InputError(message, "power_curve")
         return self
@@ -136,18 +155,38 @@ class Panel(Model):
 class PvType(Lossy, Repairable, Priced):
     """A type of PV. Its capacity is its output at 1000 W/m² and a cell temperature of 25 °C."""
 
-    model: Literal["tilted", "fill-factor", "linear"] = "tilted"
-    """`tilted` follows the sun on a fixed plane. The other two take the irradiance as the file gives it."""
+    model: Literal["tilted", "pvwatts", "fill-factor", "linear"] = "tilted"
+    """See [PV](weather.md#pv). Only `pvwatts` has the usual losses and an inverter."""
     tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
-    """Slope of the plane. Default: the latitude, up to 45°."""
+    """Slope of the plane. Default: the latitude, up to 45°. With tracking it is that of the axis, by default 0."""
     azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
     """Direction that the plane faces, clockwise from north. Default: the equator."""
     power_change_per_c: Annotated[float, Field(ge=-0.02, le=0)] = -0.004
-    """`tilted`: change in output, as a share, for each degree of cell temperature above 25 °C."""
+    """`tilted` and `pvwatts`: change in output, as a share, for each degree of cell temperature above 25 °C."""
     noct_c: Annotated[float, Field(ge=20, le=80)] = 43
     """Cell temperature at 800 W/m² in air of 20 °C."""
     panel: Panel = Panel()
     """`fill-factor`: the module."""
+    dc_ac_ratio: Annotated[float, Field(ge=0.5, le=5)] = 1.2
+    """`pvwatts`: the capacity of the modules over that of the inverter, which clips what is more."""
+    inverter_efficiency: Annotated[float, Field(ge=0.5, le=0.995)] = 0.96
+    """`pvwatts`: at the inverter's rating."""
+    tracking: Literal["fixed", "one-axis"] = "fixed"
+    """`pvwatts`: `one-axis` turns up to 45° each way, and back where rows would shade one another."""
+    ground_coverage_ratio: Annotated[float, Field(ge=0, le=0.9)] = 0.4
+    """`pvwatts`: the width of a row over the distance between rows. Give 0 for a roof or a single row."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_usual_losses(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("model") == "pvwatts" and given.get("losses") is None:
+            return given | {"losses": PVWATTS_LOSSES}
+        return given
+
+    @property
+    def has_a_plane(self) -> bool:
+        """Whether the model carries the light of the sky onto the modules."""
+        return self.model in ("tilted", "pvwatts")
 
 
 class PvPlant(Plant, PvType):

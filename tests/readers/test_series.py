@@ -82,9 +82,13 @@ def test_daylight_saving_gives_one_regular_series(write, zone, told):
     assert str(found.times[0]) == ("2020-12-31T23:00" if "Auckland" in zone else "2021-01-01T00:00")
 
 
-def test_a_zone_that_the_file_contradicts_is_refused(write):
-    with pytest.raises(InputError, match="set timezone to UTC-06:00"):
-        series(write("a.csv", table(hours(8760, "2021-01-01"), range(8760))), "load", timezone="America/Chicago")
+def test_a_file_with_24_hours_in_every_day_is_read_on_the_zone_that_is_given(write):
+    found = series(write("a.csv", table(hours(8760, "2021-01-01"), range(8760))), "load", timezone="America/Chicago")
+    at = dict(zip(map(str, found.times), found.values, strict=True))
+    assert (at["2021-01-01T00:00"], at["2021-07-01T00:00"], at["2021-12-01T00:00"]) == (0, 181 * 24 + 1, 334 * 24)
+    said = " ".join(found.notes)
+    assert "skipped 2021-03-14 02:00" in said and "set timezone to UTC-06:00" in said
+    assert "filled in: 2021-11-07 01:00 to 2021-11-07 02:00" in said
 
 
 def test_hours_1_to_24_end_their_steps(write):

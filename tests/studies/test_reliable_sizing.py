@@ -129,7 +129,9 @@ def test_a_target_out_of_reach_exits_3_with_the_nearest_design(write):
 
 def test_stricter_targets_cost_more_and_are_drawn(tmp_path):
     sweep = {"objectives.reliability.eens_mwh": [0.2, 5]}
-    results = planner.run(study(objectives={}, sweep=sweep, candidates={"diesel": DIESEL, "battery": STORE}), tmp_path, workers=1)
+    results = planner.run(
+        study(objectives={}, sweep=sweep, candidates={"diesel": DIESEL, "battery": STORE}), tmp_path, workers=1
+    )
     strict, loose = (figures(results, f"objectives.reliability.eens_mwh={most}, reliable") for most in (0.2, 5))
     assert strict["annual_cost"].value > loose["annual_cost"].value
     assert strict["eens_bound"].value <= 0.2 < loose["eens_bound"].value <= 5

@@ -83,7 +83,7 @@ class SitingGenes:
         return tuple(gene for lot in zip(types, steps, strict=True) for gene in lot)
 
     def counts(self, plan: Plan) -> Ints:
-        counts = np.zeros(self.siting.shear.shape, np.int64)
+        counts = np.zeros(self.siting.hubs.shape, np.int64)
         for lot, (k, steps) in enumerate(zip(plan[::2], plan[1::2], strict=True)):
             counts[lot // self._lots, k] += steps // self._sizes[k]
         return counts

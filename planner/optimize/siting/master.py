@@ -70,7 +70,7 @@ def _cost_without_wind(siting: Siting) -> float:
 
 def most_turbines(siting: Siting) -> Floats:
     """By site and type. Beyond a site's least capacity, no best plan spends more on a lot than all risk costs."""
-    limits, (sites, types) = siting.limits, siting.shear.shape
+    limits, (sites, types) = siting.limits, siting.hubs.shape
     most_mw = np.minimum(limits.most_mw, math.inf if limits.total_mw is None else limits.total_mw)
     most = most_mw[:, None] / siting.size_mw
     if limits.budget is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,11 +31,23 @@ class SitingLimits:
     max_types: int | None
 
 
+class Hubs(NamedTuple):
+    """By site and type."""
+
+    shear: Floats
+    """Hub speed over the site's."""
+    density: Floats
+    """As a share of the standard one."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.shear.shape
+
+
 @dataclass(frozen=True, eq=False)
 class Siting:
     turbines: tuple[WindType, ...]
-    shear: Floats
-    """Hub speed over the site's, by site and type."""
+    hubs: Hubs
     situations: Situations
     loads_mw: Floats
     """By situation: the loads that it may meet, which have the probabilities `load_odds`."""
@@ -58,8 +71,8 @@ class Siting:
     @cached_property
     def output(self) -> Floats:
         """As a share of capacity, by site, type and situation."""
-        every_lot = np.argwhere(np.ones_like(self.shear))
-        return output_of(self.turbines, self.shear, self.situations.speed_m_s, every_lot).reshape(*self.shear.shape, -1)
+        every_lot = np.argwhere(np.ones(self.hubs.shape))
+        return output_of(self.turbines, self.hubs, self.situations.speed_m_s, every_lot).reshape(*self.hubs.shape, -1)
 
     @cached_property
     def derated_mw(self) -> Floats:
@@ -156,9 +169,12 @@ class WithOutages:
         return shortfall, -chance
 
 
-def output_of(turbines: Sequence[WindType], shear: Floats, speed_m_s: Floats, lots: Ints) -> Floats:
+def output_of(turbines: Sequence[WindType], hubs: Hubs, speed_m_s: Floats, lots: Ints) -> Floats:
     """As a share of capacity, for each row of a site and a type."""
-    rows = [turbine_output(turbines[k], speed_m_s[s] * shear[s, k]) * (1 - turbines[k].losses) for s, k in lots]
+    rows = [
+        turbine_output(turbines[k], speed_m_s[s] * hubs.shear[s, k], hubs.density[s, k]) * (1 - turbines[k].losses)
+        for s, k in lots
+    ]
     return np.array(rows).reshape(len(lots), speed_m_s.shape[1])
 
 

@@ -1,7 +1,8 @@
 """From a file's stamps to the starts of its steps on one clock without daylight saving."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, tzinfo
+from itertools import product
 
 import numpy as np
 
@@ -18,9 +19,14 @@ from planner.core.dates import (
     year_of,
 )
 from planner.core.errors import InputError
-from planner.readers.series.record import Column, Record
+from planner.readers.series import summer_time
+from planner.readers.series.column import Column
+from planner.readers.series.record import Record
+from planner.readers.series.stamps import Stamps
 from planner.readers.sources import FileFacts
-from planner.readers.zones import offset_name, parse_zone, standard_offset_h
+from planner.readers.zones import UNIVERSAL, offset_name, parse_zone, standard_offset_h
+
+_LONGEST_SUMMER = np.timedelta64(240, "D")
 
 
 @dataclass
@@ -39,6 +45,8 @@ class Clocked:
     summers: tuple[np.datetime64, ...] = ()
     """As in `Series`, and so is the next."""
     skips_an_hour: bool = False
+    stray_minutes: int = 0
+    """Added to the time of a row between the steps, this carries it into the step that it belongs to."""
 
 
 def as_times(minutes: Ints) -> Times:
@@ -47,7 +55,7 @@ def as_times(minutes: Ints) -> Times:
 
 def hour_ending(record: Record, facts: FileFacts) -> bool | None:
     """Whether stamps end their steps, by the user, the format, the heading or the span of the file."""
-    for stated in (facts.hour_ending, record.layout.ending, record.times.ending):
+    for stated in (facts.hour_ending, record.layout.ending, record.times.ending, record.layout.says_ending or None):
         if stated is not None:
             return stated
     if record.times.stamps is not None and record.step_minutes:
@@ -60,7 +68,24 @@ def hour_ending(record: Record, facts: FileFacts) -> bool | None:
 def file_zone(record: Record, facts: FileFacts) -> tzinfo | None:
     if facts.timezone:
         return parse_zone(facts.timezone)
-    return UTC if record.times.is_utc else record.layout.zone
+    return UTC if record.times.is_utc else (record.times.stamps and record.times.stamps.zone) or record.layout.zone
+
+
+def _own_offsets(stamps: Stamps, facts: FileFacts, notes: list[str]) -> Ints | None:
+    """The offsets of the stamps, unless they rest on an abbreviation that does not suit the user's zone."""
+    if stamps.offsets is None or set(stamps.abbreviations) <= set(UNIVERSAL):
+        return stamps.offsets
+    names = " and ".join(stamps.abbreviations)
+    if facts.timezone is None:
+        if stamps.abbreviations == ("CST",):
+            notes.append("CST was taken as UTC-06:00; if it is another clock, such as China's, set timezone")
+        return stamps.offsets
+    standard = 60 * standard_offset_h(parse_zone(facts.timezone), int(year_of(as_times(stamps.minutes[:1]))[0]))
+    is_summer = any(name.endswith(("DT", "EST")) and name != "EST" for name in stamps.abbreviations)
+    if stamps.offsets.min() == standard or (is_summer and stamps.offsets.max() == standard + 60):
+        return stamps.offsets
+    notes.append(f"{names} in the stamps was taken to be the clock of {facts.timezone}, as the study says")
+    return None
 
 
 def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, notes: list[str]) -> Clocked:
@@ -78,23 +103,31 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
     if stamps is None:
         return _without_stamps(record, len(column.rows), step, zone)
     ending = bool(hour_ending(record, facts)) or column.heading.ending
-    if ending and facts.hour_ending is record.layout.ending is record.times.ending is None:
+    is_stated = record.layout.says_ending or not (
+        facts.hour_ending is record.layout.ending is record.times.ending is None
+    )
+    if ending and not is_stated:
         taken = "were taken as step ends; if they begin their steps, set hour_ending to false"
         notes.append(f"the stamps run from the end of a day's first step to midnight, and {taken}")
     wall = stamps.minutes[column.rows]
     clocked = Clocked(wall - step * ending, np.ones(len(wall), bool), step, dated=stamps.has_year)
+    clocked.stray_minutes = (step - 1) * ending
     if _is_typical_year(as_times(clocked.minutes)):
         clocked.minutes, clocked.dated = (
             in_year(as_times(clocked.minutes), NOMINAL_YEAR).astype(np.int64),
             False,
         )
-    if stamps.offsets is not None:
-        offsets = stamps.offsets[column.rows]
+    if (offsets := _own_offsets(stamps, facts, notes)) is not None:
+        offsets = offsets[column.rows]
         clocked.minutes, clocked.utc_offset_h = clocked.minutes - offsets + offsets.min(), offsets.min() / 60
+    elif stamps.midnights is not None and clocked.dated:
+        _count_from_midnight(clocked, stamps.midnights[column.rows], zone, notes)
     elif zone is not None:
-        _leave_daylight_saving(clocked, zone, ending, np.isfinite(column.values), record, notes)
+        _leave_daylight_saving(clocked, zone, ending, np.isfinite(column.values), notes)
     else:
-        _infer_daylight_saving(clocked, notes)
+        _infer_daylight_saving(clocked, np.isfinite(column.values), record, notes)
+        if record.layout.usual_clock:
+            notes.append(f"{record.layout.usual_clock}; if this file still has them so, set timezone")
     instant = record.layout.instantaneous and not ending
     phase = int(np.bincount(clocked.minutes % step).argmax())
     clocked.centre_minutes = step / 2
@@ -105,6 +138,7 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
     else:
         clocked.centre_minutes = phase + (0 if phase * 2 == step else step / 2)
     clocked.minutes, clocked.stamp_minutes = clocked.minutes - phase, 0 if instant else phase
+    clocked.stray_minutes = clocked.stray_minutes or phase
     return clocked
 
 
@@ -130,82 +164,67 @@ def _is_typical_year(times: Times) -> bool:
     return len(set(months % 12)) == len(months) and int((np.diff(months[np.argsort(months % 12)]) != 1).sum()) >= 2
 
 
-def _shifts(hours: Ints, zone: tzinfo, standard_h: float, fold: int) -> Ints:
-    """Minutes of daylight saving within each of these hours since 1970. `fold` is 1 for an hour's second coming."""
-    epoch, standard = datetime(1970, 1, 1), timedelta(hours=standard_h)
-
-    def at(hours: Ints) -> Ints:
-        moments = ((epoch + timedelta(hours=hour, minutes=30)).replace(fold=fold) for hour in hours.tolist())
-        return np.array(
-            [((zone.utcoffset(m) or timedelta()) - standard) // timedelta(minutes=1) for m in moments], np.int64
-        )
-
-    # Only the days on which the clocks change are asked hour by hour.
-    days, day_of_hour = np.unique(hours // 24, return_inverse=True)
-    shifts, after = at(24 * days - 1)[day_of_hour], at(24 * days + 24)[day_of_hour]
-    changing = np.flatnonzero(shifts != after)
-    shifts[changing] = at(hours[changing])
-    return shifts
-
-
-def _summer_shift(minutes: Ints, zone: tzinfo, standard_h: float) -> tuple[Ints, Flags]:
-    """Minutes of daylight saving at each wall time, and whether that time exists.
-
-    A time that comes twice is summer time the first time. One that comes once in the hour that the clocks repeat
-    is summer time until the stamps have stepped back.
-    """
-    early, late = (_shifts(minutes // 60, zone, standard_h, fold) for fold in (0, 1))
-    shift = early.copy()
-    doubtful = np.flatnonzero(early > late)[:: 1 if minutes[0] <= minutes[-1] else -1]
-    for day in np.unique(minutes[doubtful] // DAY_MINUTES):
-        rows = doubtful[minutes[doubtful] // DAY_MINUTES == day]
-        _, first, which, count = np.unique(minutes[rows], return_index=True, return_inverse=True, return_counts=True)
-        has_stepped_back = np.cumsum(np.diff(minutes[rows], prepend=minutes[rows[0]]) < 0) > 0
-        is_late = np.where(count[which] > 1, first[which] != np.arange(len(rows)), has_stepped_back)
-        shift[rows[is_late]] = late[rows[is_late]]
-    return shift, early >= late
-
-
-def _leave_daylight_saving(
-    clocked: Clocked, zone: tzinfo, ending: bool, has_value: Flags, record: Record, notes: list[str]
-) -> None:
+def _leave_daylight_saving(clocked: Clocked, zone: tzinfo, ending: bool, has_value: Flags, notes: list[str]) -> None:
     standard = clocked.utc_offset_h = standard_offset_h(zone, int(year_of(as_times(clocked.minutes[:1]))[0]))
     if zone.utcoffset(None) is not None:
         return
     # A stamp that ends an hour may be the hour's start plus one, or the time that the clock then showed.
-    for lead in (0, clocked.step_minutes) if ending else (0,):
-        shift, exists = _summer_shift(clocked.minutes + lead, zone, standard)
-        if not (has_value & ~exists).any():
-            break
-    else:
-        when = as_times(clocked.minutes)[has_value & ~exists][0]
-        raise InputError(
-            f"{record.path}: has a value at {time_text(when)}, which the clocks of {zone} skipped; "
-            f"if the file ignores daylight saving, set timezone to {offset_name(standard)}",
-            "timezone",
+    # Some files do the one in spring and the other in autumn.
+    leads, is_early = (0, clocked.step_minutes) if ending else (0,), month_of(as_times(clocked.minutes)) < 6
+    tries = [
+        summer_time.shift_in_zone(clocked.minutes + np.where(is_early, early, late), zone, standard)
+        for early, late in product(leads, leads)
+    ]
+    shift, exists = min(tries, key=lambda one: ((has_value & ~one[1]).sum(), -len(np.unique(clocked.minutes - one[0]))))
+    if (skipped := has_value & ~exists).any():
+        notes.append(
+            f"the clocks of {zone} skipped {time_text(as_times(clocked.minutes)[skipped].min())}, so the values of "
+            f"such times were dropped ({skipped.sum()} in all); if the file ignores daylight saving, "
+            f"set timezone to {offset_name(standard)}"
         )
     clocked.minutes, clocked.exists = clocked.minutes - shift, exists
     if shift.any():
         notes.append(f"daylight saving was taken out; times are {offset_name(standard)}")
 
 
-def _infer_daylight_saving(clocked: Clocked, notes: list[str]) -> None:
+def _count_from_midnight(clocked: Clocked, midnights: Ints, zone: tzinfo | None, notes: list[str]) -> None:
+    """Numbered periods run on through a change of the clocks, so only the day's midnight is moved."""
+    if zone is not None and zone.utcoffset(None) is None:
+        clocked.utc_offset_h = standard_offset_h(zone, int(year_of(as_times(midnights[:1]))[0]))
+        clocked.minutes = clocked.minutes - summer_time.shift_in_zone(midnights, zone, clocked.utc_offset_h)[0]
+    else:
+        shift = summer_time.shift_by_length_of_day(clocked.minutes, midnights, clocked.step_minutes)
+        _take_out(clocked, shift, np.argsort(clocked.minutes - shift))
+        if zone is not None:
+            clocked.summers, clocked.utc_offset_h = (), standard_offset_h(zone, NOMINAL_YEAR)
+    notes.append("days of 23 or 25 hours show daylight saving, which was taken out")
+
+
+def _infer_daylight_saving(clocked: Clocked, has_value: Flags, record: Record, notes: list[str]) -> None:
     """Without a zone, a night hour skipped in spring and another repeated in autumn still tell."""
     order = np.arange(len(clocked.minutes))[:: 1 if clocked.minutes[0] <= clocked.minutes[-1] else -1]
-    minutes = clocked.minutes[order]
-    month = month_of(as_times(minutes[1:])) + 1
-    sunday = (minutes[1:] // 1440 + 3) % 7 == 6
-    plausible = np.isin(month, (3, 4, 9, 10, 11)) & sunday & (minutes[1:] % 1440 <= 240)
-    jumps = np.diff(minutes) - clocked.step_minutes
-    jumps = np.where(plausible & (np.abs(jumps) == 60), jumps, 0)
-    shift = np.concatenate([[0], np.cumsum(jumps)])
+    minutes, step = clocked.minutes[order], clocked.step_minutes
+    # The hour that was skipped may stand in the file without values.
+    for ignored in (np.zeros(len(order), bool), ~has_value[order] & summer_time.is_in_a_night_of_change(minutes)):
+        jumps = np.zeros(len(order), np.int64)
+        jumps[~ignored] = summer_time.jumps_of_an_hour(minutes[~ignored], step)
+        shift = np.cumsum(jumps)
+        if (jumps < 0).any() and np.ptp(shift) == 60 and (jumps > 0).any():
+            break
     if (jumps < 0).any() and np.ptp(shift) == 60:
-        clocked.minutes = clocked.minutes.copy()
-        clocked.minutes[order] -= shift - shift.min()
-        starts = np.append(clocked.minutes[order], clocked.minutes.max() + clocked.step_minutes)
-        changes = np.flatnonzero(np.diff(shift - shift.min(), prepend=0, append=0))
-        clocked.summers = tuple(as_times(starts[changes]))
+        clocked.exists[order[ignored]] = False
+        _take_out(clocked, (shift - shift.min())[order], order)
+        if np.diff(clocked.summers)[::2].max() > _LONGEST_SUMMER:
+            message = "repeats an hour in autumn and skips none in spring, so its clock is in doubt; set timezone"
+            raise InputError(f"{record.path}: {message}", "timezone")
         notes.append("a repeated night hour shows daylight saving, which was taken out")
-    elif (jumps > 0).any():
+    elif (summer_time.jumps_of_an_hour(minutes, step) > 0).any():
         clocked.skips_an_hour = True
         notes.append("a Sunday night lacks an hour, as when clocks go forward; if they did, set timezone")
+
+
+def _take_out(clocked: Clocked, shift: Ints, order: Ints) -> None:
+    """`order` puts the rows in the order of time."""
+    clocked.minutes = clocked.minutes - shift
+    starts = np.append(clocked.minutes[order], clocked.minutes.max() + clocked.step_minutes)
+    clocked.summers = tuple(as_times(starts[np.flatnonzero(np.diff(shift[order], prepend=0, append=0))]))

@@ -8,19 +8,26 @@ import numpy as np
 from planner.core.dates import time_text
 from planner.core.errors import InputError
 from planner.readers.numbers import Decimal
+from planner.readers.series.choice import named_columns, stated_unit
 from planner.readers.series.clock import as_times, file_zone, hour_ending, set_clock
+from planner.readers.series.column import Column
 from planner.readers.series.headings import INNER_UNITS, quantity_of_unit
-from planner.readers.series.record import Column, Record, read_record
-from planner.readers.series.regular import named_columns, stated_unit
+from planner.readers.series.marks import without_marks
+from planner.readers.series.record import Record, read_record
 from planner.readers.series.units import Unit
 from planner.readers.sources import FileFacts
 from planner.readers.zones import offset_name
 
 
 def describe(
-    path: Path, name: str | None, unit: str | None, sheet: str | None, decimal: Decimal | None
+    path: Path,
+    name: str | None,
+    unit: str | None,
+    sheet: str | None,
+    decimal: Decimal | None,
+    encoding: str | None = None,
 ) -> dict[str, Any]:
-    record = read_record(path, sheet, None, decimal)
+    record = read_record(path, sheet, None, decimal, encoding)
     columns = named_columns(record, name) if name else record.columns
     given = stated_unit(unit) if unit else None
     series = [_series(record, column, given, len(columns) == 1) for column in columns]
@@ -48,7 +55,9 @@ def describe(
         "hour_ending": hour_ending(record, FileFacts()),
         "latitude": record.layout.latitude,
         "longitude": record.layout.longitude,
+        "elevation_m": record.layout.elevation_m,
         "series": series,
+        "other_columns": record.other_columns,
         "notes": notes,
     }
 
@@ -61,9 +70,10 @@ def _series(record: Record, column: Column, given: Unit | None, is_only: bool) -
         raise InputError(f"{record.path}: {given.name} is no unit of '{heading.name}', which holds {quantity}")
     if given and (is_only or (fits and unit is None)):
         unit, quantity = given, quantity or quantity_of_unit(given)
+    values = without_marks(column.values, quantity, unit, record.step_minutes)
+    values = values[np.isfinite(values)]
     if unit and (unit.per_step and not record.step_minutes):
         unit = None
-    values = column.values[np.isfinite(column.values)]
     if unit:
         values = unit.to_inner(values, (record.step_minutes or 60) / 60)
     return {

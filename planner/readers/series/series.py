@@ -34,6 +34,7 @@ class Series:
     """Without an offset: `local` by its nature, `unstated` in a user's own file, or `lost` from a download."""
     latitude: float | None = None
     longitude: float | None = None
+    elevation_m: float | None = None
     height_m: float | None = None
     rated_mw: float | None = None
     notes: tuple[str, ...] = ()

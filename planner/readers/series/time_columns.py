@@ -1,29 +1,22 @@
 """Which columns of a sheet tell the time, and what they say."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Ints
+from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
 from planner.readers.numbers import looks_numeric, parse_number
-from planner.readers.series import stamps
-from planner.readers.series.headings import words
-from planner.readers.series.sheet import Sheet
+from planner.readers.series import dates, periods, stamps, time_names
+from planner.readers.series.headings import read_heading
+from planner.readers.series.sheet import Sheet, is_blank
 from planner.readers.series.stamps import Stamps
 
-_PARTS = {
-    "year": "year|yr|yyyy|jahr",
-    "month": "month|mo|mon|mm|monat",
-    "day": "day|dy|dd|tag",
-    "hour": r"hours?|hr|hh|h|he|stunde|period|time|hour (ending|beginning|end|number|of day|of year)|time h",
-    "minute": "minute|min|mi",
-}
-_DATE_NAME = re.compile(r"\b(date|time|datetime|timestamp|period|datum|zeit\w*|epoch|hour end\w*)\b")
-_ENDING = re.compile(r"\b(end|ending|he|to|bis)\b")
-_BEGINNING = re.compile(r"\b(start|beginning|begin|from|von)\b")
+_LIKE_A_TIME = re.compile(r".*(\d:\d\d|(19|20)\d\d\D+\d|\d\D+(19|20)\d\d\b).*")
 
 
 @dataclass
@@ -37,103 +30,231 @@ class TimeColumns:
     """There are no dates, but a column numbers the hours."""
 
 
-def _mostly(sheet: Sheet, column: int, test: Callable[[str], bool]) -> bool:
-    cells = [row[column] for row in sheet.rows[:: max(1, len(sheet.rows) // 30)] if column < len(row)]
-    return 2 * sum(map(test, filter(None, cells))) > len(cells) > 0
+class _Reading(NamedTuple):
+    """One way in which a sheet tells the time."""
+
+    stamps: Stamps
+    title: str
+    columns: tuple[int, ...]
 
 
-def _numbers(sheet: Sheet, column: int) -> np.ndarray:
-    cells = sheet.column(column)
-    known = {cell: parse_number(cell, "point") for cell in set(cells)}
-    known |= {cell: parse_number(cell, "comma") for cell, value in known.items() if value is None}
-    for row, cell in enumerate(cells):
-        if known[cell] is None:
-            raise InputError(f"{sheet.place(row)}: '{cell}' is no part of a date or time")
-    return np.array([known[cell] for cell in cells], float)
+@dataclass
+class _Columns:
+    """A sheet's columns by what most of their cells look like."""
+
+    sheet: Sheet
+    day_first: bool | None
+
+    def __post_init__(self) -> None:
+        self.names = [*self.sheet.header, *[""] * self.sheet.width][: self.sheet.width]
+        self.numeric, self.clocks = self.mostly(looks_numeric), self.mostly(stamps.looks_like_clock)
+        self.parts = {
+            part: column
+            for part, column in time_names.parts_named(self.names).items()
+            if column in self.numeric or (part == "month" and self.is_mostly(column, _is_month))
+        }
+
+    def is_mostly(self, column: int, test: Callable[[str], bool]) -> bool:
+        cells = self.sheet.sample(column)
+        return 2 * sum(map(test, filter(None, cells))) > len(cells) > 0
+
+    def mostly(self, test: Callable[[str], bool]) -> list[int]:
+        return [column for column in range(self.sheet.width) if self.is_mostly(column, test)]
+
+    def numbers(self, column: int) -> Floats:
+        cells = self.sheet.column(column)
+        known = {cell: parse_number(cell, "point") for cell in set(cells)}
+        known |= {cell: parse_number(cell, "comma") for cell, value in known.items() if value is None}
+        known |= {cell: dates.month_number(cell) for cell, value in known.items() if value is None}
+        for row, cell in enumerate(cells):
+            if known[cell] is None:
+                raise InputError(f"{self.sheet.place(row)}: '{cell}' is no part of a date or time")
+        return np.array([known[cell] for cell in cells], float)
+
+    def whole(self, part: str) -> Ints:
+        return np.asarray(np.clip(self.numbers(self.parts[part]), -1, 1e6).astype(np.int64))
+
+    @cached_property
+    def dated(self) -> dict[int, Stamps]:
+        """A fault in the first such column is an error. Any other may be the time of a peak or of a revision."""
+        found: dict[int, Stamps] = {}
+        written = self.mostly(stamps.looks_like_date)
+        for column in range(self.sheet.width):
+            order = time_names.day_comes_first(self.names[column]) if self.day_first is None else self.day_first
+            try:
+                if column in written:
+                    found[column] = stamps.parse_dates(self.sheet.column(column), order, self.sheet.place)
+                elif column in self.numeric and (read := self._from_numbers(column, bool(written or found))):
+                    found[column] = read
+            except InputError:
+                if not any(one.has_clock for one in found.values()):
+                    raise
+        return found
+
+    def _from_numbers(self, column: int, has_dates: bool) -> Stamps | None:
+        name, sample = self.names[column], self.sheet.sample(column)
+        is_named = time_names.speaks_of_time(name)
+        if not all(re.match(r"\d{5}", cell) for cell in sample if not is_blank(cell)):
+            return None
+        if not is_named and (has_dates or read_heading(name).unit or not all(map(looks_numeric, sample))):
+            return None
+        return stamps.from_numbers(self.numbers(column), is_named)
 
 
-def _whole(sheet: Sheet, column: int) -> Ints:
-    return np.asarray(np.clip(_numbers(sheet, column), -1, 1e6).astype(np.int64))
+def _is_month(cell: str) -> bool:
+    return cell.rstrip(".").isalpha() and dates.month_number(cell) is not None
 
 
 def find_times(sheet: Sheet, day_first: bool | None) -> TimeColumns:
-    names = [words(name) for name in (*sheet.header, *[""] * sheet.width)][: sheet.width]
-    numeric = [c for c in range(sheet.width) if _mostly(sheet, c, looks_numeric)]
-    dates = [c for c in range(sheet.width) if _mostly(sheet, c, stamps.looks_like_date)]
-    clocks = [c for c in range(sheet.width) if _mostly(sheet, c, stamps.looks_like_clock)]
-    parts = {part: c for c in numeric[::-1] for part, name in _PARTS.items() if re.fullmatch(name, names[c])}
-    if not sheet.header and dates and dates[0] + 1 in numeric and len(numeric) > 1:
-        hours = set(sheet.column(dates[0] + 1))
-        if len(hours) in (24, 25) and all(cell.isdigit() and int(cell) <= 25 for cell in hours):
-            parts["hour"] = dates[0] + 1
-    found = TimeColumns(used={*dates, *clocks, *parts.values()})
-    parsed = {c: stamps.parse_dates(sheet.column(c), _order(names[c], day_first), sheet.place) for c in dates}
-    for c in numeric:
-        if _DATE_NAME.search(names[c]) and (read := stamps.from_numbers(_numbers(sheet, c))):
-            parsed[c] = read
-            parts = {part: column for part, column in parts.items() if column != c}
-            found.used.add(c)
+    columns = _Columns(sheet, day_first)
+    readings = list(_readings(columns))
+    used = {*columns.dated, *columns.clocks, *columns.parts.values()}
+    if not readings:
+        _refuse_unread_times(columns)
+        return TimeColumns(used=used, counts_hours=_counts_hours(columns))
+    # The date of a bill or a revision tells few rows apart.
+    distinct = [len(np.unique(reading.stamps.minutes)) for reading in readings]
+    readings = [reading for reading, count in zip(readings, distinct, strict=True) if count >= 0.9 * max(distinct)]
     # UTC is free of daylight saving, and the start of a step is what we keep.
-    ranked = sorted(
-        parsed, key=lambda c: (not parsed[c].has_clock, not _is_utc(names[c]), bool(_ENDING.search(names[c])))
-    )
-    hour = next(iter([*clocks, *([parts["hour"]] if "hour" in parts else [])]), None)
-    if ranked and (parsed[ranked[0]].has_clock or hour is None):
-        found.stamps, title = parsed[ranked[0]], names[ranked[0]]
-    elif ranked or {"month", "day"} <= parts.keys():
-        days = parsed[ranked[0]] if ranked else _days_from_parts(sheet, parts)
-        found.stamps = days if hour is None else _with_clock(sheet, days, hour, parts.get("minute"))
-        title = " ".join(names[c] for c in (*ranked[:1], *([] if hour is None else [hour])))
-    else:
-        found.counts_hours = hour is not None and _counts_hours(sheet, hour, hour in clocks)
-        return found
-    found.is_utc = _is_utc(title)
-    if found.stamps.is_range or _BEGINNING.search(title):
-        found.ending = False
-    elif found.stamps.has_hour_24 or _ENDING.search(title):
-        found.ending = True
-    for c in ranked[1:]:
-        same_end = bool(_ENDING.search(names[c])) == bool(_ENDING.search(title))
-        if parsed[c].has_clock and re.search(r"\b(local|ept|cet|cest)\b", names[c]) and same_end:
-            found.local_offset_h = float((parsed[c].minutes - found.stamps.minutes).min()) / 60
+    best, *others = sorted(readings, key=lambda one: (not time_names.is_utc(one.title), _is_ending(one) is True))
+    found = TimeColumns(best.stamps, used | set(best.columns), _is_ending(best), time_names.is_utc(best.title))
+    if not best.stamps.has_clock and max(distinct) < len(sheet.rows):
+        _refuse_unread_times(columns, found.used)
+    for other in others:
+        if time_names.is_local(other.title) and time_names.is_ending(other.title) == time_names.is_ending(best.title):
+            found.local_offset_h = float((other.stamps.minutes - best.stamps.minutes).min()) / 60
+            found.ending = _is_ending(other) if found.ending is None else found.ending
     return found
 
 
-def _is_utc(title: str) -> bool:
-    return re.search(r"\b(utc|gmt)\b(?! \d)", title) is not None
+def _is_ending(reading: _Reading) -> bool | None:
+    said = time_names.is_ending(reading.title)
+    return False if False in (said, reading.stamps.ending) else said or reading.stamps.ending
 
 
-def _order(title: str, day_first: bool | None) -> bool | None:
-    return day_first if day_first is not None else True if "dd mm" in title else False if "mm dd yy" in title else None
+def _readings(columns: _Columns) -> Iterator[_Reading]:
+    for column, read in columns.dated.items():
+        whole = _Reading(read, columns.names[column], (column,))
+        yield whole if read.has_clock else _with_time_of_day(columns, whole)
+    if not any(read.has_clock for read in columns.dated.values()) and (days := _days_from_parts(columns)):
+        yield _with_time_of_day(columns, _Reading(days, "", ()))
 
 
-def _days_from_parts(sheet: Sheet, parts: dict[str, int]) -> Stamps:
-    month, day = _whole(sheet, parts["month"]), _whole(sheet, parts["day"])
-    if "year" in parts:
-        return Stamps(stamps.from_parts(_whole(sheet, parts["year"]), month, day, sheet.place))
-    year = np.full(len(day), 2024 if ((month == 2) & (day == 29)).any() else 2001)
-    return Stamps(stamps.from_parts(year, month, day, sheet.place), has_year=False)
-
-
-def _with_clock(sheet: Sheet, days: Stamps, hour: int, minute: int | None) -> Stamps:
-    cells = sheet.column(hour)
-    if all(re.fullmatch(r"\d{1,2}[.,]\d+|\d{1,2}", cell) for cell in set(cells)):
-        hours = _numbers(sheet, hour)
-        if hours.max() > 24:
-            message = "hours run past 24, so they are not hours of the clock; give times such as 00:30"
-            raise InputError(f"{sheet.place(int(hours.argmax()))}: {message}")
-        clock = Stamps(np.round(hours * 60).astype(np.int64), has_hour_24=bool(hours.max() == 24))
+def _days_from_parts(columns: _Columns) -> Stamps | None:
+    parts, place = columns.parts, columns.sheet.place
+    if {"month", "day"} <= parts.keys() and (columns.whole("day").max() <= 31 or columns.dated):
+        month, day, later = columns.whole("month"), columns.whole("day"), np.zeros(1, np.int64)
+        has_leap_day = ((month == 2) & (day == 29)).any()
+    elif (part := "day of year" if "day of year" in parts else "day") in parts and not columns.dated:
+        later = columns.whole(part) - 1
+        # Days that are counted from the first of a series need no calendar.
+        if later.min() < 0 or later.max() > 365 or (later[0] == 0 and (part == "day" or "year" not in parts)):
+            return None
+        if part == "day" and later.max() < 31:
+            return None
+        month = day = np.ones(len(later), np.int64)
+        has_leap_day = later.max() == 365
     else:
-        clock = stamps.parse_clocks(cells, sheet.place)
-    minutes = days.minutes + clock.minutes + (0 if minute is None else _whole(sheet, minute))
-    return Stamps(minutes, clock.offsets, clock.has_hour_24, clock.is_range, days.has_year)
+        return None
+    year = columns.whole("year") if "year" in parts else np.full(len(day), 2024 if has_leap_day else 2001)
+    minutes = dates.from_parts(year, month, day, place) + 1440 * later
+    return Stamps(minutes, has_year="year" in parts, has_clock=False)
 
 
-def _counts_hours(sheet: Sheet, column: int, is_clock: bool) -> bool:
-    """Whether the column steps by one hour from row to row. A row left out is an error."""
-    hours = stamps.parse_clocks(sheet.column(column), sheet.place).minutes / 60 if is_clock else _numbers(sheet, column)
+def _with_time_of_day(columns: _Columns, days: _Reading) -> _Reading:
+    """From a column of clock times, one that is named as hours, or any that counts the rows of each day."""
+    after = [column for column in columns.clocks if column > max(days.columns, default=-1)]
+    hour = columns.parts.get("hour")
+    column = next(iter([*after, *columns.clocks]), None if hour in columns.dated else hour)
+    if column is None:
+        column = _counting_column(columns, days.stamps.minutes, lambda _, numbers: bool(periods.steps_a_day(numbers)))
+    if column is None:
+        return days
+    read, used = _on_days(columns, days.stamps, column), (*days.columns, column)
+    if "minute" in columns.parts and not (read.minutes % 60).any():
+        read = replace(read, minutes=read.minutes + columns.whole("minute"))
+    elif not (read.minutes % 60).any():
+        inner = _counting_column(columns, read.minutes, lambda name, _: time_names.is_interval(name), used)
+        if inner is not None and (numbers := periods.numbers_in(columns.sheet.column(inner))) is not None:
+            read, used = periods.within_hours(read, numbers, columns.sheet.place), (*used, inner)
+    return _Reading(read, f"{days.title} {columns.names[column]}", used)
+
+
+def _counting_column(
+    columns: _Columns, groups: Ints, fits: Callable[[str, Ints], bool], but: tuple[int, ...] = ()
+) -> int | None:
+    if len(np.unique(groups)) > 0.6 * len(groups):
+        return None
+    for column, name in enumerate(columns.names):
+        is_free = column not in (*but, *columns.dated) and not read_heading(name).unit
+        if is_free and periods.numbers_in(columns.sheet.sample(column) or [""]) is not None:
+            numbers = periods.numbers_in(columns.sheet.column(column))
+            if numbers is not None and periods.counts_within(groups, numbers) and fits(name, numbers):
+                return column
+    return None
+
+
+def _on_days(columns: _Columns, days: Stamps, column: int) -> Stamps:
+    cells, place = columns.sheet.column(column), columns.sheet.place
+    numbers = periods.numbers_in(cells)
+    if numbers is not None and periods.counts_within(days.minutes, numbers) and (steps := periods.steps_a_day(numbers)):
+        read = periods.with_periods(days, numbers, steps)
+        # Hours from 1 to 23 with a 0 after them end at midnight, which only the order of the rows shows.
+        if numbers.min() > 0 or read.midnights is not None or steps > 24:
+            return read
+    if not all(re.fullmatch(r"\d{1,2}[.,]\d+|\d{1,2}", cell) for cell in set(cells)):
+        return stamps.on_days(stamps.parse_clocks(cells, place), days)
+    hours = columns.numbers(column)
+    if hours.max() > 24:
+        message = f"'{cells[hours.argmax()]}' is no hour, and the periods do not fill a day; give times such as 00:30"
+        raise InputError(f"{place(int(hours.argmax()))}: {message}")
+    return stamps.on_days(Stamps(np.round(hours * 60).astype(np.int64), ending=bool(hours.max() == 24) or None), days)
+
+
+def _refuse_unread_times(columns: _Columns, used: set[int] | None = None) -> None:
+    """Values would otherwise be laid on 1 January, whatever their dates."""
+    sheet = columns.sheet
+    for column, name in enumerate(columns.names):
+        if column in (used or ()) or column in columns.clocks or len(set(sheet.sample(column))) < 2:
+            continue
+        if column in columns.numeric:
+            is_unread = time_names.is_only_of_time(name) and _is_no_counter(columns.numbers(column))
+        else:
+            is_named = time_names.is_only_of_time(name) and columns.is_mostly(column, _has_two_numbers)
+            is_unread = is_named or columns.is_mostly(column, lambda cell: bool(_LIKE_A_TIME.fullmatch(cell)))
+        if is_unread:
+            cell = next(filter(None, sheet.column(column)))
+            message = f"'{cell}' looks like a time and cannot be read; write it as 2024-01-31 18:00"
+            raise InputError(f"{sheet.place(sheet.column(column).index(cell))}: {message}")
+    if used is None and "month" in columns.parts and columns.whole("month")[0] != 1:
+        cell = sheet.column(columns.parts["month"])[0]
+        raise InputError(f"{sheet.place(0)}: begins in the month '{cell}', and no column gives the day; add one")
+
+
+def _has_two_numbers(cell: str) -> bool:
+    return len(re.findall(r"\d+", cell)) > 1 or re.search(r"\d{5}", cell) is not None
+
+
+def _is_no_counter(numbers: Floats) -> bool:
+    """Time that is counted from the first row begins at nothing, or at one step."""
+    return bool(numbers[0] > max(np.abs(np.diff(numbers[:3])).max(), 24))
+
+
+def _counts_hours(columns: _Columns) -> bool:
+    """Whether a column steps by one hour from row to row. A row left out is an error."""
+    sheet = columns.sheet
+    if columns.clocks:
+        hours = stamps.parse_clocks(sheet.column(columns.clocks[0]), sheet.place).minutes.astype(float) / 60
+    elif "hour" in columns.parts:
+        hours = columns.numbers(columns.parts["hour"])
+    else:
+        return False
     regular = np.isin(np.diff(hours), (1, -23))
     if 0.5 < regular.sum() / max(len(regular), 1) < 1:
         row = int(regular.argmin()) + 1
         raise InputError(f"{sheet.place(row)}: hour {hours[row]:g} follows hour {hours[row - 1]:g}")
+    if regular.all() and 1 < hours[0] < 24:
+        raise InputError(
+            f"{sheet.place(0)}: begins at hour {hours[0]:g} and has no dates; add them, or begin at midnight"
+        )
     return bool(regular.all())

@@ -1,7 +1,9 @@
 """The wind, sun and temperature models of a set of sites, fitted and drawn together."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 
 import numpy as np
 from scipy import special, stats
@@ -14,6 +16,7 @@ from planner.readers.series.units import SPEED
 from planner.scenarios.alignment import Aligned
 from planner.scenarios.clocks import Source
 from planner.scenarios.description import among_sites, warnings_of
+from planner.scenarios.models.analogue import WINDOW_DAYS, AnalogueDays
 from planner.scenarios.models.arma import ArmaField
 from planner.scenarios.models.seasons import (
     NOMINAL_YEAR,
@@ -30,13 +33,14 @@ from planner.scenarios.models.weibull import WeibullField, fit_months
 from planner.scenarios.sites import Site, SiteWeather, Weather
 
 _TEMPERATURE_ORDER = 2
+_Drawn = tuple[int, Series, Floats]
+"""The place of a site, the series of its record, and the new values."""
 
 
-def shared_record(sites: list[SiteWeather]) -> tuple[list[SiteWeather], Aligned | None]:
-    """The sites' wind, total irradiance and temperature over the hours that they all have."""
-    listed = [
-        (site, series) for site in sites for series in site.series.values() if series.quantity not in ("dni", "dhi")
-    ]
+def shared_record(sites: list[SiteWeather], with_parts: bool) -> tuple[list[SiteWeather], Aligned | None]:
+    """The sites' series over the hours that they all have. `with_parts` keeps the beam and diffuse parts of sun."""
+    left_out = () if with_parts else ("dni", "dhi")
+    listed = [(site, series) for site in sites for series in site.series.values() if series.quantity not in left_out]
     shared = {site.site.name: SiteWeather(site.site, {}) for site in sites}
     if not listed:
         return list(shared.values()), None
@@ -110,6 +114,14 @@ class Climate:
         return SolarField.fit(group.values, group.timeline, self._imposed(group.places))
 
     @cached_property
+    def analogues(self) -> AnalogueDays | None:
+        """Unless there is no sun, or it has the Markov model."""
+        group = self._group("ghi", "poa")
+        if not group.places or self.weather.has_markov_sun(len(group.places)):
+            return None
+        return _analogue_days(group.values.tobytes(), group.timeline.times.astype("datetime64[m]").tobytes())
+
+    @cached_property
     def _warmth(self) -> tuple[Floats, Floats, ArmaField]:
         """Temperature is its response to the day's sun, by site and month, and an ARMA series."""
         group, sunny = self._group("temperature"), self._group("ghi", "poa")
@@ -129,25 +141,36 @@ class Climate:
     def draw(self, seed: int, index: int, years: int = 1) -> list[SiteWeather]:
         drawn = [SiteWeather(site.site, {}) for site in self.record]
         times = synthetic_times(years)
-
-        def put(place: int, like: Series, values: Floats) -> None:
+        sky = self._from_analogues if self.analogues else self._from_chains
+        for place, like, values in chain(self._winds(seed, index, years), sky(seed, index, years)):
             label = f"synthetic {like.quantity} of {drawn[place].site.name}"
             drawn[place].series[like.quantity] = replace(
                 like, label=label, times=times, values=values, dated=False, notes=(), changes=()
             )
+        return drawn
 
+    def _winds(self, seed: int, index: int, years: int) -> Iterator[_Drawn]:
         if self.windy:
             for place, values in zip(self.windy, self.wind.draw(generator(seed, "wind", index), years), strict=True):
-                put(
-                    place,
-                    self.record[place].series.get("wind_speed") or _bare_wind(drawn[place].site),
-                    np.maximum(values, 0),
-                )
+                site = self.record[place]
+                yield place, site.series.get("wind_speed") or _bare_wind(site.site), np.maximum(values, 0)
+
+    def _from_analogues(self, seed: int, index: int, years: int) -> Iterator[_Drawn]:
+        """All but the wind comes from the same days of the record."""
+        assert self.analogues
+        days, sunny = self.analogues.draw(generator(seed, "sun", index), years), self._group("ghi", "poa").places
+        for place, site in enumerate(self.record):
+            for like in (series for series in site.series.values() if series.quantity != "wind_speed"):
+                values = like.values.reshape(-1, 24)[days]
+                if like.quantity in ("ghi", "poa", "dhi"):
+                    values *= self.analogues.rescaling(sunny.index(place), days)[:, None]
+                yield place, like, values.ravel()
+
+    def _from_chains(self, seed: int, index: int, years: int) -> Iterator[_Drawn]:
         sunny, warm, sun = self._group("ghi", "poa"), self._group("temperature"), {}
         if sunny.places:
             sun = dict(zip(sunny.places, self.sun.draw(generator(seed, "sun", index), years), strict=True))
-            for place, like in zip(sunny.places, sunny.series, strict=True):
-                put(place, like, sun[place])
+            yield from zip(sunny.places, sunny.series, sun.values(), strict=True)
         if warm.places:
             usual_sun, slopes, model = self._warmth
             rests = model.draw(generator(seed, "temperature", index), years)
@@ -155,8 +178,11 @@ class Climate:
                 if place in sun:
                     bright = (sun[place].reshape(years, -1) - usual_sun[place]).reshape(years, 365, 24).mean(axis=2)
                     rest += np.repeat(bright * slopes[place, NOMINAL_YEAR.month[::24]], 24)
-                put(place, like, rest)
-        return drawn
+                yield place, like, rest
+        pressures = self._group("pressure")
+        for place, like in zip(pressures.places, pressures.series, strict=True):
+            usual = spread_over(by_month_and_hour(like.values[None], pressures.timeline), NOMINAL_YEAR)
+            yield place, like, np.tile(usual[0], years)
 
     def description(self) -> list[tuple[str, str, str]]:
         """Site, quantity and the model that was fitted."""
@@ -173,13 +199,25 @@ class Climate:
             rows.append((self.record[place].site.name, "wind_speed", text))
         sunny = self._group("ghi", "poa")
         for row, (place, series) in enumerate(zip(sunny.places, sunny.series, strict=True)):
-            text = f"clustered Markov; lag: {self.sun.lags[row]} h; carry-over: {self.sun.carry_over[row]:.2f}"
+            text = f"analogue days within {WINDOW_DAYS} days of the date"
+            if not self.analogues:
+                text = f"clustered Markov; lag: {self.sun.lags[row]} h; carry-over: {self.sun.carry_over[row]:.2f}"
             rows.append((self.record[place].site.name, series.quantity, text))
         return rows
 
 
+@lru_cache(maxsize=8)
+def _analogue_days(irradiance: bytes, times: bytes) -> AnalogueDays:
+    """Cached, since the cases of a sweep share their records."""
+    timeline = Timeline(np.frombuffer(times, "datetime64[m]"), 60)
+    return AnalogueDays.fit(np.frombuffer(irradiance).reshape(-1, len(timeline)), timeline)
+
+
 def fit_climate(weather: Weather, sites: list[SiteWeather], notes: list[str]) -> Climate:
-    climate = Climate(weather, *shared_record(sites))
+    sunny = sum(bool(site.series.keys() & {"ghi", "poa"}) for site in sites)
+    climate = Climate(weather, *shared_record(sites, with_parts=not weather.has_markov_sun(sunny)))
+    if sunny and weather.has_markov_sun(sunny):
+        notes.append("the Markov model of sun has shorter dull spells than a record has, and flatters storage")
     if climate.aligned:
         notes += map(among_sites, warnings_of(climate.aligned))
     if climate.windy and weather.wind_model == "weibull":

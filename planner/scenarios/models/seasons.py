@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.core.arrays import Floats, Times
+from planner.core.arrays import Floats, Ints, Times
 from planner.core.calendar import Timeline
 from planner.core.dates import is_leap_day, undated_times, year_of
 from planner.core.errors import InputError
@@ -22,11 +22,16 @@ def synthetic_times(years: int) -> Times:
     return undated_times(years * YEAR_H, 60)
 
 
+def days_of_365(timeline: Timeline) -> Ints:
+    """The day of the year, from 0, of each day of an hourly record without 29 February."""
+    dates = timeline.times[::24].astype("datetime64[D]")
+    firsts = np.searchsorted(NOMINAL_YEAR.month[::24], timeline.month[::24])
+    return np.asarray(firsts + (dates - dates.astype("datetime64[M]")).astype(np.int64))
+
+
 def hourly_record(sources: list[Source]) -> tuple[list[Series], Aligned]:
     """The series over the whole days that they share, by the hour, in standard time at the first site."""
-    first = sources[0].series
-    offset = first.utc_offset_h if first.utc_offset_h is None else local_offset_h(sources[0])
-    clock = Source(replace(first, utc_offset_h=first.utc_offset_h if offset is None else offset), sources[0].key)
+    first, clock = sources[0].series, _standard_time(sources)
     dated = [source for source in sources if source.series.dated] or sources[:1]
     leads = [np.timedelta64(clock_lead_minutes(source, clock), "m") for source in dated]
     half_day = np.timedelta64(12 * 60, "m")
@@ -65,6 +70,17 @@ def hourly_record(sources: list[Source]) -> tuple[list[Series], Aligned]:
             )
         )
     return hourly, aligned
+
+
+def _standard_time(sources: list[Source]) -> Source:
+    """At the first site. A file that is in local time by its nature leaves it to the next that states its clock."""
+    first = sources[0].series
+    stating = [source for source in sources if source.series.utc_offset_h is not None]
+    if not stating or (first.utc_offset_h is None and first.clock != "local"):
+        return Source(first, sources[0].key)
+    offset = local_offset_h(stating[0])
+    offset = stating[0].series.utc_offset_h if offset is None else offset
+    return Source(replace(first, utc_offset_h=offset, local_offset_h=offset), sources[0].key)
 
 
 def by_month_and_hour(values: Floats, timeline: Timeline) -> Floats:

@@ -18,7 +18,7 @@ from scipy import signal, special
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
-from planner.scenarios.models.seasons import NOMINAL_YEAR, anomalies, correlation, mixing_matrix
+from planner.scenarios.models.seasons import NOMINAL_YEAR, anomalies, correlation, days_of_365, mixing_matrix
 
 _CLUSTERS = 4
 _LONGEST_LAG = 3
@@ -140,11 +140,7 @@ class SolarField:
     @classmethod
     def fit(cls, values: Floats, timeline: Timeline, imposed: Floats | None = None) -> "SolarField":
         """`imposed` replaces the record's correlation between the sites' departures from their means."""
-        dates = timeline.times[::24].astype("datetime64[D]")
-        day_of_year = np.searchsorted(_DAY_MONTHS, timeline.month[::24]) + (
-            dates - dates.astype("datetime64[M]")
-        ).astype(np.int64)
-        sites = len(values)
+        day_of_year, sites = days_of_365(timeline), len(values)
         field = cls(
             [_fit_chain(row.tobytes(), day_of_year.tobytes()) for row in values], np.zeros(sites), np.eye(sites)
         )

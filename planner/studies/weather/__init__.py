@@ -15,12 +15,12 @@ KIND = Kind(
     uses=uses,
     metrics=METRICS,
     tables={
-        "comparison": "Each statistic of the record and of the synthetic years. `at` is the month, lag or other site.",
+        "comparison": "Each statistic of the record and of synthetic years. `at` is a month, lag, span or other site.",
         "models": "The model that was fitted for each site and quantity.",
         "synthetic": "Synthetic years by the hour, in standard time at the first site.",
     },
     report=Contents(
         answer=words.answer,
-        plots=(plots.synthetic_against_record,),
+        plots=(plots.synthetic_against_record, plots.worst_shortfalls),
     ),
 )

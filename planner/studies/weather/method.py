@@ -19,8 +19,9 @@ from planner.scenarios.models.climate import Climate, fit_climate
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.models.seasons import YEAR_H, synthetic_times
 from planner.scenarios.sites import Site, SiteWeather
-from planner.scenarios.wind_power import hub_speed
+from planner.scenarios.wind_power import wind_caveats, wind_output
 from planner.studies.weather.options import WeatherStudy
+from planner.system.plants import WindCurve
 
 _COLUMNS = {"wind_speed": "wind_speed_m_s", "ghi": "ghi_w_m2", "poa": "poa_w_m2", "temperature": "temperature_c"}
 _SITE_METRICS = {
@@ -30,7 +31,7 @@ _SITE_METRICS = {
     ("poa", "mean"): "mean_irradiance",
 }
 _RELATIVE = ("mean", "monthly_mean", "standard_deviation")
-_ABSOLUTE = ("autocorrelation", "correlation")
+_ABSOLUTE = ("autocorrelation", "correlation", "anomaly_correlation", "worst_shortfall")
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,13 @@ def _resampled(record: SiteWeather, steps: Ints, times: Times) -> SiteWeather:
 def prepare(study: WeatherStudy) -> Fitted:
     if not study.weather.sites:
         raise InputError("needs at least one site", "weather")
-    records = [_read_record(site, study.turbine.hub_height_m) for site in study.weather.sites]
+    records = [_read_record(site, study.turbine) for site in study.weather.sites]
     notes: list[str] = []
     for record in records:
         for series in record.series.values():
             notes += series.notes
+        if _is_windy(record):
+            notes += wind_caveats(study.turbine, record)
     climate = fit_climate(study.weather, records, notes)
     resampler = None
     if study.weather.model in ("historical-years", "bootstrap"):
@@ -81,12 +84,18 @@ def _calendar(climate: Climate) -> Description | None:
     return describe(climate.aligned.timeline, site_entries(climate.aligned), [remark])
 
 
-def _read_record(site: Site, hub_height_m: float | None) -> SiteWeather:
+def _read_record(site: Site, turbine: WindCurve) -> SiteWeather:
     record = SiteWeather(site, {quantity: site.read(quantity) for quantity in _quantities(site)})
+    if turbine.follows_density and _is_windy(record) and site.has("pressure"):
+        record.series["pressure"] = site.read("pressure")
     if "wind_speed" in record.series:
-        # Wind that cannot be scaled to the hub is bad input, which must be found before the run.
-        hub_speed(record, hub_height_m)
+        # Wind that cannot be carried to the hub is bad input, which must be found before the run.
+        wind_output(turbine, record)
     return record
+
+
+def _is_windy(record: SiteWeather) -> bool:
+    return bool(record.site.weibull or "wind_speed" in record.series)
 
 
 def _quantities(site: Site) -> list[str]:

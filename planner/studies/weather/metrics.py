@@ -11,4 +11,6 @@ METRICS = {
     "standard_deviation_error": Metric("1", "The same for standard deviations"),
     "autocorrelation_error": Metric("1", "Largest difference in an autocorrelation up to 24 h"),
     "correlation_error": Metric("1", "Largest difference in a correlation between two sites"),
+    "anomaly_correlation_error": Metric("1", "The same for their departures from the mean of the month and hour"),
+    "worst_shortfall_error": Metric("1", "Largest difference in a year's worst shortfall over 1, 3 or 7 days"),
 }

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.estimate import Estimate
-from planner.optimize.siting.problem import Siting, output_of
+from planner.optimize.siting.problem import Hubs, Siting, output_of
 from planner.reliability.analytical import convolve, weighted_indices
 from planner.studies.wind_siting.inputs import Prepared, turbine_costs
 from planner.studies.wind_siting.options import WindSitingStudy
@@ -18,7 +18,7 @@ Figures = dict[str, Estimate]
 
 def on_scenarios(study: WindSitingStudy, siting: Siting, plan: Ints) -> Figures:
     situations = siting.situations
-    output = _output(study, siting.shear, situations.speed_m_s, situations.existing_output, plan)
+    output = _output(study, siting.hubs, situations.speed_m_s, situations.existing_output, plan)
     indices = weighted_indices(_built(study, plan), situations.hours, situations.paid_hours, situations.load_mw, output)
     return _priced(study, plan, siting.years, indices)
 
@@ -26,7 +26,7 @@ def on_scenarios(study: WindSitingStudy, siting: Siting, plan: Ints) -> Figures:
 def on_hours(study: WindSitingStudy, prepared: Prepared, plan: Ints) -> Figures:
     """Over the whole series, with maintenance."""
     assert prepared.record
-    output = _output(study, prepared.shear, prepared.steps.speed_m_s, prepared.record.output, plan)
+    output = _output(study, prepared.hubs, prepared.steps.speed_m_s, prepared.record.output, plan)
     exact = convolve(_built(study, plan), replace(prepared.record, output=output))
     paid_eens = exact.energy_over(prepared.steps.paid_hours)
     return _priced(study, plan, prepared.years, exact.indices | {"paid_eens": paid_eens})
@@ -41,9 +41,9 @@ def _built(study: WindSitingStudy, plan: Ints) -> System:
     return study.system.model_copy(update={"wind": (*farms, *study.system.wind)})
 
 
-def _output(study: WindSitingStudy, shear: Floats, speed_m_s: Floats, existing: Floats, plan: Ints) -> Floats:
+def _output(study: WindSitingStudy, hubs: Hubs, speed_m_s: Floats, existing: Floats, plan: Ints) -> Floats:
     """A row for each plant of `_built`."""
-    return np.vstack([output_of(study.candidates.turbines, shear, speed_m_s, np.argwhere(plan)), existing])
+    return np.vstack([output_of(study.candidates.turbines, hubs, speed_m_s, np.argwhere(plan)), existing])
 
 
 def _priced(study: WindSitingStudy, plan: Ints, years: float, indices: Figures) -> Figures:

@@ -1,33 +1,37 @@
 """From a wind-siting study to its problem."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from planner.economics.costs import Yearly, asset_of, yearly_cost
-from planner.optimize.siting.problem import Siting, SitingLimits
+from planner.optimize.siting.problem import Hubs, Siting, SitingLimits
 from planner.optimize.siting.situations import LOSS_CLASSES, Situations, net_loads
 from planner.readers.series.series import Series
 from planner.reliability.outage_table import bounding_tables, machines_of
+from planner.scenarios.air import air_quantities
 from planner.scenarios.alignment import align
 from planner.scenarios.clocks import Source
 from planner.scenarios.description import Description, describe, entries_of, warnings_of
 from planner.scenarios.loads import Loads, read_loads
-from planner.scenarios.output import profile_source, read_sites, site_source
+from planner.scenarios.output import profile_source, read_sites, site_notes, site_source
 from planner.scenarios.reduction import load_blocks
 from planner.scenarios.scenario import Scenario
-from planner.scenarios.sites import SiteWeather
-from planner.scenarios.wind_power import shear_factor
+from planner.scenarios.sites import Site, SiteWeather
+from planner.scenarios.wind_power import shear_factor, steady_density, wind_caveats
 from planner.studies.common.costing import discounting_notes, paid_share
 from planner.studies.wind_siting.options import WindSitingStudy
+from planner.system.plants import WindCurve
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
     steps: Situations
     """Every step of the series, or every row of the table."""
-    shear: np.ndarray
+    hubs: Hubs
     notes: list[str]
     record: Scenario | None = None
     """The system's own load and plants, if there is an hourly series."""
@@ -57,17 +61,17 @@ def _from_table(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepa
     steps = Situations(
         hours, hours, load_shares * load.values.max(), speeds * study.scenarios.speed_base_m_s, no_output
     )
-    return Prepared(steps, np.ones((len(sites), len(study.candidates.turbines))), notes)
+    return Prepared(steps, Hubs(*np.ones((2, len(sites), len(study.candidates.turbines)))), notes)
 
 
 def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prepared:
     places = [study.weather.site(site.name) for site in study.candidates.sites]
-    sites = [SiteWeather(place, {"wind_speed": place.read("wind_speed")}) for place in places]
+    sites = [_read(place, study.candidates.turbines) for place in places]
     sources = [
         Source(site.series["wind_speed"], ("weather", "sites", site.site.name), site.coordinate("longitude"))
         for site in sites
     ]
-    sources += _existing_output(study, loads.whole.series)
+    sources += _existing_output(study, loads.whole.series, notes)
     aligned = align(loads.whole, sources)
     speeds, output = np.vsplit(np.array([placing.values for placing in aligned.placings]), [len(sites)])
     timeline, record = aligned.timeline, Scenario(aligned.timeline, aligned.load_mw, output)
@@ -76,15 +80,33 @@ def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prep
         notes.append(f"{covered}; LOLE and EENS are for that time, and the cost of lost load is scaled up to a year")
     hours = np.full(len(timeline), timeline.step_h / timeline.years)
     steps = Situations(hours, hours * paid_share(record, study.economics), record.load_mw, speeds, output)
-    shear = [[shear_factor(site, turbine.hub_height_m) for turbine in study.candidates.turbines] for site in sites]
+    hubs = _hubs(sites, study.candidates.turbines, notes)
     notes += [note for source in sources for note in source.series.notes] + warnings_of(aligned)
     calendar = describe(timeline, loads.entries + entries_of(aligned))
     notes += discounting_notes(study.system.load, calendar, study.economics)
-    return Prepared(steps, np.array(shear), list(dict.fromkeys(notes)), record, calendar)
+    return Prepared(steps, hubs, list(dict.fromkeys(notes)), record, calendar)
 
 
-def _existing_output(study: WindSitingStudy, load: Series) -> list[Source]:
+def _read(site: Site, turbines: Sequence[WindCurve]) -> SiteWeather:
+    air = air_quantities(site) if any(turbine.follows_density for turbine in turbines) else []
+    return SiteWeather(site, {quantity: site.read(quantity) for quantity in ("wind_speed", *air)})
+
+
+def _hubs(sites: list[SiteWeather], turbines: Sequence[WindCurve], notes: list[str]) -> Hubs:
+    hubs = Hubs(*np.ones((2, len(sites), len(turbines))))
+    for (row, site), (column, turbine) in product(enumerate(sites), enumerate(turbines)):
+        hubs.shear[row, column] = shear_factor(site, turbine.hub_height_m)
+        notes += wind_caveats(turbine, site)
+        if turbine.follows_density:
+            hubs.density[row, column] = steady_density(turbine, site)
+            notes += [note for series in site.series.values() for note in series.notes]
+            notes.append("scenarios hold only wind speeds, so each candidate meets its site's mean density of the air")
+    return hubs
+
+
+def _existing_output(study: WindSitingStudy, load: Series, notes: list[str]) -> list[Source]:
     sites = read_sites(study.system.plants, study.weather)
+    notes += site_notes(study.system.plants, study.weather, sites)
     return [
         profile_source(plant, [load])
         if plant.profile
@@ -121,7 +143,7 @@ def build_problem(
     table, rounded_up, _ = bounding_tables(machines_of(study.system.suppliers))
     return Siting(
         turbines=turbines,
-        shear=prepared.shear,
+        hubs=prepared.hubs,
         situations=situations,
         loads_mw=loads_mw,
         load_odds=odds,

@@ -1,0 +1,75 @@
+"""Where the sun stands at a site, and the parts of its light."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
+from planner.readers.series.series import Series
+from planner.scenarios.alignment import resample_like
+from planner.scenarios.sites import SiteWeather
+
+_NIGHT_ZENITH = 100
+_MOST_AT_NIGHT = 0.01
+
+
+class Sky(NamedTuple):
+    """On the steps of the site's irradiance, which is in W/m²."""
+
+    zenith_deg: Floats
+    azimuth_deg: Floats
+    ghi: Floats
+    dni: Floats
+    dhi: Floats
+    extra_w_m2: Floats
+    """Outside the atmosphere."""
+
+
+def sunlight(weather: SiteWeather) -> Series:
+    return weather.series.get("ghi") or weather.series["poa"]
+
+
+@lru_cache(maxsize=64)
+def _sun_position(utc_seconds: bytes, latitude: float, longitude: float) -> tuple[Floats, Floats, Floats]:
+    """Zenith, azimuth and day of the year. Cached, since every synthetic year has the same sun."""
+    import pandas as pd
+    from pvlib import solarposition
+
+    moments = pd.DatetimeIndex(np.frombuffer(utc_seconds, "datetime64[s]"), tz="UTC")
+    position = solarposition.get_solarposition(moments, latitude, longitude)
+    return (
+        position["apparent_zenith"].to_numpy(),
+        position["azimuth"].to_numpy(),
+        moments.day_of_year.to_numpy(),
+    )
+
+
+def sun_position(weather: SiteWeather) -> tuple[Floats, Floats, Floats]:
+    sun, key = sunlight(weather), ("weather", "sites", weather.site.name)
+    latitude, longitude = weather.coordinate("latitude"), weather.coordinate("longitude")
+    if latitude is None or longitude is None:
+        raise InputError("a tilted plane needs the site's latitude and longitude", *key, "latitude")
+    if sun.utc_offset_h is None:
+        raise InputError(f"{sun.label}: a tilted plane needs the file's clock; set timezone", *key, "timezone")
+    lead = np.timedelta64(round(60 * sun.centre_minutes - 3600 * sun.utc_offset_h), "s")
+    position = _sun_position((sun.times.astype("datetime64[s]") + lead).tobytes(), latitude, longitude)
+    if sun.values[position[0] > _NIGHT_ZENITH].sum() > _MOST_AT_NIGHT * sun.values.sum():
+        message = f"{sun.label}: the sun shines at night on this clock; check timezone and longitude"
+        raise InputError(message, *key, "timezone")
+    return position
+
+
+def sky_of(weather: SiteWeather) -> Sky:
+    """With the file's beam and diffuse parts, or else Erbs's split of the total."""
+    from pvlib import irradiance
+
+    zenith, azimuth, day = sun_position(weather)
+    ghi = weather.series["ghi"]
+    if "dni" in weather.series:
+        dni, dhi = (resample_like(weather.series[part], ghi, weather) for part in ("dni", "dhi"))
+    else:
+        split = irradiance.erbs(ghi.values, zenith, day)
+        dni, dhi = split["dni"], split["dhi"]
+    return Sky(zenith, azimuth, ghi.values, dni, dhi, irradiance.get_extra_radiation(day))
