@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
+from planner.readers.series.regular import record_of
 from planner.scenarios.alignment import resample_like
 from planner.scenarios.sites import Site, SiteWeather
 
@@ -31,9 +32,21 @@ def standard_pressure_pa(elevation_m: float) -> float:
     return float(_SEA_LEVEL_PA * (1 - _LAPSE_K_PER_M * elevation_m / _SEA_LEVEL_K) ** exponent)
 
 
-def standard_density_share(elevation_m: float) -> float:
-    """Of the density at sea level."""
-    return standard_pressure_pa(elevation_m) / _SEA_LEVEL_PA / (1 - _LAPSE_K_PER_M * elevation_m / _SEA_LEVEL_K)
+def rough_density_share(weather: SiteWeather) -> float:
+    """From the elevation, or else from the pressure in the wind's file, whose gaps need not be filled for this."""
+    if (elevation_m := weather.coordinate("elevation_m")) is not None:
+        return _standard_density_share(standard_pressure_pa(elevation_m))
+    source = weather.site.source("wind_speed")
+    for column in record_of(source).columns if source.file and source.file[0].suffix != ".pras" else ():
+        values = column.cleared(None)
+        if column.heading.quantity == "pressure" and column.heading.unit and np.isfinite(values).any():
+            return _standard_density_share(max(float(np.nanmedian(column.heading.unit.to_inner(values, 1))), 0.0))
+    return 1.0
+
+
+def _standard_density_share(pressure_pa: float) -> float:
+    """Where the standard atmosphere has this pressure."""
+    return float((pressure_pa / _SEA_LEVEL_PA) ** (1 - _GAS_CONSTANT_J_KG_K * _LAPSE_K_PER_M / _GRAVITY_M_S2))
 
 
 def density_share(weather: SiteWeather, hub_height_m: float | None) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
-from planner.scenarios.air import air_quantities, density_share, standard_density_share
+from planner.scenarios.air import air_quantities, density_share, rough_density_share
 from planner.scenarios.sites import Site, SiteWeather
 from planner.system.plants import WindCurve
 
@@ -31,13 +31,11 @@ def steady_density(turbine: WindCurve, weather: SiteWeather) -> float:
 
 
 def wind_caveats(turbine: WindCurve, weather: SiteWeather) -> list[str]:
-    elevation_m = weather.coordinate("elevation_m") or 0.0
-    share = standard_density_share(elevation_m)
-    if turbine.density_correction or share > _MISLEADING_DENSITY:
+    if turbine.density_correction or (share := rough_density_share(weather)) > _MISLEADING_DENSITY:
         return []
     return [
-        f"site '{weather.site.name}': at {elevation_m:.0f} m the air is {100 * (1 - share):.0f} % thinner than power "
-        "curves assume, so its turbines give too much; set their density_correction to iec, or to none if it is meant"
+        f"site '{weather.site.name}': its air is about {100 * (1 - share):.0f} % thinner than power curves assume, so "
+        "turbines give too much there; set their density_correction, to none if the curve allows for it"
     ]
 
 

@@ -217,7 +217,7 @@ def fit_climate(weather: Weather, sites: list[SiteWeather], notes: list[str]) ->
     sunny = sum(bool(site.series.keys() & {"ghi", "poa"}) for site in sites)
     climate = Climate(weather, *shared_record(sites, with_parts=not weather.has_markov_sun(sunny)))
     if sunny and weather.has_markov_sun(sunny):
-        notes.append("the Markov model of sun has shorter dull spells than a record has, and flatters storage")
+        notes.append("the Markov model of sun lacks the record's dull spells, so it can misjudge storage twofold")
     if climate.aligned:
         notes += map(among_sites, warnings_of(climate.aligned))
     if climate.windy and weather.wind_model == "weibull":
