@@ -20,6 +20,7 @@ FACTS = {
     "first_day": "2021-01-01",
     "last_day": "2021-01-01",
     "max_gap_h": 2,
+    "encoding": "cp1250",
 }
 COLUMN = {"column": "flow", "unit": "kW"}
 
@@ -47,10 +48,12 @@ UNIT = {"name": "gas", "count": 2, "capacity_mw": 2.2, "node": "A", "site": "hil
 UNIT["seamless"] = True
 OTHER_UNIT = {"name": "oil", "capacity_mw": 1.7, "cost_per_mwh": 170, "co2_kg_per_mwh": 900, "node": "A"} | PARTS
 CURVE = {"hub_height_m": 50, "curve": "power-law", "exponent": 2.5, "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25}
+CURVE["density_correction"] = "iec"
 TURBINE = CURVE | PRICES | RATES | {"capacity_mw": 0.8, "losses": 0.1, "capital_each": 4000, "om_each_year": 100}
 POINTS = [{"speed_m_s": 4, "power_mw": 0.1}, {"speed_m_s": 14, "power_mw": 0.5}, {"speed_m_s": 30, "power_mw": 0.5}]
 PANEL = {"open_circuit_v": 30, "short_circuit_a": 8, "voltage_drop_v_per_c": 0.1, "current_rise_a_per_c": 0.004}
-PV = {"model": "tilted", "tilt_deg": 30, "azimuth_deg": 170, "power_change_per_c": -0.005, "noct_c": 45, "losses": 0.1}
+PV = {"model": "pvwatts", "tilt_deg": 30, "azimuth_deg": 170, "power_change_per_c": -0.005, "noct_c": 45, "losses": 0.1}
+PV |= {"dc_ac_ratio": 1.6, "inverter_efficiency": 0.95, "tracking": "fixed", "ground_coverage_ratio": 0.5}
 PV |= PRICES | TIMES | {"panel": PANEL}
 INLINE = {"values": SHARES, "rated_mw": 3} | FACTS | COLUMN
 STORE = {
@@ -119,12 +122,12 @@ SYSTEM = {
     },
 }
 SITE = {"name": "hill", "file": "day.csv", "timezone": "UTC", "latitude": 20, "longitude": 1, "height_m": 10}
-SITE |= {"shear_exponent": 0.2, "wind_scale": 1.1, "region": "north"}
+SITE |= {"shear_exponent": 0.2, "wind_scale": 1.1, "region": "north", "elevation_m": 200}
 IDLE_SITE = {
     "name": "idle",
     "file": "day.csv",
     "wind_speed": {"height_m": 10} | COLUMN,
-    **dict.fromkeys(("ghi", "poa", "temperature"), COLUMN),
+    **dict.fromkeys(("ghi", "poa", "temperature", "pressure"), COLUMN),
 } | FACTS
 WEATHER = {
     "sites": [SITE, SITE | {"name": "dale", "file": "other.csv"}, IDLE_SITE],
@@ -133,9 +136,10 @@ WEATHER = {
     "window_days": 2,
     "wind_model": "weibull",
     "max_order": 2,
+    "sun_model": "analogue",
     "correlation": {"within_region": 0.8, "between_regions": 0.2},
 }
-WEIBULL = {"height_m": 10, "weibull": {"shape": 2, "scale_m_s": 7}}
+WEIBULL = {"height_m": 10, "elevation_m": 300, "weibull": {"shape": 2, "scale_m_s": 7}}
 PARAMETERS = WEATHER | {
     "model": "synthetic",
     "sites": [{"name": name, "region": name[0]} | WEIBULL for name in ("hill", "heath", "dune")],

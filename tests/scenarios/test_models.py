@@ -42,7 +42,8 @@ def test_wind_of_the_nine_colorado_sites():
 
 
 @needs_shared
-def test_sun_of_the_texas_sites():
+@pytest.mark.parametrize("sun_model", ["analogue", "markov"])
+def test_sun_of_the_texas_sites(sun_model):
     files = {
         name: [SERIES / f"multisite/us_wind_solar/{name}_tx_{year}_solar.csv" for year in (2012, 2013)]
         for name in ("amarillo", "dalhart")

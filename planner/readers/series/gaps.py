@@ -13,6 +13,8 @@ from planner.readers.text import MAX_STEPS
 
 _NIGHT_MINUTES = (4 * 60, 20 * 60)
 _DUSK_SHARE = 0.15
+_RISE_PER_H = 0.25
+"""Of its peak, the most by which the sun rises or sinks in an hour."""
 
 
 def fill_gaps(series: Series, max_gap_h: float) -> Series:
@@ -62,8 +64,9 @@ def _nights(times: Times, values: Floats, series: Series) -> Flags:
     if series.quantity not in (*SUNLIGHT, "output") or missing.all() or missing.mean() < 0.1:
         return nights
     of_day = times.astype(np.int64) % DAY_MINUTES // series.step_minutes
-    dim = _DUSK_SHARE * np.nanmax(values)
-    is_dark = (np.bincount(of_day, np.nan_to_num(values) > dim / 10) == 0)[of_day]
+    peak = np.nanmax(values)
+    dim = peak * (_DUSK_SHARE + _RISE_PER_H * min(series.step_minutes / 60, 1))
+    is_dark = (np.bincount(of_day, np.nan_to_num(values) > peak * _DUSK_SHARE / 10) == 0)[of_day]
     for begin, end in _runs(missing):
         minutes, is_inner = (end - begin) * series.step_minutes, begin > 0 and end < len(values)
         is_as_long = _NIGHT_MINUTES[0] * is_inner <= minutes <= _NIGHT_MINUTES[1]
