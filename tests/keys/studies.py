@@ -185,6 +185,7 @@ WORKBOOK = (
 )
 ON_PARAMETERS = {
     "weather": PARAMETERS,
+    "weather.sites.hill.file": None,
     "weather.sites.idle": None,
     "weather.sites.dale": None,
     "system.pv": None,

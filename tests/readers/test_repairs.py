@@ -43,7 +43,7 @@ def test_a_row_for_each_zone_and_time(write):
             for zone, factor in (("North", 1), ("South", 2))]  # fmt: skip
     path = write("a.csv", "\n".join(["time,zone,load (MW)", *rows]))
     assert series(path, "load", column="South").values == pytest.approx(2 * SHAPE)
-    with pytest.raises(InputError, match="set column to one of .*North.*South"):
+    with pytest.raises(InputError, match=r"set column to one of .*North.*South"):
         series(path, "load")
 
 

@@ -198,7 +198,7 @@ def test_every_day_of_the_weather_meets_its_date_of_the_load_equally_often(write
 def test_a_year_that_lacks_its_last_weeks_is_made_up_and_not_dropped(write):
     inputs = built(with_profiles(A_YEAR, daily(write, "w.csv", "2017-01-01", "2018-12-01")))
     assert dates_of(inputs.scenarios.record.output[0]).year.tolist() == [2017] * 365 + [2018] * 334 + [2017] * 31
-    assert "2018 made up from 2017" in inputs.notes[0]
+    assert "2018 made up from 2017" in inputs.notes[-1]
 
 
 def test_years_that_the_load_shares_with_the_weather_stay_together(write):
