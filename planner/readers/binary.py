@@ -18,6 +18,7 @@ UNCALCULATED = "#UNCALCULATED!"
 
 _XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _MOST_CELLS = 10 * MAX_STEPS
+_PERCENT_STYLE = re.compile(rb'numFmtId="(9|10)"|formatCode="[^"]*%')
 _BARE_FORMULA = re.compile(rb"(</f>|<f [^>]*/>)(<v ?/>|<v></v>)?</c>")
 
 
@@ -67,28 +68,60 @@ def _xlsx_sheets(data: bytes, path: Path) -> dict[str, Rows]:
         pages = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
         was_calculated = any(re.search(rb"(</f>|<f [^>]*/>)<v>[^<]", archive.read(name)) for name in pages)
         lacks_values = not was_calculated and any(_BARE_FORMULA.search(archive.read(name)) for name in pages)
-    return _xlsx_cells(data, with_formulas=lacks_values)
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+        has_merges = any(b"<mergeCell " in archive.read(name) for name in pages)
+    return _xlsx_cells(data, lacks_values, has_merges, _PERCENT_STYLE.search(styles) is not None)
 
 
-def _xlsx_cells(data: bytes, with_formulas: bool) -> dict[str, Rows]:
+def _xlsx_cells(data: bytes, with_formulas: bool, has_merges: bool, has_percents: bool) -> dict[str, Rows]:
+    """Merged cells and the formats of numbers are slow to read, so they are looked at only where there are any."""
     import openpyxl
 
     def text(value: object) -> str:
         return UNCALCULATED if with_formulas and str(value).startswith("=") else _cell_text(value)
 
+    def as_shown(cell: Any) -> str:
+        is_number = type(cell.value) in (int, float)
+        return _as_percent(cell.value) if is_number and _is_percent(cell.number_format) else text(cell.value)
+
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles, which we do not read
+        warnings.simplefilter("ignore")  # about styles that we do not read
         sheets = {}
-        for page in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not with_formulas).worksheets:
-            page.reset_dimensions()
-            sheets[page.title] = [list(map(text, row)) for row in page.iter_rows(values_only=True)]
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=not has_merges, data_only=not with_formulas)
+        for page in book.worksheets:
+            if not has_merges:
+                page.reset_dimensions()
+            elif page.max_row * page.max_column > _MOST_CELLS:
+                raise ValueError(f"a sheet spans more than the limit of {_MOST_CELLS:,} cells")
+            cells = page.iter_rows(values_only=not has_percents)
+            rows = sheets[page.title] = [list(map(as_shown if has_percents else text, row)) for row in cells]
+            for merged in page.merged_cells.ranges if has_merges else ():
+                _fill_merged(rows, merged.min_row - 1, merged.max_row, merged.min_col - 1)
     return sheets
+
+
+def _is_percent(number_format: str | None) -> bool:
+    """A sign in quotes, or after a backslash, is only text."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format or "")
+
+
+def _as_percent(value: float) -> str:
+    return f"{100 * value:.13g}%"
+
+
+def _fill_merged(rows: Rows, first: int, end: int, column: int) -> None:
+    """A cell that is merged over several rows holds for each."""
+    for row in rows[first + 1 : end]:
+        if column < len(row):
+            row[column] = rows[first][column]
 
 
 def _xls_sheets(data: bytes) -> dict[str, Rows]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
+    formats = [book.format_map.get(style.format_key) for style in book.xf_list]
+    is_percent = [found is not None and _is_percent(found.format_str) for found in formats]
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -100,9 +133,16 @@ def _xls_sheets(data: bytes) -> dict[str, Rows]:
             return str(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
-        return f"{cell.value:.15g}" if cell.ctype == xlrd.XL_CELL_NUMBER else str(cell.value)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return _as_percent(cell.value) if is_percent[cell.xf_index] else f"{cell.value:.15g}"
+        return str(cell.value)
 
-    return {page.name: [list(map(text, row)) for row in page.get_rows()] for page in book.sheets()}
+    sheets = {}
+    for page in book.sheets():
+        rows = sheets[page.name] = [list(map(text, row)) for row in page.get_rows()]
+        for first, end, column, _ in page.merged_cells:
+            _fill_merged(rows, first, end, column)
+    return sheets
 
 
 def _parquet_rows(data: bytes, path: Path) -> Rows:

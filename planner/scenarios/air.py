@@ -88,6 +88,6 @@ def _pressure(weather: SiteWeather) -> tuple[Floats | float, float]:
 
 def _elevation_m(weather: SiteWeather) -> float:
     if (elevation_m := weather.coordinate("elevation_m")) is None:
-        message = "is required for the density of the air, unless the file has both pressure and temperature"
+        message = "is required for the density of the air, unless columns of pressure and temperature are found"
         raise InputError(message, "weather", "sites", weather.site.name, "elevation_m")
     return elevation_m

@@ -63,7 +63,7 @@ def site_notes(plants: Sequence[AnyPlant], weather: Weather, sites: dict[str, Si
     for plant in plants:
         if plant.profile is None and not isinstance(plant, Unit):
             site = sites[weather.site(plant.site).name]
-            notes += pv_caveats(plant) if isinstance(plant, PvPlant) else wind_caveats(plant, site)
+            notes += pv_caveats(plant, site) if isinstance(plant, PvPlant) else wind_caveats(plant, site)
     return notes
 
 

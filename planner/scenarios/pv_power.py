@@ -7,7 +7,7 @@ from planner.core.errors import InputError
 from planner.scenarios import pvwatts
 from planner.scenarios.alignment import resample_like
 from planner.scenarios.sites import Site, SiteWeather
-from planner.scenarios.sun import Sky, sky_of, sunlight
+from planner.scenarios.sun import Sky, sky_of, sun_caveats, sunlight
 from planner.system.plants import Panel, PvPlant, PvType
 
 
@@ -32,12 +32,14 @@ def pv_output(plant: PvPlant, weather: SiteWeather) -> Floats:
     return np.maximum(irradiance / 1000 * (1 + plant.power_change_per_c * (cell_c - 25)), 0.0) * (1 - plant.losses)
 
 
-def pv_caveats(plant: PvPlant) -> list[str]:
+def pv_caveats(plant: PvPlant, weather: SiteWeather) -> list[str]:
+    notes = sun_caveats(weather) if plant.has_a_plane else []
     if plant.model != "tilted" or plant.losses:
-        return []
+        return notes
     return [
+        *notes,
         f"PV '{plant.name}': has no losses and no inverter, so it gives about a fifth more than PVWatts would; "
-        "set model to pvwatts, or give losses"
+        "set model to pvwatts, or give losses",
     ]
 
 

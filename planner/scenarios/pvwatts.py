@@ -22,7 +22,8 @@ def absorbed_irradiance(plant: PvType, sky: Sky, tilt_deg: float, facing_deg: fl
     zenith, cover = np.minimum(sky.zenith_deg, 87), plant.ground_coverage_ratio
     tilt, facing, shaded = np.full(len(zenith), tilt_deg), np.full(len(zenith), facing_deg), np.zeros(len(zenith))
     if plant.tracking == "one-axis":
-        turned = tracking.singleaxis(zenith, sky.azimuth_deg, tilt_deg, facing_deg, _MOST_ROTATION_DEG, True, cover)
+        turning = {"max_angle": _MOST_ROTATION_DEG, "backtrack": cover > 0, "gcr": cover}
+        turned = tracking.singleaxis(zenith, sky.azimuth_deg, tilt_deg, facing_deg, **turning)
         tilt, facing = (np.nan_to_num(np.asarray(turned[key])) for key in ("surface_tilt", "surface_azimuth"))
     elif cover:
         row = {"collector_width": cover, "pitch": 1}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Flags, Floats
 from planner.core.errors import InputError
 from planner.readers.series.series import Series
 from planner.scenarios.alignment import resample_like
@@ -13,6 +13,10 @@ from planner.scenarios.sites import SiteWeather
 
 _NIGHT_ZENITH = 100
 _MOST_AT_NIGHT = 0.01
+_MOST_ERROR_IN_ALL, _MOST_ERROR_OF_A_DAY = 0.04, 0.25
+"""Shares of the total by which its parts may miss it."""
+_LEAST_ERROR_W_M2 = 20
+"""In the mean of a day. Less is within what rounding and a low sun can do."""
 
 
 class Sky(NamedTuple):
@@ -62,14 +66,40 @@ def sun_position(weather: SiteWeather) -> tuple[Floats, Floats, Floats]:
 
 
 def sky_of(weather: SiteWeather) -> Sky:
-    """With the file's beam and diffuse parts, or else Erbs's split of the total."""
+    """With the file's beam and diffuse parts where they add up to its total, and else with Erbs's split of that."""
     from pvlib import irradiance
 
     zenith, azimuth, day = sun_position(weather)
+    ghi = weather.series["ghi"].values
+    dni, dhi, is_unfit = _parts(weather)
+    if is_unfit.any():
+        split = irradiance.erbs(ghi, zenith, day)
+        dni, dhi = np.where(is_unfit, split["dni"], dni), np.where(is_unfit, split["dhi"], dhi)
+    return Sky(zenith, azimuth, ghi, dni, dhi, irradiance.get_extra_radiation(day))
+
+
+def _parts(weather: SiteWeather) -> tuple[Floats, Floats, Flags]:
+    """Beam and diffuse irradiance, and the steps in which they cannot be used.
+
+    They may be of another site than the total, or from a sensor that was out.
+    """
     ghi = weather.series["ghi"]
-    if "dni" in weather.series:
-        dni, dhi = (resample_like(weather.series[part], ghi, weather) for part in ("dni", "dhi"))
-    else:
-        split = irradiance.erbs(ghi.values, zenith, day)
-        dni, dhi = split["dni"], split["dhi"]
-    return Sky(zenith, azimuth, ghi.values, dni, dhi, irradiance.get_extra_radiation(day))
+    if "dni" not in weather.series:
+        return ghi.values, ghi.values, np.ones(len(ghi.values), bool)
+    dni, dhi = (resample_like(weather.series[part], ghi, weather) for part in ("dni", "dhi"))
+    error = dni * np.maximum(np.cos(np.radians(sun_position(weather)[0])), 0.0) + dhi - ghi.values
+    day = np.unique(ghi.times.astype("datetime64[D]"), return_inverse=True)[1]
+    daily_error, daily_total = (np.bincount(day, values) / np.bincount(day) for values in (error, ghi.values))
+    is_unfit = (np.abs(daily_error) > np.maximum(_MOST_ERROR_OF_A_DAY * daily_total, _LEAST_ERROR_W_M2))[day]
+    if abs(error[~is_unfit].sum()) > _MOST_ERROR_IN_ALL * ghi.values[~is_unfit].sum():
+        is_unfit[:] = True
+    return dni, dhi, is_unfit
+
+
+def sun_caveats(weather: SiteWeather) -> list[str]:
+    if not {"ghi", "dni"} <= weather.series.keys() or not (share := _parts(weather)[2].mean()):
+        return []
+    return [
+        f"{weather.series['ghi'].label}: the file's beam and diffuse parts do not add up to it on {share:.1%} of the "
+        "days, for which they were estimated from it instead"
+    ]

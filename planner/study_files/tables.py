@@ -1,6 +1,7 @@
 """Tables that a study names as files become rows, as if they had been written inline."""
 
 import re
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|N[VB]|[^\W\d][\w/¡¿.]*[!?]|#+|[¡¿
 # A sign such as % has no letters, so its key is empty.
 _UNITS = {"mw", "kw", "h", "mwh", "kwh", "km", "percent", ""}
 _PERCENT = re.compile(r"(\bin )?(%|％|(?<![a-z])(per ?cent|pct)(?![a-z]))", re.IGNORECASE)
+_FAILURE_KEYS = {"outage_rate", "mttf_h", "failures_per_year", "series", "parallel", "failure_probability"}
 _LONGEST_UNIT = 7
 _HEADER_WITHIN_ROWS = 50
 
@@ -115,7 +117,18 @@ def _rows(grid: Grid, fields: dict[str, Shape], decimal: Decimal | None) -> list
             rows.append(row)
     if not rows:
         raise InputError(f"{grid.place(header.row)}: the table has a header and no rows")
-    return without_totals(rows)
+    rows = without_totals(rows)
+    if "mttf_h" in fields:
+        _warn_of_rows_that_never_fail(rows)
+    return rows
+
+
+def _warn_of_rows_that_never_fail(rows: list[Tree]) -> None:
+    """Among rows that do, an empty cell is more often an oversight."""
+    firm = [row for row in rows if not row.keys() & _FAILURE_KEYS]
+    if 0 < len(firm) < len(rows):
+        more = f", nor have {len(firm) - 1} more" if len(firm) > 1 else ""
+        snapshot.note(f"{origin_of(firm[0])}: this row has no outage data{more}; without any, it never fails")
 
 
 def _check_cell(cell: str, key: str, grid: Grid, origin: Origin) -> None:
@@ -142,9 +155,12 @@ def _find_header(grid: Grid, fields: dict[str, Shape]) -> _Header:
     keys = [_key_of(cell, fields) for cell in grid.rows[top]]
     in_percent = {column for column, cell in enumerate(grid.rows[top]) if _PERCENT.search(cell)}
     below = top + 1
-    if below == len(grid.rows) or not _is_unit_row(grid.rows[below], keys):
+    # A heading may be merged with the cell below it.
+    beside = zip_longest(grid.rows[below] if below < len(grid.rows) else (), grid.rows[top], fillvalue="")
+    units = ["" if cell == heading else cell for cell, heading in beside]
+    if not _is_unit_row(units, keys):
         return _Header(top, keys, below, in_percent)
-    for column, cell in enumerate(grid.rows[below][: len(keys)]):
+    for column, cell in enumerate(units[: len(keys)]):
         if _PERCENT.search(cell):
             in_percent.add(column)
         elif (unit := column_key(cell)) and not keys[column].endswith(unit):

@@ -204,3 +204,8 @@ def test_a_point_of_era5_in_netcdf(tmp_path):
     assert facts(sun) == ("2022-12-31T23:00", 60, 0) and sun.values == pytest.approx(10 * np.arange(24))
     with pytest.raises(InputError, match="has 2 of longitude, and one point is needed"):
         series(era5(tmp_path / "b.nc", [7.0, 7.25]), "wind_speed")
+
+
+def test_nem12_with_a_channel_that_was_fitted_later(write):
+    path = write("a.csv", nem12(("E1", "kWh", 30, {1: 1, 2: 1}), ("E2", "kWh", 30, {2: 0.5})))
+    assert 1000 * series(path, "load").values == pytest.approx(np.repeat([2, 3], 48))

@@ -1,6 +1,9 @@
 """Nothing in a file is passed over in silence: what is odd is read right and told of, or refused with its place."""
 
+import io
+
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -73,6 +76,10 @@ def test_a_mark_of_a_missing_value_suits_its_quantity(write, heading, quantity, 
     [
         ("Load x1000 kW", "load", 50),
         ("実績(万kW)", "load", 500),
+        ("Last in Tsd. kWh", "load", 50),
+        ("负荷(万千瓦)", "load", 500),
+        ("Load (10^3 kW)", "load", 50),
+        ("Demand in NSW MW", "load", 50),
         ("Wind speed (0.1 m/s)", "wind_speed", 5),
         ("Global radiation (J/cm²)", "ghi", 50e4 / 3600),
         ("Capacity factor (%)", "output", 0.5),
@@ -145,3 +152,76 @@ def test_a_name_in_a_code_page_is_the_name_that_the_study_uses(write, name, page
     study = {"study": "adequacy", "system": {"load": LOAD, "units": units}, "solver": {"method": "analytical"}}
     summary = planner.run(study, overrides={f"system.units.{name}.outage_rate": 0}, workers=1)["summary"]
     assert summary.query("metric == 'lole'")["value"].item() == pytest.approx(10)
+
+
+def workbook(write, rows, percents=(), merged=()):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for cell in percents:
+        book.active[cell].number_format = "0.0%"
+    for cells in merged:
+        book.active.merge_cells(cells)
+    book.save(content := io.BytesIO())
+    return write("a.xlsx", content.getvalue())
+
+
+@pytest.mark.parametrize("heading", ["Outage rate (%)", "Outage rate"])
+def test_a_workbook_means_what_it_shows(write, heading):
+    rows = [["Name", "Capacity", heading], [None, "MW", None], ["A", 100, 0.05], ["B", 50, 0.1], ["C", 50, None]]
+    path = workbook(write, rows, percents=["C3", "C4"], merged=["A1:A2", "C4:C5"])
+    assert exact({"load": {"values_mw": [120]}, "units": path})["lole"] == pytest.approx(1 - 0.95 * (1 - 0.1**2))
+
+
+@pytest.mark.parametrize(("heading", "keys"), [("Output (%)", {}), ("Output", {}), ("Output", {"unit": "pu"})])
+def test_a_series_that_is_shown_in_per_cent(write, heading, keys):
+    rows = [["Time", heading], *([time, 0.4] for time in hours(30).to_pydatetime())]
+    path = workbook(write, rows, percents=[f"B{row}" for row in range(2, 32 if "%" in heading else 20)])
+    assert series(path, "output", **keys).values == pytest.approx(0.4)
+
+
+def test_a_row_without_outage_data_among_others_is_warned_of(write):
+    results = adequacy({"load": LOAD, "units": write("u.csv", UNITS.format("A") + "C,5,n/a")}, method="analytical")
+    assert "u.csv:4: this row has no outage data" in " ".join(results.info["warnings"])
+
+
+@pytest.mark.parametrize(("header", "date"), [("Date", "%Y-%m-%d"), ("Year,Month,Day", "%Y,%m,%d"), ("Day", "%Y%m%d")])
+def test_a_date_that_stands_only_on_the_first_row_of_its_day(write, header, date):
+    stamps = [("," * date.count(",") if time.hour else f"{time:{date}}") + f",{time:%H:%M}" for time in hours(120)]
+    found = series(write("a.csv", table(stamps, SHAPE, f"{header},Time,Load (MW)")), "load")
+    assert np.array_equal(found.times, hours(120).to_numpy()) and found.values == pytest.approx(SHAPE)
+
+
+def test_a_first_column_of_values_that_is_mostly_empty_is_not_filled_down(write):
+    sun = [50 + hour % 24 if 8 <= hour % 24 <= 16 else "" for hour in range(8760)]
+    found = series(write("a.csv", table(sun, ["5,7"] * 8760, "output (kW),wind (m/s),temperature (C)")), "wind_speed")
+    assert len(found.values) == 8760
+    with pytest.raises(InputError, match="no values from"):
+        series("a.csv", "output")
+
+
+@pytest.mark.parametrize("second", ["time,South (MW),North (MW)", "time,North (kW),South (kW)"])
+def test_two_exports_with_other_headers_are_not_read_as_one(write, second):
+    lines = table(hours(60), ["1,2"] * 60, "time,North (MW),South (MW)").splitlines()
+    with pytest.raises(InputError, match=r"a\.csv:31: .* heads the column 'North \(MW\)' from here on"):
+        series(write("a.csv", "\n".join([*lines[:30], second, *lines[30:]])), "load", column="North")
+
+
+def test_days_and_months_that_a_spreadsheet_swapped(write):
+    stamps = [f"{t:%d/%m/%Y %H:%M}" if t.day > 12 else f"{t:%Y-%d-%m %H:%M}" for t in hours(24 * 40, "2021-01-01")]
+    with pytest.raises(InputError, match="has swapped its day and month"):
+        series(write("a.csv", table(stamps, [1] * len(stamps))), "load")
+
+
+def test_words_in_cells(write):
+    found = series(
+        write("a.csv", table(hours(30), [4, "Calm", 4, "icing"] + [4] * 26, "time,wind (m/s)")), "wind_speed"
+    )
+    assert found.values[:4].tolist() == [4, 0, 4, 4] and "'icing' was taken for a missing value" in told(found)
+    found = series(write("b.csv", table(hours(30), ["1.2 MW"] + ["900 kW"] * 29, "time,load")), "load")
+    assert found.values[:2] == pytest.approx([1.2, 0.9])
+
+
+def test_morning_and_afternoon_in_korean(write):
+    stamps = [f"{time:%Y-%m-%d} {'오후' if time.hour > 11 else '오전'} {time:%I:%M}" for time in hours(120)]
+    assert series(write("a.csv", table(stamps, SHAPE)), "load").values == pytest.approx(SHAPE)

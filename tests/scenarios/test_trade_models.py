@@ -1,9 +1,11 @@
 """PVWatts and the density of the air, against figures that the trade's own programs gave."""
 
+import pandas as pd
 import pytest
 
 import planner
 from planner import InputError
+from tests.readers.test_real_files import series
 from tests.readers.test_series import hours, table
 from tests.scenarios.test_output_and_alignment import WIND, build
 from tests.support import figures
@@ -38,6 +40,19 @@ def test_a_plant_without_losses_is_warned_of():
     found, notes = build(YEAR, site, pv=[plant])
     assert found.output.sum() / 1360.9 == pytest.approx(1.21, abs=0.03) and "a fifth more than PVWatts" in notes
     assert "PVWatts" not in build(YEAR, site, pv=[plant | {"losses": 0.15}])[1]
+
+
+@pytest.mark.parametrize(("total", "beam", "days"), [(0.9, 1, 365), (1, 0, 365), (1, 0, 90)])
+def test_parts_of_the_sun_that_do_not_add_up_to_its_total_are_not_used(write, total, beam, days):
+    sun = pd.DataFrame({part: series("pvlib:723170TYA.CSV", part).values for part in ("ghi", "dni", "dhi")})
+    sun = sun.assign(ghi=total * sun["ghi"], temperature=15).set_index(hours(8760, "2021-01-01", name="time"))
+    sun.iloc[: 24 * days, 1] *= beam
+    site = {"latitude": 36.1, "longitude": -79.95, "timezone": "UTC-5"}
+    plant = PVWATTS | {"tracking": "one-axis", "ground_coverage_ratio": 0}
+    found, notes = build(YEAR, site | {"file": write("a.csv", sun.to_csv())}, pv=[plant])
+    alone, _ = build(YEAR, site | {"file": write("b.csv", sun[["ghi", "temperature"]].to_csv())}, pv=[plant])
+    assert found.output[0, : 24 * days].sum() == pytest.approx(alone.output[0, : 24 * days].sum(), rel=0.02)
+    assert "do not add up" in notes
 
 
 def turbine_mw(write, turbine, speeds=SPEEDS, air="", heading="", **site):

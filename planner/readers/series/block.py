@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.core.errors import InputError
 from planner.readers.grid import Grid
@@ -33,11 +33,13 @@ class _Template:
     width: int
     has_long_lead: bool
     """Whether the first of several columns has numbers that are long enough to be times."""
+    sparse: set[int]
+    """The columns that are often empty."""
 
     @property
     def lead(self) -> int:
-        """The first column of stamps, or else of numbers."""
-        return min(self.kinds, key=lambda column: (self.kinds[column] != "stamp", column))
+        """The first column of stamps, or else the first full one of numbers."""
+        return min(self.kinds, key=lambda column: (self.kinds[column] != "stamp", column in self.sparse, column))
 
     def _found(self, row: list[str]) -> dict[int, str]:
         return {column: _kind(row[column]) if column < len(row) else "blank" for column in self.kinds}
@@ -85,16 +87,17 @@ def _template(grid: Grid) -> _Template:
     rows = [row for row in grid.rows if not row[0].startswith("#") or is_blank(row[0])] or grid.rows
     body = rows[len(rows) // 3 :]
     sample = body[:: max(1, len(body) // 60)]
-    kinds, width = {}, max(map(len, sample))
+    kinds, width, sparse = {}, max(map(len, sample)), set()
     for column in range(width):
         seen = Counter(_kind(row[column]) for row in sample if column < len(row))
-        seen.pop("blank", None)
+        if seen.pop("blank", 0) > len(sample) / 4:
+            sparse.add(column)
         if seen and (kind := max(seen, key=lambda k: (seen[k], k != "word"))) != "word":
             kinds[column] = kind
     if not kinds:
         raise InputError(f"{grid.path}: holds no column of numbers")
     are_long = [re.fullmatch(r"\d{8,}", row[0]) is not None for row in sample]
-    return _Template(kinds, width, len(kinds) > 1 and 2 * sum(are_long) > len(sample))
+    return _Template(kinds, width, len(kinds) > 1 and 2 * sum(are_long) > len(sample), sparse)
 
 
 def _extent(grid: Grid, template: _Template) -> tuple[int, int]:
@@ -117,7 +120,43 @@ def _extent(grid: Grid, template: _Template) -> tuple[int, int]:
     return first, last
 
 
+def _filled_down(grid: Grid) -> Grid:
+    """As a pivot table does, a file may write a date or a name in its first columns only where that changes."""
+    body = grid.rows[len(grid.rows) // 3 :]
+    sample = body[:: len(body) // 180 * 6 + 1]
+    blanks = [next(column for column, cell in enumerate(row) if cell) for row in sample]
+    dense = Counter(blanks).most_common(1)[0][0]
+    if dense == 0:
+        return grid
+    of_time = {column for row in grid.rows[:_HEADER_WITHIN_ROWS] for column in parts_named(row[:dense]).values()}
+    rows, held = [], [""] * dense
+    for row in grid.rows:
+        if len(row) > dense + 1 and _kind(row[dense]) in ("stamp", "number"):
+            cells = [cell or before for cell, before in zip(row, held, strict=False)]
+            rows.append([*cells, *row[dense:]])
+            # A column of values may be mostly empty too.
+            held = [cell if place in of_time or _is_label(cell) else "" for place, cell in enumerate(cells)]
+        else:
+            rows.append(row)
+    return replace(grid, rows=rows)
+
+
+def _is_label(cell: str) -> bool:
+    return not looks_numeric(cell) or re.fullmatch(r"(19|20)\d{6}", cell) is not None
+
+
+def _refuse_another_header(sheet: Sheet, template: _Template, row: list[str], line: int) -> None:
+    """Two exports that were pasted together may differ in the order of their columns, or in their units."""
+    for column, cell in enumerate(row[: len(sheet.header)]):
+        if template.kinds.get(column) == "number" and cell and cell != sheet.header[column]:
+            stated = unit_in(sheet.header[column]) or unit_in("".join(sheet.units[column : column + 1]))
+            if cell in sheet.header or unit_in(cell) not in (None, stated):
+                message = f"'{cell}' heads the column '{sheet.header[column]}' from here on; split the file in two"
+                raise InputError(f"{sheet.path}:{line}: {message}, and list both")
+
+
 def sheet_of(grid: Grid) -> Sheet:
+    grid = _filled_down(grid)
     template = _template(grid)
     first, last = _extent(grid, template)
     headers, lead = grid.rows[:first], template.lead
@@ -128,6 +167,8 @@ def sheet_of(grid: Grid) -> Sheet:
         is_plain = lead < len(row) and row[lead][:1].isdigit() and row[0][:1] != "#"
         if index > last or (not is_plain and (row in headers or template.is_remark(row))):
             sheet.ignored.append(grid.lines[index])
+            if index < last and row not in headers:
+                _refuse_another_header(sheet, template, row, grid.lines[index])
         else:
             sheet.rows.append(row)
             sheet.lines.append(grid.lines[index])

@@ -9,7 +9,7 @@ from planner.core.errors import InputError, suggest
 from planner.readers.series.column import Column
 from planner.readers.series.headings import INNER_UNITS, SUNLIGHT, words
 from planner.readers.series.record import Record
-from planner.readers.series.units import Unit, find_unit, unit_names
+from planner.readers.series.units import SHARE, Unit, find_unit, unit_names
 from planner.readers.text import garbled
 
 _NEVER_STANDS_IN = ("wind_u", "wind_v", "poa", "poa_part", "dni", "dhi")
@@ -55,13 +55,16 @@ def choose_column(record: Record, quantity: str, name: str | None, height_m: flo
     if quantity == "wind_speed" and any(column.heading.quantity in ("wind_u", "wind_v") for column in pool):
         message = f"a wind speed needs both components at one height, and the file has {listed}"
         raise InputError(f"{record.path}: {message}", "file")
-    raise InputError(f"{record.path}: has no column known as {quantity}; set column to one of {listed}", "column")
+    remedy = f"set column to one of {listed}" + ", or give it a file of its own" * (quantity == "temperature")
+    raise InputError(f"{record.path}: has no column known as {quantity}; {remedy}", "column")
 
 
 def _narrowed(record: Record, found: list[Column], quantity: str, height_m: float | None) -> list[Column]:
     found = [column for column in found if not column.heading.is_hinted] or found
     plainly = [column for column in found if words(column.heading.name) == quantity and quantity in SUNLIGHT]
     found = plainly or found
+    if quantity == "pressure":
+        found = [column for column in found if column.heading.height_m is not None] or found
     heights = [column.heading.height_m for column in found]
     if quantity in ("temperature", "pressure") and None not in heights and len(set(heights)) == len(heights):
         height_m = min(filter(None, heights), default=None) if 0 not in heights else 0
@@ -90,6 +93,8 @@ def unit_for(column: Column, quantity: str, given: str | None, usual: str | None
         raise InputError(f"{label}: holds {heading.quantity}, which cannot stand for {quantity}{remedy}", "column")
     own = None if heading.has_guessed_unit and (given or usual) else heading.unit
     unit = stated_unit(given) if given else own or (stated_unit(usual) if usual else None)
+    if heading.has_percent_signs and unit and unit.inner == SHARE:
+        unit = stated_unit("%")
     if unit is None and quantity == "temperature":
         unit = _unit_of_temperature(column.cleared(None), notes)
     choices = unit_names(INNER_UNITS[quantity])
@@ -99,6 +104,8 @@ def unit_for(column: Column, quantity: str, given: str | None, usual: str | None
         raise InputError(f"{label}: {unit.name} is no unit of {quantity}; expected one of {choices}", "unit")
     if heading.unit and heading.unit[1:] != unit[1:]:
         notes.append(f"read as {unit.name}, although the file says {heading.unit.name}")
+    if heading.stray_word:
+        notes.append(f"text such as '{heading.stray_word[:30]}' was taken for a missing value")
     if heading.quantity not in (quantity, None, "irradiance") and not heading.is_hinted:
         notes.append(f"read as {quantity}, although it looks like {heading.quantity}")
     return unit

@@ -1,7 +1,9 @@
 """The columns of a sheet that hold values."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from planner.readers.series.marks import without_marks
 from planner.readers.series.sheet import Sheet, is_blank
 from planner.readers.series.units import IRRADIANCE, find_unit
 
+_WITH_SUFFIX = re.compile(r"([-+\d.,]+)( ?[^\d\s.,%].*)")
+_CALM = re.compile("calm[aeo]?|windstill?e?|stille?|штиль|静穏|静风", re.IGNORECASE)
 _PRESSURES = {"Pa": (45_000, 110_000), "hPa": (450, 1100), "kPa": (45, 110)}
 
 
@@ -79,27 +83,49 @@ def _guess_units(columns: list[Column]) -> None:
 
 def _without_unit(cells: list[str], heading: Heading) -> list[str]:
     """Cells such as `12 kW` give their unit to the heading, unless it has another."""
-    suffix = re.fullmatch(r"[-+\d.,]+( ?[^\d\s.,%].*)", cells[len(cells) // 2])
-    unit = find_unit(suffix[1]) if suffix else None
+    suffix = _WITH_SUFFIX.fullmatch(cells[len(cells) // 2])
+    unit = find_unit(suffix[2]) if suffix else None
     if suffix is None or unit is None or heading.unit not in (None, unit):
         return cells
     heading.unit, heading.quantity = unit, heading.quantity or quantity_of_unit(unit)
-    return [cell.removesuffix(suffix[1]) for cell in cells]
+    return [cell.removesuffix(suffix[2]) for cell in cells]
 
 
 def _values(sheet: Sheet, cells: list[str], heading: Heading, decimal: Decimal) -> Floats:
     known: dict[str, float] = {}
-    for cell in dict.fromkeys(cells):
+    distinct = dict.fromkeys(cells)
+    heading.has_percent_signs = any(cell.endswith("%") for cell in distinct)
+    # A workbook holds 40 % as 0.4, and shows it so in a cell that lacks the format.
+    bare_factor = 100 if heading.has_percent_signs and not (sheet.delimiter or heading.unit) else 1
+    for cell in distinct:
         number = parse_number(cell, decimal)
-        if number is None and looks_numeric(cell):
-            message = f"'{cell}' does not use the decimal {decimal} of the other values"
-            raise InputError(f"{sheet.place(cells.index(cell))}: {message}")
-        known[cell] = np.nan if number is None else number
-        if cell.endswith("%"):
-            heading.unit = heading.unit or find_unit("%")
+        if number is None and not is_blank(cell):
+            number = _worded(cell, heading, decimal, partial(_place_of, sheet, cells))
+        known[cell] = np.nan if number is None else number * (1 if cell.endswith("%") else bare_factor)
+    if heading.has_percent_signs:
+        heading.unit = heading.unit or find_unit("%")
     values = np.array([known[cell] for cell in cells])
     is_missing = ~np.isfinite(values) | (values >= (heading.missing_from or np.inf))
     return np.where(is_missing, np.nan, values + 0.0)
+
+
+def _place_of(sheet: Sheet, cells: list[str], cell: str) -> str:
+    return sheet.place(cells.index(cell))
+
+
+def _worded(cell: str, heading: Heading, decimal: Decimal, place: Callable[[str], str]) -> float | None:
+    """The value of a cell that is no plain number. None if it is a missing one."""
+    if looks_numeric(cell):
+        raise InputError(f"{place(cell)}: '{cell}' does not use the decimal {decimal} of the other values")
+    if heading.quantity == "wind_speed" and _CALM.fullmatch(cell):
+        return 0.0
+    suffixed = _WITH_SUFFIX.fullmatch(cell)
+    own, unit = heading.unit, find_unit(suffixed[2]) if suffixed and len(suffixed[2].strip()) > 1 else None
+    if suffixed and own and unit and (unit.inner, unit.per_step, unit.offset) == (own.inner, own.per_step, own.offset):
+        number = parse_number(suffixed[1], decimal)
+        return None if number is None else number * unit.factor / own.factor
+    heading.stray_word = heading.stray_word or cell
+    return None
 
 
 def derived_columns(columns: list[Column]) -> list[Column]:

@@ -148,6 +148,17 @@ def _day_comes_first(texts: Collection[str], stated: bool | None) -> bool:
     raise OrderUnknown(f"{max(texts)} could be read two ways; set day_first to true or false", "day_first")
 
 
+def first_swapped(texts: list[str], days: Ints) -> int | None:
+    """The place of a date that breaks their order, if those up to the 12th have the year first and the rest do not."""
+    is_year_first = np.array([text[:4].isdigit() for text in texts])
+    steps = np.diff(days)
+    if is_year_first.all() or not is_year_first.any() or (steps > 0).all() or (steps < 0).all():
+        return None
+    if any(int(_parts(text)[-1]) > 12 for text in np.array(texts)[is_year_first].tolist()):
+        return None
+    return int((np.abs(steps) > 1).argmax()) + 1
+
+
 def from_parts(year: Ints, month: Ints, day: Ints, place: Callable[[int], str]) -> Ints:
     """Minutes since 1970 at the start of each day."""
     year = _in_full(year)

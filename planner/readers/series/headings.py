@@ -40,7 +40,10 @@ _QUANTITIES = (
     ("humidity", r"humid|^rh(um|\d+m)?\b|^qv\d"),
     ("other_pressure", r"vapou?r pres|pressure (change|tendency)"),
     ("sea_level_pressure", r"sea ?level pres|pressure (msl|at (mean )?sea)|^(msl|m?slp|qnh|qff|pmer)\b"),
-    ("pressure", r"^pres(sure)?\b|\bpressure\b|^(ps|sp)$|\b(stn|station) press\b|luftdruck"),
+    (
+        "pressure",
+        r"^pres(sure)?\b|\bpressure\b|^(ps|sp)$|^bp\b.*\b(mbar|mb|hpa|kpa)\b|\bbaro(met\w+)?\b|\b(stn|station) press\b|luftdruck",
+    ),
     ("price", r"price|tariff|\blmp\b|preis|prix"),
     ("load_forecast", r"(load|demand).*(forecast|ahead)|(forecast|ahead).*(load|demand)"),
     ("poa", r"^g i$|\b[ge]?poa\b|\bgti\b|plane of (the )?array|\b(in|array|module|collector) ?plane|" + _SLOPING),
@@ -70,7 +73,9 @@ _HINTS = (
     ),
 )
 _SCALE = re.compile(
-    r"(?:\b|_)(?:[x×*] ?1[0,.]*0|thousands?|millions?|tenths?|hundredths?|0\.0*1|000s)(?:\b|_)|[×*] ?10|'000",
+    r"(?:\b|_)(?:[x×*] ?1[0,.]*0|thousands?|millions?|tenths?|hundredths?|0\.0*1|000s)(?:\b|_)|[×*] ?10|'000|10\^"
+    r"|\b(?:tsd|tausend|mio|mrd|mln|tys|тыс|млн|tusen|duizend|migliaia|milliers?|mil|miles de)\b"
+    r"|\bin [^\W\d]+\. [kmg]?wh?\b",
     re.IGNORECASE,
 )
 _BY_UNIT = {SPEED: "wind_speed", POWER: "load", TEMPERATURE: "temperature", PRICE: "price"}
@@ -93,6 +98,10 @@ class Heading:
     is_hinted: bool = False
     """Its quantity rests on a weaker sign than the usual names."""
     has_guessed_unit: bool = False
+    has_percent_signs: bool = False
+    """In its cells."""
+    stray_word: str = ""
+    """The first cell that was taken for a missing value, and is no usual sign of one."""
 
 
 def words(heading: str) -> str:
@@ -146,4 +155,6 @@ def read_heading(name: str, unit_cell: str = "") -> Heading:
     if quantity and quantity.startswith(("wind", "temperature", "pressure")):
         height = re.search(r"(\d+(?:\.\d+)?)[ _]?m(?:eters?|etres?)?(?![a-z/])|^[uv](\d+)$", name.lower())
         heading.height_m = float(height[1] or height[2]) if height else None
+        if feet := re.search(r"(\d+(?:\.\d+)?)[ _]?f(?:ee)?t(?![a-z/])", name.lower()):
+            heading.height_m = heading.height_m or float(round(0.3048 * float(feet[1])))
     return heading

@@ -84,8 +84,14 @@ def _add_whole_loads(sheet: Sheet) -> None:
         if len(columns) > 1:
             sheet.header.append(f"{site} whole load")
             sheet.units.append("kW")
-            for row in sheet.rows:
-                row.append(f"{sum(float(row[column] or 'nan') for column in columns):.12g}")
+            powers = np.array([[float(row[column] or "nan") for column in columns] for row in sheet.rows])
+            is_read = np.array([[bool(row[column]) for column in columns] for row in sheet.rows])
+            is_fitted = is_read.cumsum(axis=0).astype(bool) & is_read[::-1].cumsum(axis=0)[::-1].astype(bool)
+            totals = np.where(is_fitted.any(axis=1), np.where(is_fitted, powers, 0.0).sum(axis=1), np.nan)
+            for row, total in zip(sheet.rows, totals, strict=True):
+                row.append(f"{total:.12g}")
+            for column in np.array(columns)[~is_fitted.all(axis=0)]:
+                sheet.notes.append(f"'{sheet.header[column]}' counts as 0 before its first reading and after its last")
 
 
 def from_green_button(text: str, path: Path) -> Sheet:

@@ -11,7 +11,7 @@ from planner.core.dates import DAY_MINUTES, month_of
 from planner.core.errors import InputError
 from planner.readers.series.stamps import Stamps
 
-_NUMBER = re.compile(r"(?:[^\W\d]+[ _.]?){0,2}(\d{1,4})(?:[.,]0+)? ?[X*AB]?", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:[^\W\d]+[ _.]?){0,2}(\d{1,4})(?:[.,]0+)? ?[X*AB시時时]?", re.IGNORECASE)
 _STEPS_A_DAY = (24, 48, 96, 144, 288, 1440)
 
 

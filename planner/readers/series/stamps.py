@@ -68,6 +68,7 @@ class _Clock(NamedTuple):
 def _tidied(cell: str) -> str:
     if not cell.isascii():
         cell = re.sub(r"[分분秒초]", "", unicodedata.normalize("NFKC", cell).translate(_ASIAN_MARKS))
+        cell = re.sub(r"(?:午前|上午|오전) ?(\S+)$", r"\1 AM", re.sub(r"(?:午後|下午|오후) ?(\S+)$", r"\1 PM", cell))
         cell = re.sub(r":$", ":00", cell.replace(": ", ":").replace(" г.", ""))
     return " ".join(cell.removeprefix("=").strip("'\"").replace(" de ", " ").split())
 
@@ -167,6 +168,10 @@ def parse_dates(cells: list[str], day_first: bool | None, place: Callable[[int],
         if day not in numbers or dates.has_year(day) != dates.has_year(next(iter(date_places))):
             raise refusal(int((which_date == index).argmax()))
     stamps, days = _gathered(clocks, which_clock, cells[0]), np.array([numbers[day] for day in date_places])
+    if (swapped := dates.first_swapped(list(date_places), days)) is not None:
+        row = int((which_date == swapped).argmax())
+        cause = "a spreadsheet has swapped its day and month, and left as text the dates that it could not read"
+        raise InputError(f"{place(row)}: '{cells[row]}' is out of order, as if {cause}; use the file that it opened")
     return on_days(stamps, Stamps(1440 * days[which_date], has_year=dates.has_year(next(iter(date_places)))))
 
 
@@ -181,7 +186,8 @@ def parse_clocks(cells: list[str], place: Callable[[int], str]) -> Stamps:
                 raise ValueError
             clocks.append(_clock(found))
         except ValueError:
-            raise InputError(f"{place(cells.index(cell))}: '{cell}' is not a time of day") from None
+            cause = f"'{cell}' is not a time of day" if cell else "the time is missing; if the row is a sum, delete it"
+            raise InputError(f"{place(cells.index(cell))}: {cause}") from None
     return _gathered(clocks, np.array([places[cell] for cell in cells]), cells[0])
 
 

@@ -27,8 +27,8 @@ _SPELLINGS = {
     Unit("mph", SPEED, 0.44704): "mph mp/h mi/h miles/hour milesperhour",
     Unit("knots", SPEED, 1852 / 3600): "kn kt kts knot knots",
     Unit("W", POWER, 1e-6): "w watt watts",
-    Unit("kW", POWER, 1e-3): "kw kilowatts квт",
-    Unit("MW", POWER): "mw megawatts мвт mwmed",
+    Unit("kW", POWER, 1e-3): "kw kilowatts kwh/h квт 千瓦",
+    Unit("MW", POWER): "mw megawatts mwh/h мвт mwmed 兆瓦",
     Unit("GW", POWER, 1e3): "gw",
     Unit("Wh", POWER, 1e-6, per_step=True): "wh",
     Unit("kWh", POWER, 1e-3, per_step=True): "kwh квтч",
@@ -49,6 +49,7 @@ _SPELLINGS = {
     Unit("hPa", PRESSURE, 100): "hpa mb mbar millibar millibars",
     Unit("kPa", PRESSURE, 1e3): "kpa",
     Unit("atm", PRESSURE, 101_325): "atm",
+    Unit("psi", PRESSURE, 6894.757): "psi psia",
     Unit("inHg", PRESSURE, 3386.389): "inhg",
     Unit("mmHg", PRESSURE, 133.3224): "mmhg",
     Unit("pu", SHARE): "1 pu p.u. perunit share kw/kwp kw/kw mw/mw",
@@ -64,7 +65,8 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 _CURRENCY = re.compile(
     r"(?:[a-z]{0,2}[$€£¥₹₽₩]|円|元|zł|kr|aud|cad|nzd|chf|dkk|nok|sek|pln|czk|huf|brl|inr|zar|jpy|cny)(?=/[km]wh$)"
 )
-_FACTOR = r"0[.,]0*1|1(?:[ ,.']?0)+|1e[-+]?\d|10\^\d|'000s?|000s|tenths?|hundredths?|thousands?|millions?|万|千|тыс\.?"
+_FACTOR = r"10\^\d|0[.,]0*1|1(?:[ ,.']?0)+|1e[-+]?\d|'000s?|000s|tenths?|hundredths?|thousands?|millions?"
+_FACTOR += r"|万|千|тыс\.?|tsd\.?|tausend"
 _SCALE_FIRST = re.compile(rf"(?:in )?[x×*]? ?({_FACTOR})(?: of(?: a)?)? ?[x×*]? ?(\D.*)")
 _SCALE_LAST = re.compile(rf"(.+?),? ?(?:[x×*]|in) ?({_FACTOR})")
 _WORDS = {
@@ -76,6 +78,8 @@ _WORDS = {
     "万": 1e4,
     "千": 1e3,
     "тыс": 1e3,
+    "tsd": 1e3,
+    "tausend": 1e3,
 }
 
 
