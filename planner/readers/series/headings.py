@@ -42,8 +42,9 @@ _QUANTITIES = (
     ("sea_level_pressure", r"sea ?level pres|pressure (msl|at (mean )?sea)|^(msl|m?slp|qnh|qff|pmer)\b"),
     (
         "pressure",
-        r"^pres(sure)?\b|\bpressure\b|^(ps|sp)$|^bp\b.*\b(mbar|mb|hpa|kpa)\b|\bbaro(met\w+)?\b|\b(stn|station) press\b|luftdruck",
+        r"^pres(sure)?\b|\bpressure\b|^(ps|sp)$|\b(stn|station) press\b|luftdruck",
     ),
+    ("pressure", r"^bp\b.*\b(mbar|mb|hpa|kpa)\b|\bbaro(met\w+)?\b"),
     ("price", r"price|tariff|\blmp\b|preis|prix"),
     ("load_forecast", r"(load|demand).*(forecast|ahead)|(forecast|ahead).*(load|demand)"),
     ("poa", r"^g i$|\b[ge]?poa\b|\bgti\b|plane of (the )?array|\b(in|array|module|collector) ?plane|" + _SLOPING),
