@@ -3,7 +3,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy, microgrid, records, searches, sizing
+from benchmarks import adequacy, expansion, microgrid, records, searches, sizing
 from planner.core.context import available_cores
 
 PROBLEMS = {
@@ -14,6 +14,8 @@ PROBLEMS = {
     "5": sizing.averaged_wind,
     "6": microgrid.load_following,
     "7": searches.penetration,
+    "8": expansion.rts79,
+    "gmlc": expansion.gmlc,
     "areas": adequacy.areas,
     "siting": searches.siting,
     "memory": adequacy.memory,

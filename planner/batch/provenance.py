@@ -22,7 +22,7 @@ DISTRIBUTION = "grid-planner"
 
 def input_files(case: Case) -> set[Path]:
     """The files that the case is written in, and those that it names."""
-    return {snapshot.real_path(path) for path in _paths([case.tree, case.config])}
+    return {snapshot.real_path(path) for path in _paths([[one.tree, one.config] for one in (case, *case.periods)])}
 
 
 def _paths(node: Any) -> Iterator[Path]:
@@ -45,6 +45,7 @@ def meaning(config: StudyConfig) -> str:
     text = config.model_dump_json(exclude={"execution", "published"})
     for path in sorted(set(_paths(config)), key=lambda path: -len(str(path))):
         text = text.replace(json.dumps(str(path), ensure_ascii=False), snapshot.digest(path))
+    text += "".join(map(meaning, config.by_period.values()))
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -51,7 +51,7 @@ def take_flows(usage: Usage, system: System) -> None:
     """Areas, demand response, and all that changes from step to step."""
     for part in (*system.repairables, *system.demand_response):
         usage.take(part, "area")
-        _take_odds(usage, part)
+        take_odds(usage, part)
     for unit in system.units:
         take_series(usage, unit.profile)
     for store in system.storage:
@@ -75,11 +75,11 @@ def _take_ties(usage: Usage, system: System) -> None:
         usage.take(link, "start", "end", "capacity_mw", "reverse_mw")
     for tie in system.ties:
         take_outages(usage, tie)
-        _take_odds(usage, tie)
+        take_odds(usage, tie)
         take_series(usage, tie.profile)
         take_series(usage, tie.reverse_profile)
 
 
-def _take_odds(usage: Usage, part: Stepwise) -> None:
+def take_odds(usage: Usage, part: Stepwise) -> None:
     take_series(usage, part.failure_probability)
     take_series(usage, part.repair_probability)

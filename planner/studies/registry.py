@@ -8,6 +8,7 @@ from planner.study_files.study import StudyConfig
 
 MODULES = {
     "adequacy": "planner.studies.adequacy",
+    "expansion": "planner.studies.expansion",
     "weather": "planner.studies.weather",
     "penetration": "planner.studies.penetration",
     "wind-siting": "planner.studies.wind_siting",

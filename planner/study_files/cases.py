@@ -4,9 +4,9 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,8 @@ class Case:
     name: str
     tree: Tree
     config: StudyConfig
+    periods: tuple["Case", ...] = ()
+    """With the overrides of each of its `periods`, and of all before that."""
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -63,14 +65,23 @@ class Study:
         return self._case(name, self.overrides[name])
 
     def _case(self, name: str, overrides: Tree) -> Case:
-        block = self.model
         tree = {key: value for key, value in self.tree.items() if key not in ("cases", "sweep")}
         with self.files.in_use():
-            tree = resolve_bases(inline_tables(override(tree, overrides, block), block), block)
-            try:
-                return Case(name, tree, block.model_validate(tree))
-            except ValidationError as error:
-                raise explain(error, tree, block) from None
+            tree = override(tree, overrides, self.model)
+            case, periods = self._validated(name, tree), []
+            for year, changes in sorted(getattr(case.config, "periods", {}).items()):
+                _refuse_study_wide(changes or {}, (*_STUDY_WIDE, "periods", "seed"), "period")
+                tree = override(inline_tables(tree, self.model), _as_written(case.tree["periods"], year), self.model)
+                periods.append(self._validated(name, tree))
+                case.config.by_period[year] = periods[-1].config
+        return replace(case, periods=tuple(periods))
+
+    def _validated(self, name: str, tree: Tree) -> Case:
+        tree = resolve_bases(inline_tables(tree, self.model), self.model)
+        try:
+            return Case(name, tree, self.model.model_validate(tree))
+        except ValidationError as error:
+            raise explain(error, tree, self.model) from None
 
     def resolved(self) -> Tree:
         """The study with its bases, tables and defaults written out, before any case's overrides.
@@ -83,6 +94,17 @@ class Study:
             config = self.case(next(iter(self.overrides))).config
         lists = {key: json.loads(json.dumps(self.tree.get(key) or {}, default=str)) for key in ("cases", "sweep")}
         return config.model_dump(mode="json", exclude_none=True) | lists
+
+
+def _as_written(periods: Tree, year: int) -> Tree:
+    """The overrides of a period, which still know their file and line."""
+    return next(changes or {} for written, changes in periods.items() if int(float(written)) == year)
+
+
+def _refuse_study_wide(paths: Iterable[str], keys: tuple[str, ...], part: str) -> None:
+    for path in paths:
+        if path.partition(".")[0] in keys:
+            raise InputError(f"{origin_of(path) or 'study'}: {path}: is the same for every {part}")
 
 
 def parse_settings(settings: list[str]) -> Tree:
@@ -185,9 +207,7 @@ def _expand(tree: Tree) -> dict[str, Tree]:
     for key, values in sweep.items():
         if not values:
             raise InputError(locate(tree, ("sweep", key), "needs at least one value"))
-    for path in itertools.chain(sweep, *cases.values()):
-        if path.partition(".")[0] in _STUDY_WIDE:
-            raise InputError(f"{origin_of(path) or 'study'}: {path}: is the same for every case")
+    _refuse_study_wide(itertools.chain(sweep, *cases.values()), _STUDY_WIDE, "case")
     count = max(len(cases), 1) * math.prod(map(len, sweep.values()))
     if count > MAX_CASES:
         message = f"makes {count:,} cases; the limit is {MAX_CASES:,}"

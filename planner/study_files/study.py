@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from planner.core.errors import InputError
 from planner.core.model import AdequacyOnly, Model, Name, NonNegative, Table, Whole, marked_keys
@@ -66,10 +66,17 @@ class StudyConfig(Model):
     published: Table[Published] = ()
     """Figures for `planner reproduce`. No computation reads them."""
 
+    _by_period: dict[int, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def by_period(self) -> dict[int, Self]:
+        """For a kind that has `periods`: the study as it is from each of their years on, in order."""
+        return self._by_period
+
     @model_validator(mode="after")
     def _refuse_what_would_be_ignored(self) -> Self:
-        if self.study != "adequacy" and (key := next(marked_keys(self, AdequacyOnly), None)):
-            raise InputError(f"is for `adequacy` studies, and `{self.study}` cannot model it", *key)
+        if self.study not in ("adequacy", "expansion") and (key := next(marked_keys(self, AdequacyOnly), None)):
+            raise InputError(f"is for `adequacy` and `expansion` studies, and `{self.study}` cannot model it", *key)
         return self
 
 

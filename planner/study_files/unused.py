@@ -30,9 +30,10 @@ class UnusedKeys:
         self._acts: dict[Given, bool] = {}
 
     def add(self, case: Case, usage: Usage) -> None:
-        own = {key: value for key, value in case.tree.items() if key not in StudyConfig.model_fields}
-        for key, acts in _keys_of_block(own, case.config, Given("", None), usage):
-            self._acts[key] = acts or self._acts.get(key, False)
+        for part in case.periods or [case]:
+            own = {key: value for key, value in part.tree.items() if key not in StudyConfig.model_fields}
+            for key, acts in _keys_of_block(own, part.config, Given("", None), usage):
+                self._acts[key] = acts or self._acts.get(key, False)
 
     @property
     def paths(self) -> list[str]:

@@ -15,7 +15,7 @@ class Stepwise(Repairable):
     """Something whose odds of failure and repair may change from step to step."""
 
     failure_probability: Annotated[Profile | None, AdequacyOnly] = None
-    """`adequacy`, in place of the rates: the chance of being out in a step, after being in service in the last."""
+    """`adequacy` and `expansion`, in place of rates: the chance of being out in a step, after service in the last."""
     repair_probability: Annotated[Profile | None, AdequacyOnly] = None
     """Beside it: the chance of being in service in a step, after being out in the last."""
 
@@ -32,7 +32,7 @@ class Resource(Stepwise):
     """Something that stands in an area."""
 
     area: Annotated[Name | None, AdequacyOnly] = None
-    """`adequacy`: its place in `system.areas`."""
+    """`adequacy` and `expansion`: its place in `system.areas`."""
 
 
 class Area(Model):

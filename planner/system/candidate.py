@@ -31,7 +31,7 @@ class Candidate(Model):
         for key, value in given.items():
             info = former.get(canonical(key))
             if info and AdequacyOnly in info.metadata and value is not None:
-                raise InputError("is for `adequacy` studies, and not for a candidate", key)
+                raise InputError("is for the rows of a system, and not for this candidate", key)
             if canonical(key) in cls.refused and not _is_nothing(value):
                 raise InputError("is not for something that is being sized", key)
         return {key: value for key, value in given.items() if canonical(key) not in former}

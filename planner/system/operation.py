@@ -20,7 +20,7 @@ class Operation(Model):
     storage_reserve: Share = 0
     """`load-following`: the share of the usable energy that is kept for shortfalls, and refilled from any supply."""
     transfers: Annotated[Literal["limited", "unlimited", "none"], AdequacyOnly] = "limited"
-    """`adequacy`: areas help one another within their ties, as if they were one node, or not at all."""
+    """`adequacy` and `expansion`: areas help one another within their ties, as one node, or not at all."""
     storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
     """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere.
 

@@ -59,11 +59,11 @@ class Storage(Resource, StorageType):
     charge_power_mw: Megawatts | None = None
     """Most that it draws from the grid. Default: `power_mw`."""
     inflow: Annotated[Inflow | None, AdequacyOnly] = None
-    """`adequacy`: power from a river or the sun. It serves load, up to `power_mw`, and the rest fills the store."""
+    """`adequacy` and `expansion`: power from a river or the sun. It serves load up to `power_mw`, then fills it."""
     fill_mw: Annotated[Megawatts | None, AdequacyOnly] = None
-    """`adequacy`: most that enters the store, from inflow and grid together."""
+    """`adequacy` and `expansion`: most that enters the store, from inflow and grid together."""
     release_mw: Annotated[Megawatts | None, AdequacyOnly] = None
-    """`adequacy`: most that the store adds to the inflow that passes through."""
+    """`adequacy` and `expansion`: most that the store adds to the inflow that passes through."""
     life_cycles: Annotated[float, Field(ge=10)] | None = None
     """`microgrid`: full cycles to replacement, if they come before `life_years`."""
 

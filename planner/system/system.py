@@ -45,13 +45,13 @@ class System(Model):
     grid: GridTie | None = None
     """A tie to a larger grid."""
     demand_response: Annotated[Table[DemandResponse], AdequacyOnly] = ()
-    """`adequacy`: load that can be shed or put off."""
+    """`adequacy` and `expansion`: load that can be shed or put off."""
     areas: Annotated[Table[Area], AdequacyOnly, Field(max_length=1000)] = ()
-    """`adequacy`: regions, each with its own load. Every component then names its `area`."""
+    """`adequacy` and `expansion`: regions, each with its own load. Every component then names its `area`."""
     ties: Annotated[Table[Tie], AdequacyOnly] = ()
-    """`adequacy`: lines between areas."""
+    """`adequacy` and `expansion`: lines between areas."""
     interfaces: Annotated[Table[Interface], AdequacyOnly] = ()
-    """`adequacy`: joint limits on the ties between two areas."""
+    """`adequacy` and `expansion`: joint limits on the ties between two areas."""
     network: Network | None = None
     """Feeders, for `distribution` and `microgrid`."""
     operation: Operation = Operation()

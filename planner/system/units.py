@@ -97,7 +97,7 @@ class Unit(Resource, UnitType):
     life_running_h: Positive | None = Field(default=None, ge=100)
     """`microgrid`: running hours to replacement, if they come before `life_years`."""
     profile: Annotated[Profile | None, AdequacyOnly] = None
-    """`adequacy`: the share of the capacity that is available in each step."""
+    """`adequacy` and `expansion`: the share of the capacity that is available in each step."""
     site: OneOrMore[Name] = ()
     """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
 

@@ -472,6 +472,40 @@ def _wind_siting():
     yield "+searches", study, empty | more | ON_FILES
 
 
+def _expansion():
+    odds = {"failure_probability": {"values": [0.2] * 8}, "repair_probability": {"values": [0.5] * 8}}
+    cheap, place = {"capital_per_mw": 100, "om_per_mw_year": 10}, {"site": "hill", "area": "a"}
+    unit = RUNNING | PRICES | TIMES | DERATED | {"capacity_mw": 2, "max_count": 1, "max_mw": 6, "area": "a"}
+    candidates = {
+        "units": [{"name": "sets", "maintenance_weeks": [2]} | unit],
+        "wind": [{"name": "big", "max_count": 1, "max_mw": 2} | TURBINE | cheap | place],
+        "pv": [{"name": "sun", "capacity_mw": 1, "max_count": 1, "max_mw": 2} | PV | cheap | place],
+        "storage": [{key: value for key, value in BATTERY.items() if key != "node"} | {"area": "a"}],
+        "ties": [
+            {"name": "line", "from": "a", "to": "b", "capacity_mw": 0.5, "max_count": 1, "max_mw": 1} | PRICES | TIMES
+        ],
+        "retire": ["u"],
+    }
+    limits = {"lole_h": 20, "eens_mwh": 30}
+    standard = limits | {"confidence": 0.9, "area": ["a"], "areas": [{"name": "b"} | limits]}
+    adequacy = {name: study for name, study, _ in _adequacy()}
+    study = adequacy["areas"] | {"study": "expansion", "candidates": candidates, "economics": ECONOMICS}
+    study |= {
+        "objectives": {"reliability": standard, "max_co2_kg": 9e7, "min_renewable_share": 0.01, "reserve_margin": 0.1}
+    }
+    study |= {"weather": WEATHER, "solver": {"gap": 0.05, "years": 32, "final_years": 100, "start": "stationary"}}
+    known = {"capacity_mw": 0.5, "max_count": 1, "area": "a", "profile": {"values": SHARES}} | odds
+    others = {f"candidates.{table}.known": known | {"name": f"known {table}"} for table in ("units", "wind", "pv")}
+    others |= {"candidates.storage.tied": {"area": "b", "max_mwh": 1, "charging_period_h": 2} | odds}
+    others |= {"candidates.wind.curve": {"capacity_mw": 0.5, "max_count": 1, "power_curve": POINTS} | place}
+    node = study | {"system": SYSTEM, "candidates": {"retire": ["oil"]}, "objectives": {}}
+    yield "areas", study, {}
+    yield "+others", study, others | {"periods": {"2030": {}}, "economics": NOMINAL}
+    yield "+node", node, UNFOLLOWED
+    yield "+files", node, ON_FILES
+    yield "+parameters", node, ON_PARAMETERS
+
+
 def _weather():
     study = {"study": "weather", "weather": PARAMETERS, "solver": {"years": 2, "written_years": 1}}
     record = {"name": "real", "file": "pvlib:703165TY.csv", "shear_exponent": 0.2, "wind_scale": 1.1, "latitude": 55}
@@ -484,6 +518,7 @@ def _weather():
 
 STUDIES = {
     "adequacy": _adequacy,
+    "expansion": _expansion,
     "weather": _weather,
     "penetration": _penetration,
     "wind-siting": _wind_siting,

@@ -207,7 +207,7 @@ def schema_keys(block, kind, seen):
         return
     seen.add(block)
     for key, field in field_names(block).items():
-        is_refused = AdequacyOnly in block.model_fields[field].metadata and kind != "adequacy"
+        is_refused = AdequacyOnly in block.model_fields[field].metadata and kind not in ("adequacy", "expansion")
         if not (is_refused or is_exempt(block, key) or f"{block.__name__}.{key}" in REFUSED.get(kind, ())):
             yield owner(block, key), key
             if inner := shapes(block)[key].block:

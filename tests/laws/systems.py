@@ -151,6 +151,42 @@ def areas(dice):
     return {"study": "adequacy", "system": found, "solver": {"years": 3000}}
 
 
+def expansion(dice):
+    study = dice.one_of(simulation, areas)(dice)
+    names = [area["name"] for area in study["system"].get("areas", ())]
+
+    def placed(row):
+        return row | ({"area": dice.one_of(*names)} if names else {})
+
+    def new_units(dice):
+        return placed({key: value for key, value in unit(dice).items() if key != "count"} | {"max_mw": 20})
+
+    def new_plant(dice):
+        size = dice.one_of({"max_mw": 10}, {"capacity_mw": 1.5, "max_count": 4})
+        return placed(size | {"profile": dice.shares()} | prices(dice) | outages(dice))
+
+    candidates = {"units": dice.rows(new_units, "new", 1, 2), "wind": dice.rows(new_plant, "turbine", 0, 1)}
+    candidates["storage"] = dice.rows(lambda dice: placed(_battery(dice)), "battery", 0, 1, 2)
+    candidates["retire"] = [row["name"] for row in study["system"]["units"][: dice.one_of(0, 1)]]
+    if names:
+        size = dice.one_of({"max_mw": 3}, {"capacity_mw": 0.5, "max_count": 3})
+        candidates["ties"] = [{"name": "line", "from": "north", "to": "south"} | size | prices(dice) | outages(dice)]
+    study |= {"study": "expansion", "candidates": candidates, "objectives": {"reliability": {"eens_mwh": 0.1 * STEPS}}}
+    return study | {"economics": dice.sometimes(economics(dice)), "solver": {"years": 1000, "final_years": 4000}}
+
+
+def steady_expansion(dice):
+    """Without chance, so that it is quick, and with a price in place of the limit, which is for one pass."""
+    study = expansion(dice) | {"economics": economics(dice), "objectives": {}, "solver": {"gap": 1e-3}}
+    study["economics"]["lost_load_per_mwh"] += 500
+    study["system"].pop("operation", None)
+    tables = [rows for owner in (study["system"], study["candidates"]) for rows in owner.values()]
+    for row in (row for rows in tables for row in (rows if isinstance(rows, list) else [rows])):
+        for key in ("mttf_h", "mttr_h", "derated", "uncertainty") if isinstance(row, dict) else ():
+            row.pop(key, None)
+    return study
+
+
 def microgrid(dice, method):
     found = system(dice)
     found = with_network(dice, found) if method != "optimal" and dice.one_of(True, False) else found
@@ -275,6 +311,7 @@ SETTINGS = {
     "feeder analysis": Setting(lambda dice: distribution(dice, "analytical")),
     "feeder simulation": Setting(lambda dice: distribution(dice, "monte-carlo")),
     "hybrid-sizing": Setting(hybrid_sizing, "annual_cost"),
+    "expansion": Setting(steady_expansion, "annual_cost"),
     "storage-sizing": Setting(storage_sizing, "annual_cost"),
     "penetration": Setting(penetration, scope="given"),
     "wind-siting": Setting(wind_siting, "objective"),

@@ -65,7 +65,7 @@ def test_nothing(setting, seed):
     dice = Dice("nothing", setting, seed)
     study = SETTINGS[setting].make(dice)
     more = copy.deepcopy(study)
-    place = {"area": "north"} if setting == "areas" else {"node": "A"} if "network" in study["system"] else {}
+    place = {"area": "north"} if "areas" in study["system"] else {"node": "A"} if "network" in study["system"] else {}
     tempting = {"cost_per_mwh": 1, "cost_per_h": 50, "always_on": dice.one_of(True, False), "derated": []}
     unfollowed = {"min_up_h": 3, "maintenance_weeks": [1], "life_running_h": 500}
     absent = {
@@ -103,7 +103,7 @@ def test_a_candidate_that_is_not_built(setting, seed):
 def test_split(setting, seed):
     dice = Dice("split", setting, seed)
     study = SETTINGS[setting].make(dice)
-    place = {"area": "east"} if setting == "areas" else {"node": "A"} if "network" in study["system"] else {}
+    place = {"area": "east"} if "areas" in study["system"] else {"node": "A"} if "network" in study["system"] else {}
     pair = systems.unit(dice) | place | {"count": 2}
     pair |= {"life_running_h": 9000} if setting in ("load-following", "cycle-charging") else {}
     split = copy.deepcopy(study)

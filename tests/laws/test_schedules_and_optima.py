@@ -109,6 +109,7 @@ def test_round_trip(seed):
     again = {"system": "out/system.yaml"}
     costed = figures(run(again | {"study": "microgrid", "economics": study["economics"]}))
     without_lost_load = [rows["annual_cost"].value - rows["lost_load_cost"].value for rows in (reported, costed)]
+    without_lost_load[0] -= reported["plant_outage_cost"].value
     assert without_lost_load[0] == pytest.approx(without_lost_load[1], rel=1e-9)
     for metric in ("co2", "fuel", "renewable_share", "unserved_energy"):
         assert reported[metric].value == pytest.approx(costed[metric].value, abs=1e-6)

@@ -40,10 +40,11 @@ def appraise(study, turbines, sets, power=0.0, energy=0.0):
 
     held = battery["min_soc"] * energy
     for _ in range(8760 // len(load)):
-        before, (made, _, held) = held, run(turbines, sets, held)
+        before, held = held, run(turbines, sets, held)[2]
         if abs(held - before) < 1e-12:
             break
-    cost = made.mean() * 8760 * diesel["cost_per_mwh"] + energy * battery.get("om_per_mwh_year", 0)
+    made_mw = sum(chance * run(up, sets, before)[0].mean() for up, chance in _available(turbines, turbine))
+    cost = made_mw * 8760 * diesel["cost_per_mwh"] + energy * battery.get("om_per_mwh_year", 0)
     for mw, part in (
         (turbines * turbine["capacity_mw"], turbine),
         (sets * diesel["capacity_mw"], diesel),

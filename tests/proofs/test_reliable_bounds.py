@@ -44,7 +44,9 @@ def run(study, key, most):
     found = {name: row.value for name, row in figures(results, "reliable").items()}
     counts = round(found["wind_capacity"] / 0.4), round(found["diesel_capacity"] / 0.3)
     cost, risk = appraise(study, *counts, found.get("storage_power", 0), found.get("storage_energy", 0))
-    assert found["annual_cost"] == pytest.approx(cost, rel=1e-6)
+    # Numbers of turbines that are rarely out together are costed at their mean.
+    assert found["annual_cost"] == pytest.approx(cost, rel=1e-6, abs=0.02 * found["plant_outage_cost"])
+    assert figures(results, "reliable")["annual_cost"].lower <= cheapest(study, key, most) * (1 + 1e-6)
     assert risk[key] <= 1.02 * most
     return "done", cost
 

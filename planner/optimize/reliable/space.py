@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.operation.accounts import Accounts, settle
+from planner.operation.outage_cost import outage_costs
 from planner.operation.rules import beginning_at, emptied, follow_rule
 from planner.operation.schedule import Schedule
 from planner.optimize.problem import Sizing
@@ -21,6 +22,9 @@ from planner.system.system import System
 
 Point = tuple[float, ...]
 """The sizes, in the order of `sizes_of`, and then the storage reserve."""
+
+OUTAGES = "outages of plants"
+"""Their row of the costs."""
 
 _FIRST_LOOK = 0.125
 _USUAL_RENEWABLE_PEAKS = 2
@@ -129,10 +133,12 @@ class Space:
         return system.model_copy(update={"storage": storage})
 
     def run(self, point: Point) -> tuple[Schedule, Accounts]:
-        """Over the weather record, with nothing on outage."""
-        system = self.system(point)
-        schedule = follow_rule(system, self.problem.horizon, self.problem.economics, None)
-        return schedule, settle(system, schedule, self.problem.economics)
+        """Over the weather record, with nothing on outage. The costs also have what replaces plants that fail."""
+        system, horizon, economics = self.system(point), self.problem.horizon, self.problem.economics
+        schedule = follow_rule(system, horizon, economics, None)
+        accounts = settle(system, schedule, economics)
+        accounts.costs[OUTAGES] = outage_costs(system, horizon, economics, accounts)
+        return schedule, accounts
 
     def cost(self, point: Point) -> Costed:
         accounts, limits = self.run(point)[1], self.problem.limits

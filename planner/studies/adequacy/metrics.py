@@ -8,9 +8,8 @@ METRICS = {
     **common.EVENTS,
     **common.SAMPLE,
     "lole_daily_peak": Metric("d/yr", "Sum over days of the risk in each day's worst step"),
-    "lold": Metric("d/yr", "Days with any shortfall"),
+    **common.MORE_RISK,
     "lolf_continuous": Metric("1/yr", "Onsets of shortfall in continuous time, those within a step included"),
-    "neens": Metric("ppm", "Energy not served, in parts per million of the energy demanded"),
     "event_duration": Metric("h", "Mean length of a run of shortfall steps: `lole` / `lolf`"),
     "event_duration_continuous": Metric("h", "`lole` / `lolf_continuous`"),
     "event_depth": Metric("MW", "Mean over runs of the largest shortfall in each"),
@@ -18,9 +17,6 @@ METRICS = {
     "cvar": Metric("MWh/yr", "Mean energy not served in the worst years, beyond `solver.cvar_level`"),
     "shortfall_probability": Metric("1", "Share of years with any shortfall"),
     "eses": Metric("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
-    "binding_hours": Metric(
-        "h/yr", "Hours in which a tie is full while load beyond it goes unserved and supply before it is idle"
-    ),
     "elcc": Metric("MW", "Constant load that the resources let the system carry in addition, at the same risk"),
     "efc": Metric("MW", "Capacity that never fails and would lower the risk as much as the resources do"),
     "peak_load_at_target": Metric(

@@ -20,6 +20,28 @@ STORE_SIZE = {
     "storage_energy": Metric("MWh", "Energy capacity of the storage that was sized"),
 }
 
+PLANT_SIZE = {
+    "wind_capacity": Metric("MW", "Wind that is built"),
+    "pv_capacity": Metric("MW", "PV that is built"),
+}
+
+TARGET = {
+    "lole_bound": Metric("h/yr", "One-sided upper bound of `lole`, at the target's confidence"),
+    "eens_bound": Metric("MWh/yr", "One-sided upper bound of `eens`, at the target's confidence"),
+    "lole_target": Metric("h/yr", "The limit on `lole`"),
+    "eens_target": Metric("MWh/yr", "The limit on `eens`"),
+    "confidence": Metric("1", "That of the target"),
+    "target_met": Metric("1", "1 if the bounds from fresh samples are within the target, else 0"),
+}
+
+MORE_RISK = {
+    "lold": Metric("d/yr", "Days with any shortfall"),
+    "neens": Metric("ppm", "Energy not served, in parts per million of the energy demanded"),
+    "binding_hours": Metric(
+        "h/yr", "Hours in which a tie is full while load beyond it goes unserved and supply before it is idle"
+    ),
+}
+
 GAP = {
     "gap": Metric("1", "Proven relative distance from the optimum"),
 }

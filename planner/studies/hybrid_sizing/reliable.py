@@ -11,10 +11,11 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
+from planner.optimize.milp.limits import relative_gap
 from planner.optimize.problem import Sizing
 from planner.optimize.reliable.largest import least_risks
 from planner.optimize.reliable.search import Search
-from planner.optimize.reliable.space import Point, Space
+from planner.optimize.reliable.space import OUTAGES, Point, Space
 from planner.optimize.targets import Target, upper_bound
 from planner.reliability.monte_carlo import Sampling, Simulated, simulate
 from planner.reliability.pool import Pool
@@ -23,6 +24,7 @@ from planner.scenarios.scenario import Scenarios, SomePlants
 from planner.studies.common import schedule_tables
 from planner.studies.common.costing import paid_share
 from planner.studies.common.risk_tables import simulated_tables
+from planner.studies.hybrid_sizing.bound import least_reliable_cost
 from planner.studies.hybrid_sizing.inputs import Prepared
 from planner.studies.hybrid_sizing.least_cost import least_cost
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
@@ -89,6 +91,7 @@ class _Judge:
         outcome.report({f"{name}_target": most for name, most in self.target.limits.items()})
         outcome.report({"confidence": self.target.confidence})
         outcome.report({"storage_reserve": point[-1], "simulated_years": simulated.years, **figures})
+        outcome.report({"plant_outage_cost": sum(accounts.costs[OUTAGES].values())})
         outcome.report(schedule_tables.unused_output(problem.system(sizes), schedule))
         outcome.tables = size_tables(problem, sizes) | {
             "costs": schedule_tables.cost_table(accounts),
@@ -126,6 +129,9 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
         cases["n-plus-1"].warnings.append("it has more diesel than candidates.diesel allows")
     _add_plan(cases["least-cost"], planned)
     _add_verdict(cases["reliable"], search, chosen, target, partial(_is_ruled_out, judge, prepared, planned))
+    if cases["reliable"].status == "done":
+        bound = least_reliable_cost(prepared.problem, prepared.record, target, study.solver.time_limit_s)
+        _add_bound(cases["reliable"], bound)
     premium = cases["reliable"].figures["system", "annual_cost"].value
     cases["reliable"].report(
         {"reliability_premium": premium - cases["least-cost"].figures["system", "annual_cost"].value}
@@ -214,6 +220,13 @@ def _add_plan(outcome: Outcome, planned: Outcome) -> None:
     for name, found in (("foresight_cost", "annual_cost"), ("gap", "gap")):
         if ("system", found) in planned.figures:
             outcome.report({name: planned.figures["system", found]})
+
+
+def _add_bound(outcome: Outcome, bound: float) -> None:
+    if math.isfinite(bound):
+        cost = outcome.figures["system", "annual_cost"]
+        bounded = replace(cost, lower=min(bound, cost.value), upper=cost.upper or cost.value)
+        outcome.report({"annual_cost": bounded, "gap": relative_gap(cost.value, bound)})
 
 
 def _is_ruled_out(judge: _Judge, prepared: Prepared, planned: Outcome) -> bool:

@@ -1,0 +1,140 @@
+"""What it costs to meet the load in merit order, with the outages of a sample, and the slopes of that cost.
+
+Stores are kept for shortfalls, so each step stands by itself, and a pass need only be looked at in a few of them.
+Calling on the cheapest supply first, as far as the ties allow, is the best that can be done in a step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Floats, Ints
+from planner.core.compiled import inlined, kernel
+from planner.reliability.areas.balance import State, begin_step, new_state
+from planner.reliability.areas.flow import UNSEEN, push
+from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.draws import draw_flags, draw_level
+from planner.reliability.layout import Equipment
+from planner.reliability.outage_table import TOLERANCE_MW
+from planner.reliability.slopes.probes import Probes, draw_available, price_corridors
+
+
+class Merit(NamedTuple):
+    """The rate of a supply in a step is its `cost` times its weight and the step's `worth`, and its `charge`.
+
+    Supplies are the probes that are built, then the inflow of each store, and last whatever load they all leave.
+    """
+
+    cost: Floats
+    cost_weight: float
+    charge: Floats
+    grid: int
+    """The supply whose cost is `grid_cost`, or −1."""
+    grid_cost: Floats
+    """By step, as is the next."""
+    worth: Floats
+    like: Ints
+    """For each probe of a decision: the supply whose rate it has, or −1 for a tie."""
+
+
+class Running(NamedTuple):
+    """Sums over steps."""
+
+    energy: Floats
+    """By supply, in MW × steps."""
+    cost: Floats
+    """By supply, without its charge."""
+    probe_gains: Floats
+    """What each probe takes off cost and charges together, for each time that it is built."""
+
+
+@kernel
+def add_running(
+    equipment: Equipment,
+    areas: Areas,
+    conditions: AreaConditions,
+    built: Probes,
+    probes: Probes,
+    merit: Merit,
+    first_sample: int,
+    offsets: Ints,
+    stride: int,
+    sums: Running,
+) -> None:
+    """One pass for each offset, in the steps from that on that are `stride` apart."""
+    count, steps = conditions.load_mw.shape
+    state, most = new_state(areas, steps), steps // stride + 1
+    built_mw, probe_mw = np.empty((len(built.place), most)), np.empty((len(probes.place), most))
+    cost, rates, order = merit.cost.copy(), np.empty(len(merit.cost)), np.arange(len(merit.cost) - 1)
+    place = np.concatenate((built.place, areas.reservoirs.area))
+    supply_mw, prices = np.empty(len(order)), np.empty(count + len(areas.graph.head) // 2)
+    for row, offset in enumerate(offsets):
+        sample, picked = first_sample + row, np.arange(offset, steps, stride)
+        draw_available(built, conditions, sample, picked, built_mw)
+        draw_available(probes, conditions, sample, picked, probe_mw)
+        draw_flags(equipment.storage, conditions.series, sample, state.store_out)
+        draw_flags(areas.ties.fleet, conditions.series, sample, state.tie_out)
+        multiplier = equipment.multipliers[draw_level(equipment, sample)]
+        for index, step in enumerate(picked):
+            if merit.grid >= 0:
+                cost[merit.grid] = merit.grid_cost[step]
+            for supply in range(len(rates)):
+                rates[supply] = merit.cost_weight * merit.worth[step] * cost[supply] + merit.charge[supply]
+            _sort(order, rates)
+            begin_step(areas, conditions.series, state, step)
+            for supply in range(len(built.place)):
+                supply_mw[supply] = built_mw[supply, index]
+            for store, inflow_mw in enumerate(state.inflow):
+                supply_mw[len(built.place) + store] = min(inflow_mw, equipment.stores.discharge_mw[store])
+            for area in range(count):
+                state.short[area] = multiplier * conditions.load_mw[area, step]
+            left_mw = _call_on(areas, state, order, rates, place, supply_mw, prices)
+            for supply in range(len(rates)):
+                power_mw = supply_mw[supply] if supply < len(order) else left_mw
+                sums.energy[supply] += power_mw
+                sums.cost[supply] += power_mw * merit.worth[step] * cost[supply]
+            begin_step(areas, conditions.series, state, step)
+            price_corridors(areas, state, prices)
+            for probe, like in enumerate(merit.like):
+                margin = prices[probes.place[probe]] - (rates[like] if like >= 0 else 0.0)
+                sums.probe_gains[probe] += max(margin, 0.0) * probe_mw[probe, index]
+
+
+@inlined
+def _sort(order: Ints, rates: Floats) -> None:
+    """By rate, and then by number. It is nearly sorted from the step before."""
+    for last in range(1, len(order)):
+        moved, place = order[last], last
+        while place and (rates[order[place - 1]], order[place - 1]) > (rates[moved], moved):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = moved
+
+
+@inlined
+def _call_on(
+    areas: Areas, state: State, order: Ints, rates: Floats, place: Ints, supply_mw: Floats, prices: Floats
+) -> float:
+    """Turns each supply into what it gives, sets the price of each area, and returns the load that is left.
+
+    An area's price is the rate of the first supply after which it could no longer help any unmet load.
+    """
+    count, left_mw = len(state.short), 0.0
+    for area in range(count):
+        prices[area], state.flow.via[area] = rates[-1], 0
+        left_mw += state.short[area]
+    for supply in order:
+        area = place[supply]
+        if supply_mw[supply] <= 0 or state.flow.via[area] == UNSEEN:
+            supply_mw[supply] = 0.0
+        elif supply_mw[supply] < state.short[area] - TOLERANCE_MW:
+            state.short[area] -= supply_mw[supply]
+        else:
+            state.zeros[area] = supply_mw[supply]
+            push(areas.graph, state.flow, state.zeros, state.short)
+            supply_mw[supply], state.zeros[area] = supply_mw[supply] - state.zeros[area], 0.0
+            for other in range(count):
+                if state.flow.via[other] == UNSEEN:
+                    prices[other] = min(prices[other], rates[supply])
+        left_mw -= supply_mw[supply]
+    return max(left_mw, 0.0)
