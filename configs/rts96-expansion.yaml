@@ -43,4 +43,4 @@ objectives:
   reliability: {eens_mwh: 1000}
 
 solver:
-  gap: 0.03
+  gap: 0.05

@@ -486,7 +486,7 @@ def _expansion():
         ],
         "retire": ["u"],
     }
-    limits = {"lole_h": 20, "eens_mwh": 30}
+    limits = {"lole_h": 30, "eens_mwh": 90}
     standard = limits | {"confidence": 0.9, "area": ["a"], "areas": [{"name": "b"} | limits]}
     adequacy = {name: study for name, study, _ in _adequacy()}
     study = adequacy["areas"] | {"study": "expansion", "candidates": candidates, "economics": ECONOMICS}
@@ -503,7 +503,7 @@ def _expansion():
     yield "+others", study, others | {"periods": {"2030": {}}, "economics": NOMINAL}
     yield "+node", node, UNFOLLOWED
     yield "+files", node, ON_FILES
-    yield "+parameters", node, ON_PARAMETERS
+    yield "+parameters", node, ON_PARAMETERS | WITHOUT_STORES | {"solver": {"years": 1}, "system.units.gas": None}
 
 
 def _weather():

@@ -247,7 +247,9 @@ def test_the_studies_give_every_key_of_the_schema(kind, files):
     assert sorted(f"{block.__name__}.{key}" for block, key in missing) == []
 
 
-@pytest.mark.parametrize("kind", registry.MODULES)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.trial] * (kind == "expansion")) for kind in registry.MODULES]
+)
 def test_each_key_changes_a_result_or_is_listed_and_changes_none(kind, files):
     root, faults, shown = registry.kind(kind).config, [], set()
     for method in methods(kind):

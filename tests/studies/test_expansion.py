@@ -80,7 +80,7 @@ def test_a_unit_that_will_be_needed_again_does_not_close():
 
 
 def test_running_costs_are_the_mean_over_outages_with_the_grid_at_its_price():
-    """The cheap unit is out a fifth of the time. The grid comes before the new unit in one hour, and after it in one."""
+    """The cheap unit is out a fifth of the time. The grid is cheaper than the new unit in one hour of two."""
     base = {"name": "base", "capacity_mw": 10, "cost_per_mwh": 10, "mttf_h": 40, "mttr_h": 10, "co2_kg_per_mwh": 1000}
     system = {"units": [base], "grid": {"import_mw": 4, "price_per_mwh": [20, 90]}}
     new = {"name": "new", "capacity_mw": 8, "max_count": 2, "cost_per_mwh": 50, "om_per_mw_year": 1e5}

@@ -59,7 +59,7 @@ class Explainer:
         period, figures = self._problem.periods[number], self._found[number].figures
         paid = {SYSTEM: (period.economics.lost_load_per_mwh or 0.0) * figures[EENS].value}
         for measure in filter(is_risk, period.limits):
-            for scope in {SYSTEM, measure.scope}:
+            for scope in dict.fromkeys((SYSTEM, measure.scope)):
                 paid[scope] = paid.get(scope, 0.0) + self._prices[number, measure] * figures[measure].value
         prices = {}
         for scope, total in paid.items():
@@ -83,14 +83,9 @@ class Explainer:
         return worths
 
     def _with_traces(self, number: int, hours: float) -> Assessment:
-        trials, design, years = (
-            self._solver.trials,
-            self._solver.plan[number],
-            min(self._solver.years, 4 * _ROUGH_YEARS),
-        )
-        find = partial(
-            assess, self._problem.periods[number], design, trials.sample(number, years), trials.context, hours
-        )
+        trials, design = self._solver.trials, self._solver.plan[number]
+        years, period = min(self._solver.years, _ROUGH_YEARS), self._problem.periods[number]
+        find = partial(assess, period, design, trials.sample(number, years), trials.context, hours)
         return trials.remembered((number, design, years, hours), find)
 
     def _steps(self, number: int, design: Design, trace_h: float) -> dict[str, dict[int, float]]:
@@ -100,9 +95,8 @@ class Explainer:
             if decision.mw:
                 steps[decision.name] = {place: 1 / decision.mw}
             elif isinstance(decision.item, NewStore):
-                steps[decision.name][place] = (
-                    design[place] / design[place - 1] if min(design[place - 1 : place + 1]) else trace_h
-                )
+                power_mw, energy_mwh = design[place - 1 : place + 1]
+                steps[decision.name][place] = energy_mwh / power_mw if power_mw and energy_mwh else trace_h
         return steps
 
     def _worth(self, number: int, name: str, found: Assessment, trace_h: float) -> Worth:
@@ -123,17 +117,15 @@ def other_standards(solver: Solver) -> Iterator[tuple[float, Plan, float]]:
     search.learn_from(solver.search, solver.plan)
     pairs = list(zip(search.look_at(solver.plan), solver.search.look_at(solver.plan), solver.aims, strict=True))
 
-    def limits(factor: float) -> Limits:
+    def limit(measure: Measure, aim: float, rough: Assessment, fine: Assessment, factor: float) -> float:
         """The smaller sample is brought to agree with the larger at the plan."""
-        return tuple(
-            {
-                measure: aim * factor * (rough.figures[measure].value / fine.figures[measure].value or 1.0)
-                if is_risk(measure) and fine.figures[measure].value
-                else aim * (factor if is_risk(measure) else 1.0)
-                for measure, aim in aims.items()
-            }
-            for rough, fine, aims in pairs
-        )
+        if not is_risk(measure):
+            return aim
+        own, truer = rough.figures[measure].value, fine.figures[measure].value
+        return aim * factor * (own / truer if own and truer else 1.0)
+
+    def limits(factor: float) -> Limits:
+        return tuple({one: limit(one, aims[one], rough, fine, factor) for one in aims} for rough, fine, aims in pairs)
 
     for factor in _FACTORS:
         plan = search.descend(limits(factor), _ROUGH_TOLERANCE, is_exhaustive=False)

@@ -13,7 +13,7 @@ from planner.optimize.expansion.assess import NOTHING, Assessment, Figure
 from planner.optimize.expansion.cuts import SINGLE_COPIES, Cut
 from planner.optimize.expansion.decisions import Design
 from planner.optimize.expansion.master import Cuts, Master
-from planner.optimize.expansion.problem import COSTS, LOST, RUNNING, Limits, Measure, Plan, Problem, is_risk
+from planner.optimize.expansion.problem import COSTS, LOST, RUNNING, Limits, Plan, Problem, is_risk
 from planner.optimize.targets import excess
 
 _TRIALS_FOR_A_DECISION, _FEWEST_TRIALS = 8, 80
@@ -40,17 +40,14 @@ class Search:
 
     def learn_from(self, other: "Search", plan: Plan) -> None:
         """Take over the guides of another sample, made to agree at this plan and then lowered a little."""
-        for hints, guides, own, theirs in zip(
-            self._hints, other.guides, self.look_at(plan), other.look_at(plan), strict=True
-        ):
-            for cut in guides:
+        for number, (own, theirs) in enumerate(zip(self.look_at(plan), other.look_at(plan), strict=True)):
+            for cut in other.guides[number]:
                 here, there = own.figures[cut.measure], theirs.figures[cut.measure]
                 if not is_risk(cut.measure) and cut.measure != LOST:
-                    hints.append(cut.plus(here.value - there.value - _DOUBT * there.error))
+                    self._hints[number].append(cut.plus(here.value - there.value - _DOUBT * there.error))
                 elif there.value:
-                    hints.append(
-                        cut.times(here.value / there.value * math.exp(-_DOUBT * there.error / there.value), cut.measure)
-                    )
+                    factor = here.value / there.value * math.exp(-_DOUBT * there.error / there.value)
+                    self._hints[number].append(cut.times(factor, cut.measure))
 
     def look_at(self, plan: Plan) -> list[Assessment]:
         for number, design in enumerate(plan):
@@ -144,8 +141,8 @@ class Search:
         return least.bound if least else math.inf
 
     def _proofs(self, limits: Limits) -> Cuts:
-        return [[cut for design in own for cut in self._proofs_at(number, design, limits)]
-                for number, own in enumerate(self.assessed)]  # fmt: skip
+        periods = enumerate(self.assessed)
+        return [[cut for one in own for cut in self._proofs_at(number, one, limits)] for number, own in periods]
 
     def _proofs_at(self, number: int, design: Design, limits: Limits) -> list[Cut]:
         period, found = self.problem.periods[number], self.assessed[number][design]
@@ -162,9 +159,7 @@ class Search:
         """What the proofs through a plan say of it, which no bound can exceed."""
         paid = []
         for number, design in enumerate(plan):
-            values: dict[Measure, float] = {
-                cut.measure: cut.at(design) for cut in self._proofs_at(number, design, limits)
-            }
+            values = {cut.measure: cut.at(design) for cut in self._proofs_at(number, design, limits)}
             if any(excess(values.get(measure, 0.0), most) > _ROUNDING for measure, most in limits[number].items()):
                 return math.inf
             paid.append(sum(values.get(measure, 0.0) for measure in COSTS))

@@ -1,11 +1,13 @@
 """The whole method: search on small samples, select and judge on fresh ones, and bound on yet another."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from planner.core.estimate import Estimate
 from planner.core.model import Model, Whole
 from planner.optimize.expansion import allowances
 from planner.optimize.expansion.allowances import doubling, errors_for, is_precise, moved, sampling_errors
@@ -28,7 +30,8 @@ _SPARE_ERRORS = 2.0
 _SELECTIONS, _VERDICTS, _ATTEMPTS = 5, 3, 3
 _FIRST_SHARE = 0.7
 """Each verdict, and each bound, takes this share of what is left of the chance that one is wrong."""
-_SMALL_MOVE = 0.1
+_SMALL_MOVE, _SMALL_UNIT = 0.1, 0.01
+"""Shares of a risk and of the peak load."""
 _LIKE_THE_BEST = 0.97
 
 
@@ -58,6 +61,8 @@ class Solver:
     trials: Trials
     effort: Effort
     confidence: float
+    cost_of: Callable[[Plan, list[Judged]], Estimate]
+    """The yearly cost that will be reported for a plan. The gap must leave room for its error."""
     search: Search = field(init=False)
     years: float = field(init=False)
     """Of the search's sample."""
@@ -190,8 +195,9 @@ class Solver:
         pairs = zip(self.search.look_at(self.plan), self.search.look_at(other), self.aims, strict=True)
         figures = [(new.figures[one].value, old.figures[one].value) for new, old, aims in pairs for one in aims]
         sizes = zip(self.problem.decisions * len(other), sum(self.plan, ()), sum(other, ()), strict=True)
-        has_same_units = all(new == old for decision, new, old in sizes if decision.is_whole)
-        return has_same_units and all(abs(new - old) <= _SMALL_MOVE * old for new, old in figures)
+        swapped_mw = max((abs(new - old) * one.mw for one, new, old in sizes if one.is_whole), default=0.0)
+        is_alike = swapped_mw <= _SMALL_UNIT * self.problem.periods[0].peak_mw
+        return is_alike and all(abs(new - old) <= _SMALL_MOVE * old for new, old in figures)
 
     def _years_for_the_verdict(self) -> float:
         limits, first = self.problem.limits, max(self.final_years, self.years, _FEWEST_FINAL_YEARS)
@@ -203,7 +209,7 @@ class Solver:
         unseen = [2 * bound[m] / own[m] for one, bound, own in bounds for m in bound if not one.indices[m].value]
         cost_error = self.search.cost(self.plan).error * math.sqrt(self.years)
         for years in doubling(first, max(self._most(_MOST_FINAL_YEARS), first)):
-            left = _FOR_THE_VERDICT * self._worth_of_the_gap - cost_error / math.sqrt(years)
+            left = _FOR_THE_VERDICT * self._worth_of_the_gap - 2 * cost_error / math.sqrt(years)
             tighter = moved(true_limits, errors, -by * math.sqrt(first / years))
             is_enough = years >= first * max(unseen, default=0) and left >= 0
             if is_enough and is_precise(self.search, true_limits, tighter, left):
@@ -239,6 +245,11 @@ class Solver:
                 break
         return years
 
+    def _saving_within_the_gap(self) -> float:
+        cost = self.cost_of(self.plan, self.verdict.judged)
+        unsure = 0.0 if cost.lower is None else cost.value - cost.lower
+        return max(0.99 * self.effort.gap * abs(cost.value) - unsure, 0.0)
+
     def _is_bounded(self, attempt: int) -> bool:
         """Finds the most that another plan could save, and says whether that is the end."""
         yardstick = Yardstick(self.plan, self.verdict.judged, self.problem.limits)
@@ -252,7 +263,7 @@ class Solver:
             years = self._years_for_the_bound(yardstick, spread, by)
         is_last = not can_close or attempt == _ATTEMPTS or bool(self.effort.years) or years >= self._most(_MOST_YEARS)
         prover = self.trials.search(years, self.plan, f"bound {attempt}") if self.is_random else self.search
-        enough = 0.97 * self._worth_of_the_gap if self.verdict.passes else -math.inf
+        enough = self._saving_within_the_gap() if self.verdict.passes else -math.inf
         insists = is_last and self.verdict.passes
         self.most_saving, self.bound_years = most_saving(prover, years, yardstick, spread, by, enough, insists), years
         return is_last or self.most_saving <= enough

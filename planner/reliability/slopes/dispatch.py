@@ -138,7 +138,8 @@ class Dispatcher:
         charge[len(self._supplies) : -1] = _FIRST_AMONG_EQUALS
         grid, grid_cost = -1, run.paid
         if system.grid:
-            grid, grid_cost = first["grid"], grid_cost_per_mwh(system.grid, run.scenario.prices[0], self.economics)
+            prices = run.scenario.prices[0] if len(run.scenario.prices) else np.zeros(len(run.paid))
+            grid, grid_cost = first["grid"], grid_cost_per_mwh(system.grid, prices, self.economics)
         like = np.array([first.get(name, -1) for name in self.probed], np.int64)
         worth, grid_cost = np.array(run.paid), np.array(grid_cost)
         return Merit(self._rates[:, 0].copy(), weights.cost, charge, grid, grid_cost, worth, like)

@@ -32,11 +32,15 @@ def settle(trials: Trials, plan: Plan, judged: list[Judged]) -> list[Account]:
     return [_settle(trials, plan, number, found) for number, found in enumerate(judged)]
 
 
+def annual_cost(trials: Trials, plan: Plan, judged: list[Judged]) -> Estimate:
+    return levelled(trials, [account.figures["annual_cost"] for account in settle(trials, plan, judged)])
+
+
 def levelled(trials: Trials, figures: list[Estimate]) -> Estimate:
-    """The periods' yearly figures as one equal payment."""
+    """The periods' yearly figures as one equal payment. They share some outages, so their errors are added."""
     weights = trials.problem.weights
     value, errors = weights @ [one.value for one in figures], weights * [one.std_error or 0.0 for one in figures]
-    return _estimate(float(value), float(np.linalg.norm(errors)))
+    return _estimate(float(value), float(errors.sum()))
 
 
 def _estimate(value: float, error: float) -> Estimate:
@@ -60,7 +64,7 @@ def _settle(trials: Trials, plan: Plan, number: int, judged: Judged) -> Account:
                 row = rows.setdefault(name, {"component": name, "ownership_cost_per_year": 0.0})
                 row["running_cost_per_year"] = row.get("running_cost_per_year", 0.0) + cost
                 row["energy_mwh_per_year"] = row.get("energy_mwh_per_year", 0.0) + energy_mwh
-        if refill := running - sum(costs[:-1]) > 1e-9 * abs(running) and running - sum(costs[:-1]):
+        if (refill := running - sum(costs[:-1])) > 1e-9 * abs(running):
             rows["\0refill"] = {"component": "refilling of stores", "running_cost_per_year": refill}
             stored_share = refill / period.worst.cost / period.demand_mwh
     if price:

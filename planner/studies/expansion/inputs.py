@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.arrays import Floats
 from planner.core.errors import InputError, under
 from planner.optimize.design import require_a_cost
 from planner.optimize.expansion.candidates import Additions, NewStore, NewTies
 from planner.optimize.expansion.decisions import can_fail, decisions_of, system_of
 from planner.optimize.expansion.problem import CO2, EENS, FOSSIL, Period, Problem
+from planner.readers.series.regular import read_series
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
 from planner.studies.common.costing import discounting_notes, growth_weights, paid_share
 from planner.studies.expansion.options import ExpansionStudy
+from planner.system.grid import GridTie
 from planner.system.system import System
 
 _PRICES = {"lost_load_per_mwh", "co2_per_kg", "so2_per_kg", "nox_per_kg"}
@@ -90,10 +93,8 @@ def _period(year: int | None, study: ExpansionStudy, notes: list[str]) -> tuple[
     limits = objectives.reliability.by_measure if objectives.reliability else {}
     if not (limits or study.economics.lost_load_per_mwh):
         raise InputError("is required, unless lost load has a price", "objectives", "reliability")
-    draws = [scenarios.draw(0, index) for index in range(50 * (scenarios.is_random and bool(existing.grid)))]
-    prices = np.concatenate([one.prices[:1].ravel() for one in (scenarios.record, *draws)])
     paid = paid_share(scenarios.record, study.economics)
-    period = Period(year, existing, decisions, study.economics, limits, scenarios, prices, paid)
+    period = Period(year, existing, decisions, study.economics, limits, scenarios, _prices(existing.grid), paid)
     if objectives.max_co2_kg is not None:
         limits = limits | {CO2: objectives.max_co2_kg}
     if objectives.min_renewable_share:
@@ -106,6 +107,16 @@ def _period(year: int | None, study: ExpansionStudy, notes: list[str]) -> tuple[
         message = f"is below the {period.worst.cost:g} a MWh of the dearest supply, which runs before load is lost"
         raise InputError(message, "economics", "lost_load_per_mwh")
     return replace(period, limits=limits), inputs
+
+
+def has_prices(grid: GridTie | None) -> bool:
+    return bool(grid and (grid.prices or grid.price_per_mwh))
+
+
+def _prices(grid: GridTie | None) -> Floats:
+    if grid and grid.prices:
+        return read_series(grid.prices, "price").values
+    return np.array((grid and grid.price_per_mwh) or [0.0], float)
 
 
 def _with_ratings(study: ExpansionStudy, notes: list[str]) -> tuple[System, Additions]:
@@ -130,7 +141,7 @@ def _scenarios(study: ExpansionStudy, everything: System) -> Inputs:
     """A fault in a candidate's series is placed under `candidates`, where the user wrote it."""
     try:
         weigh = growth_weights(everything.load, study.economics)
-        return build_scenarios(everything, study.weather, priced=True, weigh=weigh)
+        return build_scenarios(everything, study.weather, priced=has_prices(everything.grid), weigh=weigh)
     except InputError as error:
         if error.key[:3] in [("system", table, candidate.name) for table, candidate in study.candidates.each()]:
             error.key = ("candidates", *error.key[1:])
@@ -145,6 +156,8 @@ def _caveats(period: Period) -> list[str]:
         notes.append(
             f"closing {', '.join(sunk[:20])} saves its capital cost too; if that is spent already, set it to 0"
         )
+    if period.is_dispatched and period.existing.grid and not has_prices(period.existing.grid):
+        notes.append("the grid has no price, so its power is taken to be free")
     if period.scenarios.record.timeline.is_short:
         notes.append("LOLE, EENS and their limits are for one pass of the load, and are not scaled up to a year")
     if period.is_dispatched and any(isinstance(item, NewStore) for item in items):

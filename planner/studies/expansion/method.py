@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from planner.core.context import Context
 from planner.core.estimate import Estimate
@@ -15,7 +16,7 @@ from planner.optimize.milp.limits import Stopped, relative_gap
 from planner.optimize.targets import Target
 from planner.results.outcome import Outcome, from_rows
 from planner.studies.expansion import tables
-from planner.studies.expansion.accounts import Account, levelled, settle
+from planner.studies.expansion.accounts import Account, annual_cost, levelled, settle
 from planner.studies.expansion.ending import set_status
 from planner.studies.expansion.inputs import Prepared, studies_of
 from planner.studies.expansion.options import ExpansionStudy
@@ -31,9 +32,8 @@ _MUCH_STORED = 0.01
 def solve(study: ExpansionStudy, prepared: Prepared, context: Context) -> Outcome:
     studies, outcome = list(studies_of(study).values()), Outcome(warnings=list(prepared.notes))
     confidence = max((own.objectives.reliability or Target()).confidence for own in studies)
-    solver = Solver(
-        Trials(prepared.problem, study.seed, studies[0].solver.start, context), studies[0].solver, confidence
-    )
+    trials = Trials(prepared.problem, study.seed, studies[0].solver.start, context)
+    solver = Solver(trials, studies[0].solver, confidence, partial(annual_cost, trials))
     try:
         solver.solve()
         _report_plan(outcome, solver)
@@ -101,10 +101,8 @@ def _report_costs(outcome: Outcome, solver: Solver, accounts: list[Account]) -> 
     }
     annual, gap = costs["annual_cost"], math.nan
     if solver.verdict.passes and solver.most_saving < math.inf:
-        lower = annual.value - max(solver.most_saving, 0.0)
+        lower = (annual.value if annual.lower is None else annual.lower) - max(solver.most_saving, 0.0)
         gap = relative_gap(annual.value, lower)
-        # The gap is between two plans on one sample. The bound itself must allow for the error of the cost too.
-        lower -= annual.value - (annual.value if annual.lower is None else annual.lower)
         costs["annual_cost"] = annual = replace(annual, lower=lower, upper=annual.upper or annual.value)
     outcome.report(costs | {"gap": gap})
     if solver.problem.economics.convention != "once":
@@ -156,7 +154,7 @@ def _compare_with_a_margin(outcome: Outcome, solver: Solver, margins: list[float
     if not is_reached:
         outcome.warnings.append("nothing allowed reaches objectives.reserve_margin, so its plan is the nearest to it")
     judged = trials.judge(plan, min(solver.final_years, _MARGIN_YEARS), "reserve margin")
-    cost = levelled(trials, [account.figures["annual_cost"] for account in settle(trials, plan, judged)])
+    cost = annual_cost(trials, plan, judged)
     indices = judged[_worst(solver, judged)].indices
     outcome.report({"reserve_margin": margins[-1], "margin_plan_cost": cost})
     outcome.report({"margin_plan_lole": indices[LOLE], "margin_plan_eens": indices[EENS]})
