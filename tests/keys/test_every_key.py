@@ -24,7 +24,8 @@ from tests.keys.studies import STUDIES, write_files
 
 ON_NO_RESULT = {
     *StudyConfig.model_fields,  # they say which cases are run, where, and on which random numbers
-    "base",  # the next two are resolved before a study is validated
+    "base",  # the next three are resolved before a study is validated
+    "periods",
     "remove",
     "name",  # it only says which row is meant
     "gap",  # the next five say how, and for how long, the same optimum is sought

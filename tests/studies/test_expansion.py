@@ -40,7 +40,7 @@ def test_a_plan_and_its_reasons_by_hand():
     results = run(study_of([10, 20, 30, 30], {"units": [FIRM], "wind": [wind]}, {"eens_mwh": 4}))
     found, worths = values(results), results["candidates"].set_index("component")
     assert (found["annual_cost"], found["unit_capacity"], found["eens"]) == pytest.approx((2800, 28, 4))
-    assert found["gap"] < 1e-5 and found["implied_lost_load_price"] == pytest.approx(50)
+    assert found["gap"] < 1e-5 and found["implied_lost_load_price"] == pytest.approx(50 * 4 / 8760)
     assert worths["marginal_credit"].tolist() == pytest.approx([1, 0.25])
     assert worths["too_dear_by_per_mw_year"]["wind"] == pytest.approx(40 - 25)
     assert results["cost_by_standard"]["annual_cost"].tolist() == pytest.approx(
@@ -101,6 +101,25 @@ def test_many_small_units_that_fail():
     limit = math.sqrt(eens(59) * eens(60))
     found = figures(run(study_of([500], {"units": [SETS | {"max_count": None}]}, {"eens_mwh": limit})))
     assert (found["unit_capacity"].value, found["annual_cost"].lower) == pytest.approx((600, 60_000), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "goal", [{"economics": {"lost_load_per_mwh": 1e4}}, {"objectives": {"reliability": {"eens_mwh": 4e-4}}}]
+)
+def test_a_rare_shortfall_that_matters_is_not_missed(goal):
+    """All three are out with a chance of 8e-6, which loses 8e-4 MWh a pass and costs 70,080 a year."""
+    old = {"name": "old", "count": 3, "capacity_mw": 100, "outage_rate": 0.02, "mttr_h": 10}
+    new = {"name": "new", "capacity_mw": 100, "max_count": 1, "om_per_mw_year": 100}
+    results = run(study_of([100], {"units": [new]}, system={"units": [old]}) | goal)
+    assert (results.info["status"], values(results)["annual_cost"]) == ("done", pytest.approx(10_000))
+
+
+def test_the_price_of_a_limit_on_co2_that_only_wind_can_meet():
+    coal = {"name": "coal", "capacity_mw": 200, "cost_per_mwh": 10, "co2_kg_per_mwh": 1000}
+    wind = {"name": "wind", "profile": {"values": [0.5]}, "om_per_mw_year": 2e5}
+    study = study_of([100], {"wind": [wind]}, system={"units": [coal]})
+    found = values(run(study | {"objectives": {"reliability": {"eens_mwh": 1}, "max_co2_kg": 50 * 8760 * 1000}}))
+    assert (found["wind_capacity"], found["co2_price"]) == pytest.approx((100, (2e5 - 43_800) / 4.38e6))
 
 
 def test_a_limit_on_lole_is_verified_without_a_gap_and_the_system_file_runs(tmp_path):
@@ -169,6 +188,7 @@ def test_a_run_that_was_stopped_goes_on_without_its_simulations(tmp_path, monkey
         ({"candidates.retire": ["set"]}, "no units, wind or PV 'set'"),
         ({"candidates.units.firm": {"max_count": 2}}, "needs capacity_mw"),
         ({"candidates.units.firm": {"cost_per_mwh": 1}}, "'firm' costs nothing to enlarge"),
+        ({"periods": {"2030": {}, "2035": {}}, "system.load.growth": 0.1}, "beside a load's `growth`"),
         ({"periods": {"2030": {}, "2060": {}}}, "ends before this period begins"),
         ({"periods": {"2030": {}, "2035": {"candidates.units.sets.mttr_h": 5}}}, "only their prices, lives and limits"),
         ({"periods": {"2030": {"system.load.peek_mw": 5}}}, "did you mean 'peak_mw'"),

@@ -23,7 +23,7 @@ from planner.optimize.expansion.trials import Judged
 _LIKE = 3.0
 """The plan tells of the designs at a limit only if its own risk is within this factor of that."""
 _RIVAL_RISK = 1.25
-_RIVAL_COST = 0.02
+_MOST_ERRORS = 4.0
 _FEWEST_RIVALS = 3
 
 
@@ -65,11 +65,9 @@ class Yardstick:
                     others = [found.figures[measure] for found in search.assessed[number].values() if found is not own]
                     errors[number][measure] = _of_differences(others, own.figures[measure], limit)
                 errors[number][measure] *= math.sqrt(years)
-        others = sorted(
-            (one for one in search.costs.values() if one is not cost), key=lambda one: abs(one.value - cost.value)
-        )
-        rivals = [one for one in others if abs(one.value - cost.value) <= _RIVAL_COST * abs(cost.value)]
-        of_cost = (Figure(one.by_group - cost.by_group).error for one in [*rivals, *others[:_FEWEST_RIVALS]])
+        differences = [Figure(one.by_group - cost.by_group) for one in search.costs.values()]
+        # A rival that is dearer by many of its errors needs no allowance.
+        of_cost = (one.error - max(one.value, 0.0) / _MOST_ERRORS for one in differences)
         return Spread(errors, max(of_cost, default=0.0) * math.sqrt(years))
 
     def errors(self, spreads: list[Spread], years: float) -> Errors:

@@ -1,7 +1,7 @@
 """What an expansion study may build or close."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -52,6 +52,13 @@ class NewUnits(Counted, Resource, UnitType):
 
     profile: Profile | None = None
     """The share of the capacity that is available in each step."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_derated(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("derated") and not given.keys() & {"capacity_mw", "capacity_kw"}:
+            raise InputError("needs capacity_mw, the size of one unit", "derated")
+        return given
 
     @model_validator(mode="after")
     def _check_as_a_row(self) -> Self:

@@ -10,7 +10,7 @@ from planner.optimize.expansion.assess import Assessment, assess
 from planner.optimize.expansion.candidates import NewStore
 from planner.optimize.expansion.decisions import USUAL_STORAGE_H, Design
 from planner.optimize.expansion.master import Master
-from planner.optimize.expansion.problem import COSTS, EENS, SYSTEM, Limits, Measure, Plan, is_risk
+from planner.optimize.expansion.problem import COSTS, SYSTEM, Limits, Measure, Plan, is_risk
 from planner.optimize.expansion.solve import Solver
 
 _DURATIONS_H = (1.0, 2.0, 8.0, 24.0, 100.0)
@@ -54,19 +54,25 @@ class Explainer:
                 prices.append(max(worth.cost - worth.value, 0.0) / gain)
         return min(prices, default=0.0)
 
+    def price(self, number: int, measure: Measure) -> float:
+        """What one less of its limit would cost a year, in what is built."""
+        return self._prices[number, measure]
+
     def implied_prices(self, number: int) -> dict[str, Estimate]:
-        """By scope: what one MWh less of EENS a year costs, if all its limits are tightened in proportion."""
+        """By scope: the price of lost load at which the plan would be chosen without its limits on risk.
+
+        It is what one MWh less costs, with the fuel for that MWh, if the limits are tightened in proportion.
+        """
         period, figures = self._problem.periods[number], self._found[number].figures
-        paid = {SYSTEM: (period.economics.lost_load_per_mwh or 0.0) * figures[EENS].value}
+        paid_share, totals = self._solver.verdict.judged[number].paid_share, {SYSTEM: 0.0}
         for measure in filter(is_risk, period.limits):
             for scope in dict.fromkeys((SYSTEM, measure.scope)):
-                paid[scope] = paid.get(scope, 0.0) + self._prices[number, measure] * figures[measure].value
-        prices = {}
-        for scope, total in paid.items():
-            if total > 0 and (eens := figures[Measure("eens", scope)]).value:
-                is_given = not any(self._prices[number, measure] for measure in filter(is_risk, period.limits))
-                price = total / eens.value
-                prices[scope] = Estimate(price, 0.0 if is_given else price * eens.error / eens.value)
+                totals[scope] = totals.get(scope, 0.0) + self._prices[number, measure] * figures[measure].value
+        given, prices = max(period.economics.lost_load_per_mwh or 0.0, period.worst.cost), {}
+        for scope, total in totals.items():
+            if (eens := figures[Measure("eens", scope)]).value and (total > 0 or period.economics.lost_load_per_mwh):
+                price = total / (paid_share * eens.value)
+                prices[scope] = Estimate(given + price, price * eens.error / eens.value or None)
         return prices
 
     def worths(self, number: int) -> list[Worth]:

@@ -13,7 +13,7 @@ from planner.optimize.expansion import allowances
 from planner.optimize.expansion.allowances import doubling, errors_for, is_precise, moved, sampling_errors
 from planner.optimize.expansion.assess import NOTHING
 from planner.optimize.expansion.bound import Spread, Yardstick, most_saving
-from planner.optimize.expansion.problem import LOST, Limits, Plan, Problem, is_risk
+from planner.optimize.expansion.problem import EENS, LOST, Limits, Plan, Problem, is_risk
 from planner.optimize.expansion.search import Search
 from planner.optimize.expansion.trials import Judged, Trials
 from planner.optimize.targets import upper_bound
@@ -22,7 +22,8 @@ from planner.reliability.monte_carlo import Start
 _FIRST_YEARS, _FEWEST_YEARS, _MOST_SEARCH_YEARS, _MOST_YEARS = 128, 4_000, 32_000, 1_000_000
 _FEWEST_FINAL_YEARS, _MOST_FINAL_YEARS = 20_000, 4_000_000
 _SHARE_WITH_RANDOM_WEATHER = 0.1
-_SEARCH_ERROR = 0.04
+_FEW_STEPS, _FACTOR_FOR_FEW_STEPS = 200, 5
+_SEARCH_ERROR, _ROUGH_ERROR = 0.04, 0.15
 # Shares of the gap: for the search, for the allowance of the verdict, and for that of the bound.
 _FOR_THE_SEARCH, _FOR_THE_VERDICT, _FOR_THE_BOUND = 0.12, 0.45, 0.2
 _SPARE_ERRORS = 2.0
@@ -56,6 +57,11 @@ class Verdict(NamedTuple):
     passes: bool
 
 
+def reach_of(cost: Estimate) -> float:
+    """The longer side of its interval. Shortfalls that were seldom seen make that the upper one."""
+    return max((abs(end - cost.value) for end in (cost.lower, cost.upper) if end is not None), default=0.0)
+
+
 @dataclass
 class Solver:
     trials: Trials
@@ -76,9 +82,10 @@ class Solver:
     bound_years: float = 0.0
     _verdicts: int = 0
 
-    def solve(self) -> None:
+    def solve(self, suggested: Plan) -> None:
+        """The search also looks at the suggested plan, so its own is never worse."""
         self.aims = self.problem.limits
-        self._find_a_first_plan()
+        self._find_a_first_plan(suggested)
         self._select()
         self.verdict = self._pass_a_verdict()
         for attempt in range(1, _ATTEMPTS + 1):
@@ -120,8 +127,11 @@ class Solver:
         return min(self.search.excess(self.plan, one) for one in (widened, self.aims)) > 0
 
     def _most(self, years: float) -> float:
-        has_draws = any(period.scenarios.is_random for period in self.problem.periods)
-        return years * (_SHARE_WITH_RANDOM_WEATHER if has_draws else 1)
+        """Drawing weather is slow, and a pass through a short series is quick."""
+        if any(period.scenarios.is_random for period in self.problem.periods):
+            return years * _SHARE_WITH_RANDOM_WEATHER
+        steps = max(len(period.scenarios.record.timeline) for period in self.problem.periods)
+        return years * (_FACTOR_FOR_FEW_STEPS if steps <= _FEW_STEPS else 1)
 
     @property
     def _tolerance(self) -> float:
@@ -137,11 +147,12 @@ class Solver:
 
     # The search
 
-    def _find_a_first_plan(self) -> None:
+    def _find_a_first_plan(self, suggested: Plan) -> None:
         """Each sample begins with the plan of a smaller one, on which designs far from the best cost little time."""
         most = min(self.effort.years or math.inf, _MOST_SEARCH_YEARS) if self.is_random else 1
         self.plan, self.years = tuple(period.as_it_is for period in self.problem.periods), min(_FIRST_YEARS, most)
         self.search, fewest = self.trials.search(self.years, self.plan), min(_FEWEST_YEARS, most)
+        self.search.look_at(suggested)
         while True:
             self.plan = self.search.descend(self.aims, max(self._tolerance, 0.01 * (self.years < fewest)))
             growth = 8.0 if self.years < fewest else min((self._relative_error() / _SEARCH_ERROR) ** 2, 8)
@@ -178,12 +189,32 @@ class Solver:
             self.final_years = self.effort.final_years or _FEWEST_FINAL_YEARS if self.is_random else 1
             return
         self.final_years = self.effort.final_years or self._years_for_the_verdict()
+        if (years := self._years_to_see_the_risk()) > self.years:
+            self._move_to(years)
+            self.plan = self.search.descend(self.aims, self._tolerance)
+            return self._select()
         judged: set[Plan] = set()
         while len(judged) < _SELECTIONS and self.plan not in judged and any(self.aims):
             judged.add(before := self.plan)
             self._aim_by(self.trials.judge(before, self.final_years, f"selection {self._verdicts}"))
             if self._is_near(before):
                 break
+
+    def _years_to_see_the_risk(self) -> float:
+        """More than the search has, if shortfalls that matter are so rare that it has seen hardly any."""
+        years, most = self.years, self.effort.years or self._most(_MOST_YEARS)
+        for number, (period, own) in enumerate(zip(self.problem.periods, self.search.look_at(self.plan), strict=True)):
+            seen = own.figures[EENS]
+            if seen.value and seen.error <= 2 * _ROUGH_ERROR * seen.value:
+                continue
+            judged = self.trials.judge(self.plan, self.final_years, f"selection {self._verdicts}")[number]
+            eens, price = judged.indices[EENS], (period.economics.lost_load_per_mwh or 0.0) * judged.paid_share
+            matters = price * eens.value > _FOR_THE_SEARCH * self._worth_of_the_gap
+            if matters or any(
+                judged.indices[one].value > period.limits[one] / 2 for one in filter(is_risk, period.limits)
+            ):
+                years = max(years, 4 * self.years, judged.years * (eens.relative_error / _ROUGH_ERROR) ** 2)
+        return min(math.ceil(years), most)
 
     def _aim_by(self, judged: list[Judged]) -> None:
         level = self._level(self._verdicts + 1)
@@ -207,9 +238,10 @@ class Solver:
         # A sample without any shortfall bounds the risk only loosely, and in proportion to its size.
         bounds = zip(judged, self._bounds(judged, self._level(1)), limits, strict=True)
         unseen = [2 * bound[m] / own[m] for one, bound, own in bounds for m in bound if not one.indices[m].value]
-        cost_error = self.search.cost(self.plan).error * math.sqrt(self.years)
+        cost = self.cost_of(self.plan, judged)
+        unsure, power = reach_of(cost), 0.5 if any(one.indices[EENS].value for one in judged) else 1.0
         for years in doubling(first, max(self._most(_MOST_FINAL_YEARS), first)):
-            left = _FOR_THE_VERDICT * self._worth_of_the_gap - 2 * cost_error / math.sqrt(years)
+            left = _FOR_THE_VERDICT * self.effort.gap * abs(cost.value) - unsure * (first / years) ** power
             tighter = moved(true_limits, errors, -by * math.sqrt(first / years))
             is_enough = years >= first * max(unseen, default=0) and left >= 0
             if is_enough and is_precise(self.search, true_limits, tighter, left):
@@ -247,8 +279,7 @@ class Solver:
 
     def _saving_within_the_gap(self) -> float:
         cost = self.cost_of(self.plan, self.verdict.judged)
-        unsure = 0.0 if cost.lower is None else cost.value - cost.lower
-        return max(0.99 * self.effort.gap * abs(cost.value) - unsure, 0.0)
+        return max(0.99 * self.effort.gap * abs(cost.value) - reach_of(cost), 0.0)
 
     def _is_bounded(self, attempt: int) -> bool:
         """Finds the most that another plan could save, and says whether that is the end."""
@@ -266,4 +297,7 @@ class Solver:
         enough = self._saving_within_the_gap() if self.verdict.passes else -math.inf
         insists = is_last and self.verdict.passes
         self.most_saving, self.bound_years = most_saving(prover, years, yardstick, spread, by, enough, insists), years
+        if self.verdict.passes:  # what this sample has missed of the plan's own cost, another plan may be spared
+            cost, seen = self.cost_of(self.plan, self.verdict.judged), prover.cost(self.plan)
+            self.most_saving += max(cost.value - reach_of(cost) - seen.value - 2 * by * seen.error, 0.0)
         return is_last or self.most_saving <= enough

@@ -1,6 +1,5 @@
 """What a plan costs and emits, from fresh samples."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +23,8 @@ class Account(NamedTuple):
     figures: dict[str, Estimate]
     rows: list[dict[str, Any]]
     """By component."""
-    stored_share: float
-    """Of the load: what stores and demand response supply."""
+    refill_cost: float
+    """Of what stores and demand response supply."""
 
 
 def settle(trials: Trials, plan: Plan, judged: list[Judged]) -> list[Account]:
@@ -37,10 +36,20 @@ def annual_cost(trials: Trials, plan: Plan, judged: list[Judged]) -> Estimate:
 
 
 def levelled(trials: Trials, figures: list[Estimate]) -> Estimate:
-    """The periods' yearly figures as one equal payment. They share some outages, so their errors are added."""
-    weights = trials.problem.weights
-    value, errors = weights @ [one.value for one in figures], weights * [one.std_error or 0.0 for one in figures]
-    return _estimate(float(value), float(errors.sum()))
+    """The periods' yearly figures as one equal payment."""
+    return _sum_of([one.scaled(weight) for one, weight in zip(figures, trials.problem.weights.tolist(), strict=True)])
+
+
+def _sum_of(figures: list[Estimate]) -> Estimate:
+    """They share some outages, so their errors are added."""
+    value = sum(one.value for one in figures)
+    lower = sum(one.value if one.lower is None else one.lower for one in figures)
+    upper = sum(one.value if one.upper is None else one.upper for one in figures)
+    return (
+        Estimate(value, sum(one.std_error or 0.0 for one in figures), lower, upper)
+        if lower < upper
+        else Estimate(value)
+    )
 
 
 def _estimate(value: float, error: float) -> Estimate:
@@ -50,14 +59,13 @@ def _estimate(value: float, error: float) -> Estimate:
 def _settle(trials: Trials, plan: Plan, number: int, judged: Judged) -> Account:
     period, owning = trials.problem.periods[number], _owning_costs(trials, plan, number)
     eens, price = judged.indices[EENS], period.economics.lost_load_per_mwh or 0.0
-    lost_mwh, lost_error = (judged.paid_share * figure for figure in (eens.value, eens.std_error or 0.0))
     figures = {"ownership_cost": Estimate(sum(owning.values()))}
     rows = {name: {"component": name, "ownership_cost_per_year": cost} for name, cost in owning.items()}
-    running = running_error = stored_share = 0.0
+    refill = 0.0
     if period.is_dispatched:
         costed = trials.remembered((number, plan[number], "costs"), lambda: _dispatch(trials, plan, number, judged))
         figures |= _running_figures(trials, number, costed, judged)
-        running, running_error = figures["running_cost"].value, figures["running_cost"].std_error or 0.0
+        running = figures["running_cost"].value
         energies, costs = (by_group.mean(axis=0).tolist() for by_group in costed.dispatched[:2])
         for name, energy_mwh, cost in zip(costed.names, energies, costs, strict=False):
             if energy_mwh or name in rows:
@@ -65,14 +73,12 @@ def _settle(trials: Trials, plan: Plan, number: int, judged: Judged) -> Account:
                 row["running_cost_per_year"] = row.get("running_cost_per_year", 0.0) + cost
                 row["energy_mwh_per_year"] = row.get("energy_mwh_per_year", 0.0) + energy_mwh
         if (refill := running - sum(costs[:-1])) > 1e-9 * abs(running):
-            rows["\0refill"] = {"component": "refilling of stores", "running_cost_per_year": refill}
-            stored_share = refill / period.worst.cost / period.demand_mwh
+            rows["\0refill"] = {"component": "stores and demand response", "running_cost_per_year": refill}
     if price:
-        figures["lost_load_cost"] = eens.scaled(price * judged.paid_share)
-        rows["\0lost"] = {"component": "lost load", "running_cost_per_year": price * lost_mwh}
-    total = figures["ownership_cost"].value + running + price * lost_mwh
-    annual = _estimate(total, math.hypot(running_error, price * lost_error))
-    return Account({"annual_cost": annual} | figures, list(rows.values()), stored_share)
+        figures["lost_load_cost"] = lost = eens.scaled(price * judged.paid_share)
+        rows["\0lost"] = {"component": "lost load", "running_cost_per_year": lost.value}
+    annual = _sum_of([figure for name, figure in figures.items() if name.endswith("_cost")])
+    return Account({"annual_cost": annual} | figures, list(rows.values()), refill)
 
 
 def _owning_costs(trials: Trials, plan: Plan, number: int) -> dict[str, float]:
@@ -103,6 +109,10 @@ def _running_figures(trials: Trials, number: int, costed: Costed, judged: Judged
     left = np.column_stack([dispatched.cost[:, -1], np.outer(left_mwh, period.worst[1:])])
     cost, co2, fossil = (dispatched.amounts - (1 - supplied) * left).T
     served = dispatched.energy_mwh.sum(axis=1) - (1 - supplied) * left_mwh
-    by_group = {"running_cost": cost, "co2": co2, "renewable_share": 1 - fossil / (served.mean() or 1.0)}
+    by_group = {
+        "running_cost": cost,
+        "co2": co2,
+        "renewable_share": (1 - fossil / np.where(served > 0, served, 1.0)).round(12).clip(0),
+    }
     figures = {metric: _estimate(*mean_and_error(values)) for metric, values in by_group.items()}
     return figures | ({"co2_price": Estimate(costed.carbon_price)} if CO2 in period.limits else {})

@@ -20,7 +20,9 @@ _NAMES = {"co2": "objectives.max_co2_kg", "fossil": "objectives.min_renewable_sh
 def set_status(outcome: Outcome, solver: Solver, gap: float) -> None:
     if not solver.verdict.passes:
         fault = _what_fails(solver)
-        if solver.most_saving == -math.inf or (solver.clearly_misses and _is_ruled_out(solver)):
+        if (solver.most_saving == -math.inf and not _stores_may_help(solver)) or (
+            solver.clearly_misses and _is_ruled_out(solver)
+        ):
             outcome.infeasible(f"nothing allowed meets {fault}")
         elif solver.clearly_misses:
             outcome.stop_short(f"it is not ruled out, but the search found no plan that meets {fault}")
@@ -35,7 +37,17 @@ def set_status(outcome: Outcome, solver: Solver, gap: float) -> None:
         if solver.sampling_is_to_blame:
             outcome.stop_short(f"{told}; raise solver.years and solver.final_years")
         else:
-            outcome.warnings.append(f"{told}, since the bound allows for a better operation than the simulated one")
+            outcome.warnings.append(
+                f"{told}. The bound allows for a better operation than the rule's, and the search is then a heuristic"
+            )
+
+
+def _stores_may_help(solver: Solver) -> bool:
+    """With a limit on CO₂ or on renewables that fails. What they deliver is counted against those, whatever it was."""
+    period, amounts = solver.problem.periods[0], [m for own in solver.problem.limits for m in own if not is_risk(m)]
+    has_stores = period.system(period.as_it_is).storage or period.existing.demand_response
+    others = tuple({one: own[one] for one in own if not is_risk(one)} for own in solver.problem.limits)
+    return bool(amounts and has_stores and solver.search.excess(solver.plan, others))
 
 
 def _what_fails(solver: Solver) -> str:

@@ -19,6 +19,7 @@ from planner.scenarios.output import with_rating
 from planner.studies.common.costing import discounting_notes, growth_weights, paid_share
 from planner.studies.expansion.options import ExpansionStudy
 from planner.system.grid import GridTie
+from planner.system.load import Load
 from planner.system.system import System
 
 _PRICES = {"lost_load_per_mwh", "co2_per_kg", "so2_per_kg", "nox_per_kg"}
@@ -50,6 +51,8 @@ def prepare(study: ExpansionStudy) -> Prepared:
         periods.append(period)
         calendars.append(inputs.calendar)
     problem = Problem(periods)
+    if len(periods) > 1 and any(period.scenarios.record.timeline.lap_years > 1 for period in periods):
+        notes.append("each period runs through all years of its load; give it first_day and last_day to keep its own")
     for number, period in enumerate(periods):
         for decision, cost in zip(period.decisions, problem.yearly_costs[number].tolist(), strict=True):
             if decision.limit_key:
@@ -70,12 +73,18 @@ def _check_against_the_first(study: ExpansionStudy, first: ExpansionStudy, years
         raise InputError("ends before this period begins; raise it", "economics", "project_years")
     if years_later and study.economics.convention == "once":
         raise InputError("`once` cannot weigh one period against another", "economics", "convention")
+    if len(study.periods) > 1 and any(load and load.growth for load in _loads(study.system)):
+        raise InputError("cannot stand beside a load's `growth`; give each period its own peak_mw or scale", "periods")
     if study.solver != first.solver:
         raise InputError("is the same for all periods", "solver")
     if study.economics.model_dump(exclude=_PRICES) != first.economics.model_dump(exclude=_PRICES):
         raise InputError("a later period may change only the prices of lost load and of emissions", "economics")
     if _without_terms(study.candidates) != _without_terms(first.candidates):
         raise InputError("a later period may change only their prices, lives and limits", "candidates")
+
+
+def _loads(system: System) -> list[Load | None]:
+    return [system.load, *(area.load for area in system.areas)]
 
 
 def _without_terms(candidates: Additions) -> list[object]:
@@ -160,6 +169,9 @@ def _caveats(period: Period) -> list[str]:
         notes.append("the grid has no price, so its power is taken to be free")
     if period.scenarios.record.timeline.is_short:
         notes.append("LOLE, EENS and their limits are for one pass of the load, and are not scaled up to a year")
+    is_charged = any(isinstance(item, NewStore) and item.initial_soc > item.min_soc for item in items)
+    if is_charged and period.scenarios.record.timeline.is_short:
+        notes.append("new stores begin each pass at initial_soc for nothing; set it to min_soc if they must be charged")
     if period.is_dispatched and any(isinstance(item, NewStore) for item in items):
         notes.append(
             "stores are kept for shortfalls, so they save no fuel; hybrid-sizing finds what daily use is worth"

@@ -9,8 +9,8 @@ from planner.core.estimate import Estimate
 from planner.optimize.expansion.decisions import store_sizes
 from planner.optimize.expansion.explain import Explainer, other_standards
 from planner.optimize.expansion.margin import margin_plan
-from planner.optimize.expansion.problem import EENS, LOLE, SYSTEM, Measure, Period, is_risk
-from planner.optimize.expansion.solve import Solver
+from planner.optimize.expansion.problem import CO2, EENS, LOLE, SYSTEM, Measure, Period, Plan, is_risk
+from planner.optimize.expansion.solve import Solver, reach_of
 from planner.optimize.expansion.trials import Judged, Trials
 from planner.optimize.milp.limits import Stopped, relative_gap
 from planner.optimize.targets import Target
@@ -26,7 +26,7 @@ _INDICES = ("lole", "eens", "lold", "lolf", "neens", "binding_hours")
 _CAPACITIES = {"units": "unit_capacity", "wind": "wind_capacity", "pv": "pv_capacity", "ties": "tie_capacity"}
 _CAPACITIES["storage"] = "storage_power"
 _MARGIN_YEARS = 50_000
-_MUCH_STORED = 0.01
+_MUCH_REFILLED = 0.005
 
 
 def solve(study: ExpansionStudy, prepared: Prepared, context: Context) -> Outcome:
@@ -35,11 +35,13 @@ def solve(study: ExpansionStudy, prepared: Prepared, context: Context) -> Outcom
     trials = Trials(prepared.problem, study.seed, studies[0].solver.start, context)
     solver = Solver(trials, studies[0].solver, confidence, partial(annual_cost, trials))
     try:
-        solver.solve()
+        margins = [own.objectives.reserve_margin for own in studies]
+        by_margin, is_reached = margin_plan(trials, margins)
+        solver.solve(by_margin)
         _report_plan(outcome, solver)
         if solver.verdict.passes:
             _explain(outcome, solver)
-            _compare_with_a_margin(outcome, solver, [own.objectives.reserve_margin for own in studies])
+            _compare_with_a_margin(outcome, solver, by_margin, margins[-1], is_reached)
     except Stopped as stop:
         outcome.stop_short(str(stop))
     return outcome
@@ -78,8 +80,13 @@ def _report_plan(outcome: Outcome, solver: Solver) -> None:
             outcome.files[f"system-{period.year}.yaml"] = system_file(
                 period.system(design), f"The plan from {period.year} on"
             )
-    if (stored := max(account.stored_share for account in accounts)) > _MUCH_STORED:
-        outcome.warnings.append(f"stores supply {stored:.1%} of the load, which is costed at the dearest unit's rate")
+    for period, account in zip(problem.periods, accounts, strict=True):
+        if account.refill_cost > _MUCH_REFILLED * abs(account.figures["annual_cost"].value):
+            outcome.warnings.append(
+                f"{account.refill_cost:.3g} a year is charged for what stores and demand response deliver, at the "
+                f"{period.worst.cost:g} a MWh of the dearest supply, built or not. If they draw on cheaper supply, the "
+                "cost and the CO₂ are overstated and the plan avoids them; hybrid-sizing follows their true use"
+            )
     outcome.files["system.yaml"] = system_file(problem.periods[-1].system(plan[-1]), "The plan")
     costs = (
         tables.in_period(period, row) for period, own in zip(problem.periods, accounts, strict=True) for row in own.rows
@@ -101,7 +108,7 @@ def _report_costs(outcome: Outcome, solver: Solver, accounts: list[Account]) -> 
     }
     annual, gap = costs["annual_cost"], math.nan
     if solver.verdict.passes and solver.most_saving < math.inf:
-        lower = (annual.value if annual.lower is None else annual.lower) - max(solver.most_saving, 0.0)
+        lower = annual.value - reach_of(annual) - max(solver.most_saving, 0.0)
         gap = relative_gap(annual.value, lower)
         costs["annual_cost"] = annual = replace(annual, lower=lower, upper=annual.upper or annual.value)
     outcome.report(costs | {"gap": gap})
@@ -137,6 +144,9 @@ def _explain(outcome: Outcome, solver: Solver) -> None:
             outcome.report({"implied_lost_load_price": price}, _scope(period, scope))
             if number == _worst(solver, solver.verdict.judged):
                 outcome.report({"implied_lost_load_price": price}, scope)
+        for scope in {_scope(period), *[SYSTEM] * (period is problem.periods[-1])} if CO2 in period.limits else ():
+            in_merit = outcome.figures.get((scope, "co2_price"), Estimate(0.0)).value
+            outcome.report({"co2_price": in_merit + explainer.price(number, CO2)}, scope)
         for worth in explainer.worths(number):
             worths.append(tables.worth_row(period, worth, store_sizes(period.decisions, design, worth.name)[0]))
     outcome.tables["candidates"] = from_rows(worths)
@@ -149,14 +159,14 @@ def _explain(outcome: Outcome, solver: Solver) -> None:
         )
 
 
-def _compare_with_a_margin(outcome: Outcome, solver: Solver, margins: list[float]) -> None:
-    trials, (plan, is_reached) = solver.trials, margin_plan(solver.trials, margins)
+def _compare_with_a_margin(outcome: Outcome, solver: Solver, plan: Plan, margin: float, is_reached: bool) -> None:
+    trials = solver.trials
     if not is_reached:
         outcome.warnings.append("nothing allowed reaches objectives.reserve_margin, so its plan is the nearest to it")
     judged = trials.judge(plan, min(solver.final_years, _MARGIN_YEARS), "reserve margin")
     cost = annual_cost(trials, plan, judged)
     indices = judged[_worst(solver, judged)].indices
-    outcome.report({"reserve_margin": margins[-1], "margin_plan_cost": cost})
+    outcome.report({"reserve_margin": margin, "margin_plan_cost": cost})
     outcome.report({"margin_plan_lole": indices[LOLE], "margin_plan_eens": indices[EENS]})
     closed = (row | {"kind": "retired"} for row in tables.closed_rows(trials.problem, plan))
     outcome.tables["margin_plan"] = from_rows([*tables.built_rows(trials.problem, plan), *closed])

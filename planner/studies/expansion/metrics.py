@@ -21,7 +21,7 @@ METRICS = {
     **common.MORE_RISK,
     **common.SAMPLE,
     "bound_years": Metric("yr", "Size of the sample on which the bound was proven"),
-    "co2_price": Metric("currency/kg", "What the limit on CO₂ adds to its price in the merit order"),
+    "co2_price": Metric("currency/kg", "What one kg less under the limit on CO₂ would cost"),
     "implied_lost_load_price": Metric("currency/MWh", "What one MWh less of EENS would cost"),
     "reserve_margin": Metric("1", "That of the plan to compare with"),
     "margin_plan_cost": Metric("currency/yr", "`annual_cost` of the plan that the reserve margin would build"),
