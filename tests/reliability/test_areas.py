@@ -179,7 +179,7 @@ def test_demand_response_sheds_or_shifts(response, unserved):
         ({"system": {"base": "rts96", "units": [{"name": "x", "capacity_mw": 1, "count": 1}]}}, "several areas"),
         ({"system": {"base": "rts96", "ties": [{"name": "AB1", "to": "D"}]}}, "no area 'D'"),
         ({"solver": {"method": "analytical"}}, "cannot model several areas"),
-        ({"study": "microgrid"}, "is for `adequacy` studies"),
+        ({"study": "microgrid"}, "is for `adequacy` and `expansion` studies"),
         ({"capacity_credit": {"resources": "A-U40"}}, "did you mean 'A-U400'"),
     ],
 )
