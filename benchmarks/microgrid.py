@@ -5,21 +5,26 @@ from collections.abc import Iterator
 from benchmarks.harness import Row, medians, peer, prepared, require_close, timed
 from planner.core.context import Context
 from planner.operation.accounts import Accounts
+from planner.scenarios.horizons import Horizon
 from planner.studies import distribution
 from planner.studies.microgrid.configuration import Configuration
 from planner.studies.microgrid.running import run_year
 
 
+def island_for_the_peer(horizon: Horizon) -> dict[str, list[float]]:
+    given = {"load_kw": 1000 * horizon.load_mw, "wind": horizon.output[0], "sun": horizon.output[1] / 0.9}
+    return {name: values.tolist() for name, values in given.items()}
+
+
 def load_following() -> Iterator[Row]:
     study, inputs = prepared("island-microgrid")
     horizon, configuration = inputs.horizon, Configuration(study.system, None)
-    given = {"load_kw": 1000 * horizon.load_mw, "wind": horizon.output[0], "sun": horizon.output[1] / 0.9}
 
     def year() -> Accounts:
-        return run_year(configuration, horizon, study.economics, study.solver).accounts(study.economics)
+        return run_year(configuration, horizon, study).accounts(study.economics)
 
     def peer_seconds() -> float:
-        theirs = peer("run_microgrids.py", {name: values.tolist() for name, values in given.items()})
+        theirs = peer("run_microgrids.py", island_for_the_peer(horizon))
         require_close("NPC", accounts.total * study.economics.present_worth / theirs["npc"], 1, 1e-6)
         require_close("fuel", accounts.amounts["fuel"] / theirs["fuel"], 1, 1e-6)
         return theirs["seconds"]

@@ -1,6 +1,7 @@
 """Annuities, replacements and salvage, and the prices of lost load and emissions."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +15,7 @@ from planner.system.storage import Storage, StorageType
 from planner.system.system import Component
 
 Rate = Annotated[float, Field(gt=-0.5, lt=1)]
+Rise = Annotated[float, Field(gt=-0.5, le=0.5)]
 POLLUTANTS = ("co2", "so2", "nox")
 
 
@@ -30,6 +32,10 @@ class Economics(Model):
     """The span of the net present cost."""
     convention: Literal["cash-flow", "annuity", "sinking-fund", "once"] = "cash-flow"
     """How investment becomes a yearly cost; see [Costs](costs.md)."""
+    electricity_escalation: Rise = 0
+    """The yearly rise of the grid's prices and charges beyond inflation, as a share. They are given for year 1."""
+    fuel_escalation: Rise = 0
+    """The same for `fuel_per_l`."""
     salvage: bool = True
     """`cash-flow`: credit the life that is left at the end."""
     lost_load_per_mwh: NonNegative | None = None
@@ -60,6 +66,18 @@ class Economics(Model):
         """Net present cost of paying 1 in each year of the project."""
         return 1 / capital_recovery_factor(self.real_rate, self.project_years)
 
+    def year_weights(self) -> list[float]:
+        """The share of each year of the project in an equal yearly payment. The last year may be a part of one."""
+        ends = [min(year + 1, self.project_years) for year in range(math.ceil(self.project_years))]
+        worth = [0.0, *(1 / capital_recovery_factor(self.real_rate, end) for end in ends)]
+        return [(later - earlier) / worth[-1] for earlier, later in pairwise(worth)]
+
+    def level(self, escalation: float) -> float:
+        """The constant price that is worth the same as one which begins at 1 and rises."""
+        if not escalation or self.convention == "once":
+            return 1.0
+        return sum(weight * (1 + escalation) ** year for year, weight in enumerate(self.year_weights()))
+
     def emission_price_per_mwh(self, unit: Running) -> float:
         return float(sum(getattr(self, f"{gas}_per_kg") * getattr(unit, f"{gas}_kg_per_mwh") for gas in POLLUTANTS))
 
@@ -76,6 +94,12 @@ class Asset(NamedTuple):
     om_per_year: float
     life_years: float | None = None
     replacement_share: float = 1.0
+    credit_share: float = 0.0
+
+    @property
+    def outlay(self) -> float:
+        """The first investment, less its credit."""
+        return self.capital * (1 - self.credit_share)
 
 
 class Yearly(NamedTuple):
@@ -99,12 +123,12 @@ def asset_of(item: Priced, power_mw: float, energy_mwh: float = 0.0) -> Asset:
     if isinstance(item, WindType) and item.capacity_mw:
         turbines = power_mw / item.capacity_mw
         capital, upkeep = capital + item.capital_each * turbines, upkeep + item.om_each_year * turbines
-    return Asset(capital, upkeep, item.life_years, item.replacement_share)
+    return Asset(capital, upkeep, item.life_years, item.replacement_share, item.investment_credit)
 
 
 def asset_as_built(component: Component) -> Asset:
     if isinstance(component, Storage):
-        return asset_of(component, component.rated_mw, component.capacity_mwh)
+        return asset_of(component, component.rated_mw, component.energy_mwh * component.is_present)
     return asset_of(component, component.total_mw)
 
 
@@ -121,15 +145,15 @@ def yearly_cost(asset: Asset, economics: Economics, horizon_years: float = 1.0) 
     rate, life = economics.real_rate, asset.life_years or economics.project_years
     replacement = asset.capital * asset.replacement_share
     if economics.convention == "once":
-        return Yearly(asset.capital / horizon_years, 0.0, 0.0, asset.om_per_year)
+        return Yearly(asset.outlay / horizon_years, 0.0, 0.0, asset.om_per_year)
     if economics.convention == "cash-flow":
         count, salvage = renewals(asset, economics)
         step = (1 + rate) ** -min(life, economics.project_years)
         worth = replacement * (count if step == 1 else step * (1 - step**count) / (1 - step))
-        present = asset.capital, worth, -salvage * (1 + rate) ** -economics.project_years
+        present = asset.outlay, worth, -salvage * (1 + rate) ** -economics.project_years
         years = economics.present_worth
         capital, renewal, credit = (cost / years for cost in present)
         return Yearly(capital, renewal, credit + 0.0, asset.om_per_year)
     recovery = capital_recovery_factor(rate, life)
     fund = replacement * (recovery - rate) if economics.convention == "sinking-fund" else 0.0
-    return Yearly(asset.capital * recovery, fund, 0.0, asset.om_per_year)
+    return Yearly(asset.outlay * recovery, fund, 0.0, asset.om_per_year)

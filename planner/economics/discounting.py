@@ -37,6 +37,27 @@ def worth_by_step(timeline: Timeline, economics: Economics) -> Floats | None:
     return _spread(timeline, ends, worth / worth[-1])
 
 
+def rises_by_step(timeline: Timeline, economics: Economics) -> Floats | None:
+    """`Horizon.rises`: the mean factor on a price over the years in which a step comes up. None if nothing rises."""
+    escalations = economics.electricity_escalation, economics.fuel_escalation
+    if not any(escalations) or economics.convention == "once":
+        return None
+    worth = worth_by_step(timeline, economics)
+    if worth is None:
+        return np.repeat([[economics.level(escalation)] for escalation in escalations], len(timeline), axis=1)
+    weights, ends = np.array(economics.year_weights()), year_ends(economics)
+    by_then = (np.cumsum([0, *weights * (1 + escalation) ** np.arange(len(weights))]) for escalation in escalations)
+    return np.array([_spread(timeline, ends, shares) / np.where(worth > 0, worth, 1) for shares in by_then])
+
+
+def rises_in_year(economics: Economics, year: int, steps: int) -> Floats | None:
+    """The same for one year of the project, counted from 0."""
+    escalations = np.array([[economics.electricity_escalation], [economics.fuel_escalation]])
+    if not escalations.any() or economics.convention == "once":
+        return None
+    return np.repeat((1 + escalations) ** year, steps, axis=1)
+
+
 def share_of_year(timeline: Timeline, begin: float, end: float) -> Floats:
     """The weights that give the costs a year between these times of the project."""
     return _spread(timeline, np.array([begin, end]), np.array([0.0, 1.0]))

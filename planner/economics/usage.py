@@ -2,7 +2,7 @@
 
 from planner.core.usage import Usage
 from planner.economics.costs import Economics
-from planner.system.plants import WindType
+from planner.system.plants import Lossy, WindType
 from planner.system.prices import Priced
 from planner.system.storage import StorageType
 
@@ -21,10 +21,23 @@ def take_convention(usage: Usage, economics: Economics) -> None:
 
 def take_ownership(usage: Usage, item: Priced, convention: str) -> None:
     has_life = any(getattr(item, key, None) for key in ("life_years", "life_running_h", "life_cycles"))
-    usage.take(item, "capital_per_mw", "om_per_mw_year")
+    usage.take(item, "capital_per_mw", "investment_credit", "om_per_mw_year")
     usage.take(item, "life_years", when=convention != "once")
     usage.take(item, "replacement_share", when=convention == "sinking-fund" or (convention == "cash-flow" and has_life))
+    take_fade(usage, item, convention)
     if isinstance(item, StorageType):
         usage.take(item, "capital_per_mwh", "om_per_mwh_year")
     if isinstance(item, WindType):
         usage.take(item, "capital_each", "om_each_year")
+
+
+def take_fade(usage: Usage, item: Priced, convention: str) -> None:
+    if isinstance(item, StorageType | Lossy) and convention != "once":
+        usage.take(item, "fade_per_year")
+        usage.take(item, "life_years", when=item.fade_per_year)
+
+
+def take_escalation(usage: Usage, economics: Economics, grid: object, units: object) -> None:
+    """For a study that pays a grid, or runs units."""
+    usage.take(economics, "electricity_escalation", when=grid and economics.convention != "once")
+    usage.take(economics, "fuel_escalation", when=units and economics.convention != "once")

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.economics.costs import POLLUTANTS, Asset, Economics, asset_as_built, yearly_cost
+from planner.economics.bills import CHARGES, bills
+from planner.economics.costs import POLLUTANTS, Asset, Economics, asset_as_built, asset_of, yearly_cost
 from planner.operation.merit_order import like_rows
 from planner.operation.schedule import Schedule
 from planner.system.grid import GridTie
@@ -68,6 +69,13 @@ def settle(system: System, schedule: Schedule, economics: Economics) -> Accounts
         cycles = accounts.cycles[store.name] = moved_mwh / (2 * store.capacity_mwh or 1)
         wears_out = store.life_cycles / cycles if store.life_cycles and cycles else math.inf
         accounts.own(store.name, asset_as_built(store), economics, horizon.years, wears_out)
+        if store.wear_per_mwh:
+            worn_mwh = float(horizon.paid_hours @ schedule.discharge_mw[row])
+            accounts.costs[store.name]["maintenance"] += store.wear_per_mwh * worn_mwh
+            accounts.add("wear_cost", store.wear_per_mwh * worn_mwh)
+    if bus := horizon.bus:
+        accounts.own("converter", asset_of(bus, bus.capacity_mw), economics, horizon.years)
+        accounts.add("converter_loss", float(horizon.hours @ schedule.converter_loss_mw))
     if system.grid:
         _settle_grid(accounts, system.grid, schedule, economics)
     _settle_energy(accounts, schedule)
@@ -121,7 +129,8 @@ def _settle_running(accounts: Accounts, unit: Unit, row: int, schedule: Schedule
         operation += float(unit.start_cost * starts + unit.stop_cost * stops)
     costs = accounts.costs[unit.name]
     costs["maintenance"] += unit.om_per_mw_h * unit.capacity_mw * paid.running_h + unit.om_per_mwh * paid.energy_mwh
-    costs["fuel"] = paid.litres * unit.fuel_per_l
+    burnt = paid if horizon.rises is None else _run(unit, output_mw, running, horizon.fuel_hours)
+    costs["fuel"] = burnt.litres * unit.fuel_per_l
     costs["operation"] = operation
     costs["emission"] = paid.energy_mwh * economics.emission_price_per_mwh(unit)
     accounts.add("fuel", mean.litres)
@@ -131,15 +140,23 @@ def _settle_running(accounts: Accounts, unit: Unit, row: int, schedule: Schedule
 
 
 def _settle_grid(accounts: Accounts, grid: GridTie, schedule: Schedule, economics: Economics) -> None:
-    hours, (buying, selling) = schedule.horizon.hours, schedule.horizon.prices
+    horizon, hours = schedule.horizon, schedule.horizon.hours
     bought_mw = np.maximum(schedule.grid_mw, 0.0)
     sold_mw = bought_mw - schedule.grid_mw
     accounts.add("bought_energy", float(hours @ bought_mw))
     accounts.add("sold_energy", float(hours @ sold_mw))
     accounts.add("co2", accounts.amounts["bought_energy"] * grid.co2_kg_per_mwh)
-    paid_hours = schedule.horizon.paid_hours
-    bill = float(paid_hours @ (buying * bought_mw - selling * sold_mw))
-    paid_co2_kg = float(paid_hours @ bought_mw) * grid.co2_kg_per_mwh
+    if meter := horizon.meter:
+        monthly = bills(meter, schedule.grid_mw)
+        for name in CHARGES:
+            accounts.add(name, meter.months.weight @ getattr(monthly, name))
+        accounts.add("bill", float(meter.months.weight @ monthly.total))
+        bill = float(horizon.bill_weights @ monthly.total)
+    else:
+        per_hour = horizon.prices[0] * bought_mw - horizon.prices[1] * sold_mw
+        accounts.add("bill", float(hours @ per_hour))
+        bill = float(horizon.bill_hours @ per_hour)
+    paid_co2_kg = float(horizon.paid_hours @ bought_mw) * grid.co2_kg_per_mwh
     accounts.costs["grid"] = {"operation": bill, "emission": paid_co2_kg * economics.co2_per_kg}
 
 

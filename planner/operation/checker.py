@@ -44,7 +44,7 @@ def _outside(values: Floats, low: Floats | float, high: Floats | float, slack: f
 def _whole(system: System, s: Schedule, slack: float) -> Iterator[Check]:
     load = s.horizon.load_mw
     supply = s.unit_mw.sum(axis=0) + s.renewable_mw + (s.discharge_mw - s.charge_mw).sum(axis=0) + s.grid_mw
-    yield "supply equals load", np.abs(supply + s.unserved_mw - s.dumped_mw - load) > slack
+    yield "supply equals load", np.abs(supply + s.unserved_mw - s.dumped_mw - s.converter_loss_mw - load) > slack
     yield "unserved within the load", _outside(s.unserved_mw, 0, load, slack)
     available = np.array([plant.capacity_mw * plant.count for plant in system.plants]) @ s.horizon.output
     yield "wind and PV within what the weather gives", _outside(s.renewable_mw, 0, available, slack)
@@ -54,8 +54,21 @@ def _whole(system: System, s: Schedule, slack: float) -> Iterator[Check]:
     if converter := s.horizon.converter:
         yield "discharge within the converter", s.discharge_mw.sum(axis=0) > converter.discharge_limit_mw + slack
         yield "charge within the converter", s.charge_mw.sum(axis=0) > converter.capacity_mw + slack
+    if s.horizon.bus:
+        yield from _bus(system, s, available, slack)
     reserve = system.operation.reserve_mw + system.operation.reserve_share * load
     yield "reserve", (reserve > 0) & (_headroom_mw(system, s) < reserve - 10 * slack)
+
+
+def _bus(system: System, s: Schedule, available: Floats, slack: float) -> Iterator[Check]:
+    assert s.horizon.bus
+    assert s.converted_mw is not None
+    capacity = s.horizon.bus.capacity_mw
+    yield "the bus within its converter", _outside(s.converted_mw, -capacity, capacity, slack)
+    sun = np.array([plant.capacity_mw * plant.count for plant in system.pv]) @ s.horizon.output[len(system.wind) :]
+    from_pv = s.converted_mw + s.converter_loss_mw + (s.charge_mw - s.discharge_mw).sum(axis=0)
+    yield "the bus gives what PV and storage put in", _outside(from_pv, 0, sun, slack)
+    yield "wind within what the weather gives", _outside(s.renewable_mw - from_pv, 0, available - sun, slack)
 
 
 def _headroom_mw(system: System, s: Schedule) -> Floats:
@@ -64,10 +77,12 @@ def _headroom_mw(system: System, s: Schedule) -> Floats:
     for unit, running, output in zip(system.units, s.running, s.unit_mw, strict=True):
         of_units += unit.capacity_mw * running - output
     for store, drawn, given, held in zip(system.storage, s.charge_mw, s.discharge_mw, s.energy_mwh, strict=True):
-        usable = np.maximum(held - store.min_soc * store.capacity_mwh, 0) * store.discharge_efficiency
+        usable = np.maximum(held - store.kept_soc * store.capacity_mwh, 0) * store.discharge_efficiency
         of_stores += np.minimum(store.rated_mw - given + drawn, usable)
     if converter := s.horizon.converter:
         of_stores = np.minimum(of_stores, converter.discharge_limit_mw - (s.discharge_mw - s.charge_mw).sum(axis=0))
+    if (bus := s.horizon.bus) and s.converted_mw is not None:
+        of_stores = np.minimum(of_stores * bus.efficiency, bus.capacity_mw - s.converted_mw)
     return np.asarray(of_units + of_stores)
 
 
@@ -107,11 +122,11 @@ def _store(
         _outside(drawn, 0, store.charge_limit_mw, slack) | _outside(given, 0, store.rated_mw, slack),
     )
     yield f"{store.name} never charges while it discharges", np.minimum(drawn, given) > slack
-    yield f"{store.name} within its energy", _outside(held, 0, store.capacity_mwh, slack)
+    yield f"{store.name} within its energy", _outside(held, 0, store.max_soc * store.capacity_mwh, slack)
     # Only self-discharge may take it lower.
-    floor = store.min_soc * store.capacity_mwh * (1 - store.self_discharge_per_h) ** step_h
+    floor = store.kept_soc * store.capacity_mwh * (1 - store.self_discharge_per_h) ** step_h
     yield f"{store.name} above min_soc", (held < floor - slack) & ((given > slack) | (store.self_discharge_per_h == 0))
-    first = held[:, -1:] if end == "cyclic" else np.full((len(held), 1), store.initial_soc * store.capacity_mwh)
+    first = held[:, -1:] if end == "cyclic" else np.full((len(held), 1), store.first_soc * store.capacity_mwh)
     moved = (drawn * store.charge_efficiency - given / store.discharge_efficiency) * step_h
     kept = (1 - store.self_discharge_per_h) ** step_h
     yield f"{store.name} conserves energy", np.abs((np.hstack([first, held[:, :-1]]) + moved) * kept - held) > slack

@@ -11,8 +11,11 @@ from planner.system.system import System
 
 
 def seen_from_the_load(system: System, horizon: Horizon, converter: Converter | None) -> tuple[System, Horizon]:
+    """A DC bus cannot be passed on, and goes with the horizon."""
     if converter is None:
         return system, horizon
+    if converter.coupling == "dc":
+        return system, replace(horizon, bus=converter)
     pv_rows = slice(len(system.wind), None)
     unclipped = horizon.output.copy()
     unclipped[pv_rows] *= converter.efficiency

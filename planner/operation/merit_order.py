@@ -9,7 +9,9 @@ from planner.system.units import Unit
 
 
 def unit_cost_per_mwh(unit: Unit, economics: Economics) -> float:
-    """At full load, with its no-load fuel, its upkeep and its priced emissions."""
+    """At full load, with its no-load fuel, its upkeep and its priced emissions. A price that rises is levelled."""
+    if economics.fuel_escalation:
+        unit = unit.model_copy(update={"fuel_per_l": unit.fuel_per_l * economics.level(economics.fuel_escalation)})
     by_capacity = unit.running_cost_per_mw_h + unit.cost_per_h / (unit.capacity_mw or 1)
     curvature = unit.fuel_per_l * unit.squared_l_per_mw_h
     return unit.output_cost_per_mwh + by_capacity + curvature + economics.emission_price_per_mwh(unit)
@@ -17,6 +19,8 @@ def unit_cost_per_mwh(unit: Unit, economics: Economics) -> float:
 
 def grid_cost_per_mwh(grid: GridTie, prices: Floats, economics: Economics) -> Floats:
     """Its price in each step, with its priced emissions. The grid comes before a unit that costs the same."""
+    if economics.electricity_escalation:
+        prices = prices * economics.level(economics.electricity_escalation)
     emissions = grid.co2_kg_per_mwh * economics.co2_per_kg
     return prices + emissions if emissions else prices
 

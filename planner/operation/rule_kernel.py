@@ -1,4 +1,4 @@
-"""The compiled steps of load following and cycle charging."""
+"""The compiled steps of load following and cycle charging, whose parts peak shaving shares."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import inlined, kernel
+from planner.operation.bus import Bus, limits_at_the_load, on_the_bus
 from planner.operation.storage import Stores, around_reserve, charge, discharge, flows, leak, most_in, most_out
 
 _NOTHING_MW = 1e-10
@@ -20,6 +21,7 @@ class Settings(NamedTuple):
     setpoint_soc: float
     """Cycle charging goes on until the stores are this full. Negative for load following."""
     reserve: float
+    bus: Bus
 
 
 class Sets(NamedTuple):
@@ -42,6 +44,8 @@ class Series(NamedTuple):
     sale_price: Floats
     discharge_limit_mw: Floats
     """Of all stores together. Empty if there is none."""
+    pv_mw: Floats
+    """On a DC bus, if there is one. `renewable_mw` then has only what passes of it."""
 
 
 class Made(NamedTuple):
@@ -59,19 +63,25 @@ class Made(NamedTuple):
 
 
 @kernel
-def dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series) -> Made:
-    steps = len(series.load_mw)
-    by_unit = np.zeros((2, len(sets.units), steps))
-    by_store = np.empty((3, len(stores.initial), steps))
+def blank(rows: int, stores: int, steps: int) -> Made:
+    by_unit = np.zeros((2, rows, steps))
+    by_store = np.empty((3, stores, steps))
     whole = np.empty((4, steps))
-    made = Made(by_unit[0], by_unit[1], by_store[0], by_store[1], by_store[2], whole[0], whole[1], whole[2], whole[3])
+    return Made(by_unit[0], by_unit[1], by_store[0], by_store[1], by_store[2], whole[0], whole[1], whole[2], whole[3])
+
+
+@kernel
+def dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series) -> Made:
+    """Load following or cycle charging."""
+    made = blank(len(sets.units), len(stores.initial), len(series.load_mw))
     energy, waiting = stores.initial.copy(), np.empty(len(stores.initial), np.bool_)
     running = np.zeros(len(sets.units))
     # The calls are all the same. The first two compile without their loops over units and stores, and the first
     # without all that an island under load following does not need.
     is_single = len(energy) == len(stores.precedence) == len(sets.merit_order) == 1
-    island = Settings(settings.step_h, 0.0, 0.0, settings.charge_limit_mw, -1.0, 0.0)
-    if is_single and settings == island:
+    island = Settings(settings.step_h, 0.0, 0.0, settings.charge_limit_mw, -1.0, 0.0, Bus(0.0, 0.0))
+    has_more = settings.import_mw or settings.export_mw or settings.reserve or settings.bus.efficiency
+    if is_single and not has_more and settings.setpoint_soc < 0:
         _steps(island, sets, stores, series, made, energy, waiting, running)
     elif is_single:
         _steps(settings, sets, stores, series, made, energy, waiting, running)
@@ -94,33 +104,46 @@ def _steps(
     is_cycling = False
     for step in range(len(series.load_mw)):
         net_mw, price = series.load_mw[step] - series.renewable_mw[step], series.grid_cost[step]
-        out_mw, in_mw = _storage_limits(settings, stores, series, energy, waiting, step)
+        out_mw, in_mw = storage_limits(settings, stores, series, energy, waiting, step)
         wanted_mw = net_mw - out_mw
         if settings.reserve:
             free_mw, refill_mw = around_reserve(stores, energy, waiting, settings.reserve)
+            free_mw, refill_mw = at_the_load(settings, series, free_mw, refill_mw, step)
             wanted_mw = net_mw - min(free_mw, out_mw) + min(refill_mw, in_mw)
 
         is_cycling = is_cycling and net_mw > 0 and in_mw > _NOTHING_MW
-        least_mw = _commit(sets, settings.import_mw, price, wanted_mw, is_cycling, running)
+        least_mw = commit(sets, settings.import_mw, price, wanted_mw, is_cycling, running)
         if settings.setpoint_soc >= 0:
             is_cycling = is_cycling or _calls_on_units(sets, settings.import_mw, price, wanted_mw)
         target_mw = net_mw + in_mw if is_cycling else wanted_mw
-        output_mw, bought_mw = _load(sets, settings.import_mw, price, target_mw - least_mw, running, made, step)
+        output_mw, bought_mw = share_load(sets, settings.import_mw, price, target_mw - least_mw, running, made, step)
         output_mw += least_mw
         if settings.import_mw and not bought_mw:  # a grid that is dearer than the running units does not charge
             bought_mw = min(max(wanted_mw - output_mw, 0.0), settings.import_mw)
 
         need_mw = net_mw - output_mw - bought_mw
-        need_mw -= _use_stores(stores, energy, waiting, min(max(need_mw, -in_mw), out_mw), made, step)
+        need_mw -= use_stores(settings, series, stores, energy, waiting, min(max(need_mw, -in_mw), out_mw), made, step)
         is_cycling = is_cycling and _is_below_setpoint(stores, energy, settings.setpoint_soc)
-        leak(stores, energy)
-        for store in range(len(energy)):
-            made.energy_mwh[store, step] = energy[store] * settings.step_h
-        _settle_rest(settings, series, need_mw, bought_mw, made, step)
+        end_step(settings, stores, energy, made, step)
+        settle_rest(settings, series, need_mw, bought_mw, made, step)
 
 
 @inlined
-def _storage_limits(
+def end_step(settings: Settings, stores: Stores, energy: Floats, made: Made, step: int) -> None:
+    leak(stores, energy)
+    for store in range(len(energy)):
+        made.energy_mwh[store, step] = energy[store] * settings.step_h
+
+
+@inlined
+def at_the_load(settings: Settings, series: Series, out_mw: float, in_mw: float, step: int) -> tuple[float, float]:
+    if settings.bus.efficiency:
+        return limits_at_the_load(settings.bus, series.pv_mw[step], out_mw, in_mw)
+    return out_mw, in_mw
+
+
+@inlined
+def storage_limits(
     settings: Settings, stores: Stores, series: Series, energy: Floats, waiting: Flags, step: int
 ) -> tuple[float, float]:
     """What all stores could deliver and draw in this step."""
@@ -131,11 +154,11 @@ def _storage_limits(
         in_mw += most_in(stores, energy, store)
     if len(series.discharge_limit_mw):
         return min(out_mw, series.discharge_limit_mw[step]), min(in_mw, settings.charge_limit_mw)
-    return out_mw, in_mw
+    return at_the_load(settings, series, out_mw, in_mw, step)
 
 
 @inlined
-def _commit(sets: Sets, import_mw: float, price: float, wanted_mw: float, must_run: bool, running: Floats) -> float:
+def commit(sets: Sets, import_mw: float, price: float, wanted_mw: float, must_run: bool, running: Floats) -> float:
     """Start the fewest units that cover what cheaper supply leaves. Returns the least output of all that run.
 
     A unit whose start matters also leaves the load to dearer ones that are on anyway.
@@ -175,7 +198,7 @@ def _calls_on_units(sets: Sets, import_mw: float, price: float, wanted_mw: float
 
 
 @inlined
-def _load(
+def share_load(
     sets: Sets, import_mw: float, price: float, open_mw: float, running: Floats, made: Made, step: int
 ) -> tuple[float, float]:
     """Share what is wanted beyond the least outputs in merit order. Returns the units' part and the grid's.
@@ -197,18 +220,28 @@ def _load(
 
 
 @inlined
-def _use_stores(stores: Stores, energy: Floats, waiting: Flags, wanted_mw: float, made: Made, step: int) -> float:
-    """Discharge, or for a negative power charge. Returns the net power that the stores deliver."""
+def use_stores(
+    settings: Settings,
+    series: Series,
+    stores: Stores,
+    energy: Floats,
+    waiting: Flags,
+    wanted_mw: float,
+    made: Made,
+    step: int,
+) -> float:
+    """Discharge, or for a negative power charge, within their limits. Returns the net power that the load gets."""
     for store in range(len(energy)):
         made.energy_mwh[store, step] = energy[store]
-    if wanted_mw < 0:
-        delivered_mw = -charge(stores, energy, waiting, -wanted_mw)
+    own_mw = on_the_bus(settings.bus, series.pv_mw[step], wanted_mw) if settings.bus.efficiency else wanted_mw
+    if own_mw < 0:
+        delivered_mw = -charge(stores, energy, waiting, -own_mw)
     else:
-        delivered_mw = discharge(stores, energy, waiting, wanted_mw)
+        delivered_mw = discharge(stores, energy, waiting, own_mw)
     for store in range(len(energy)):
         gained = energy[store] - made.energy_mwh[store, step]
         made.charge_mw[store, step], made.discharge_mw[store, step] = flows(stores, store, gained)
-    return delivered_mw
+    return wanted_mw if settings.bus.efficiency else delivered_mw
 
 
 @inlined
@@ -222,7 +255,7 @@ def _is_below_setpoint(stores: Stores, energy: Floats, setpoint_soc: float) -> b
 
 
 @inlined
-def _settle_rest(settings: Settings, series: Series, need_mw: float, bought_mw: float, made: Made, step: int) -> None:
+def settle_rest(settings: Settings, series: Series, need_mw: float, bought_mw: float, made: Made, step: int) -> None:
     """A need goes unserved. A surplus is sold, then curtailed, and only then dumped."""
     surplus_mw = max(-need_mw, 0.0)
     sold_mw = min(surplus_mw, settings.export_mw) if settings.export_mw and series.sale_price[step] > 0 else 0.0

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from planner.core.arrays import Floats
+import numpy as np
+
+from planner.core.arrays import Floats, Ints
 from planner.scenarios.horizons import Horizon
 
 
@@ -25,3 +27,18 @@ class Schedule:
     unserved_mw: Floats
     dumped_mw: Floats
     """Output of units at their least load that nothing could take."""
+    converted_mw: Floats | None = None
+    """What a DC bus gives the load's side of its converter; negative when it draws."""
+
+    @property
+    def converter_loss_mw(self) -> Floats:
+        if self.horizon.bus is None or self.converted_mw is None:
+            return np.zeros(len(self.horizon))
+        efficiency = self.horizon.bus.efficiency
+        return np.asarray(
+            np.maximum(self.converted_mw / efficiency, self.converted_mw * efficiency) - self.converted_mw
+        )
+
+    def part(self, horizon: Horizon, steps: Ints) -> "Schedule":
+        arrays = {name: values[..., steps] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
+        return Schedule(horizon, **arrays)

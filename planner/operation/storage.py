@@ -32,12 +32,12 @@ class Stores(NamedTuple):
     """The stores in the order that settles equal times to go."""
 
 
-def build_stores(storage: Sequence[Storage], step_h: float) -> Stores:
-    rows = np.array([_row(store, step_h) for store in storage], float).reshape(-1, len(Stores._fields) - 1)
-    return Stores._make([*rows.T.copy(), np.array(precedence(storage), np.int64)])
+def build_stores(storage: Sequence[Storage], step_h: float, keeps_backup: bool = False) -> Stores:
+    rows = np.array([_row(store, step_h, keeps_backup) for store in storage], float)
+    return Stores._make([*rows.reshape(-1, len(Stores._fields) - 1).T.copy(), np.array(precedence(storage), np.int64)])
 
 
-def _row(store: Storage, step_h: float) -> tuple[float, ...]:
+def _row(store: Storage, step_h: float, keeps_backup: bool) -> tuple[float, ...]:
     capacity_mwh = store.capacity_mwh
     return (
         store.rated_mw,
@@ -46,9 +46,9 @@ def _row(store: Storage, step_h: float) -> tuple[float, ...]:
         store.discharge_efficiency,
         1 / store.charge_efficiency,
         1 / store.discharge_efficiency,
-        store.min_soc * capacity_mwh / step_h,
-        capacity_mwh / step_h,
-        store.initial_soc * capacity_mwh / step_h,
+        (store.kept_soc if keeps_backup else store.min_soc) * capacity_mwh / step_h,
+        store.max_soc * capacity_mwh / step_h,
+        store.first_soc * capacity_mwh / step_h,
         store.retention(step_h) if capacity_mwh else 1.0,
     )
 

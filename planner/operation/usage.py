@@ -2,10 +2,12 @@
 
 from planner.core.usage import Usage
 from planner.economics.costs import Economics
-from planner.economics.usage import take_convention, take_ownership, take_rates_of_interest
+from planner.economics.usage import take_convention, take_escalation, take_ownership, take_rates_of_interest
 from planner.scenarios.usage import take_load, take_prices
 from planner.system.running import Running
+from planner.system.storage import StorageType
 from planner.system.system import System
+from planner.system.tariff import Tariff
 from planner.system.usage import take_sizes, take_store
 
 
@@ -21,6 +23,36 @@ def take_running(usage: Usage, unit: Running) -> None:
     usage.take(unit, "start_cost", "stop_cost", when=not unit.always_on)
 
 
+def take_scheduled_store(usage: Usage, store: StorageType) -> None:
+    take_store(usage, store)
+    usage.take(store, "backup_soc", "wear_per_mwh")
+
+
+def take_bill(usage: Usage, tariff: Tariff, sells: bool) -> None:
+    """Beyond the prices of energy."""
+    usage.take(tariff, "fixedchargefirstmeter", "mincharge")
+    usage.take(tariff, "fixedchargeunits", when=tariff.fixedchargefirstmeter)
+    usage.take(tariff, "fixedmonthlycharge", when=not tariff.fixedchargefirstmeter)
+    usage.take(tariff, "minchargeunits", when=tariff.mincharge)
+    is_yearly = tariff.minchargeunits == "$/year"
+    usage.take(tariff, "minmonthlycharge", when=not tariff.mincharge or is_yearly)
+    usage.take(tariff, "annualmincharge", when=not (tariff.mincharge and is_yearly))
+    usage.take(tariff, "dgrules", when=sells)
+    usage.take(tariff, "usenetmetering", when=sells and not tariff.dgrules)
+    flat, by_period = tariff.flatdemandstructure, tariff.demandratestructure
+    usage.take(tariff, "flatdemandstructure", "flatdemandmonths", "flatdemandunit", when=flat)
+    usage.take(tariff, "demandratestructure", "demandrateunit", when=by_period)
+    usage.take(tariff, "demandweekdayschedule", "demandweekendschedule", when=by_period)
+    usage.take(
+        tariff, "demandunits", when=(flat and not tariff.flatdemandunit) or (by_period and not tariff.demandrateunit)
+    )
+    usage.take(tariff, "demandwindow", when=flat or by_period or tariff.tiers_follow_demand)
+    if flat or tariff.tiers_follow_demand:
+        usage.take(tariff, "lookbackpercent")
+        usage.take(tariff, "demandratchetpercentage", when=not tariff.lookbackpercent)
+        usage.take(tariff, "lookbackrange", "lookbackmonths", when=any(tariff.ratchets))
+
+
 def take_schedule(usage: Usage, system: System, economics: Economics) -> None:
     """What every schedule follows and pays for, whether a rule or an optimiser makes it."""
     take_load(usage, system.load)
@@ -33,8 +65,11 @@ def take_schedule(usage: Usage, system: System, economics: Economics) -> None:
     for unit in system.units:
         take_running(usage, unit)
     for store in system.storage:
-        take_store(usage, store)
+        take_scheduled_store(usage, store)
+    take_escalation(usage, economics, system.grid, system.units)
     if grid := system.grid:
         take_prices(usage, grid)
+        if grid.tariff:
+            take_bill(usage, grid.tariff, sells=bool(grid.export_mw))
         usage.take(grid, "export_mw", "co2_kg_per_mwh")
         usage.take(grid, "export_price_per_mwh", when=grid.export_mw)

@@ -8,6 +8,7 @@ from pydantic import Field
 from planner.core.errors import KeyPath
 from planner.core.model import Count, Megawatts, Model, Name, NonNegative, Share, Table, Whole
 from planner.system.candidate import Candidate
+from planner.system.converter import Converter, ConverterType
 from planner.system.plants import PvPlant, PvType, Weathered, WindPlant, WindType
 from planner.system.storage import Storage, StorageType
 from planner.system.units import Unit, UnitType
@@ -78,6 +79,23 @@ class BatteryCandidate(Sized, StorageType):
     """Most energy that may be built."""
 
 
+class ConverterCandidate(ConverterType):
+    """The converter of a [DC bus](microgrid.md#the-converter) for all PV and stores. Its capacity is a decision."""
+
+    max_mw: Megawatts | None = None
+    """Most that may be built."""
+
+    @property
+    def name(self) -> str:
+        return "converter"
+
+    @property
+    def unbuilt(self) -> Converter:
+        return Converter(
+            capacity_mw=0, coupling="dc", **{key: getattr(self, key) for key in ConverterType.model_fields}
+        )
+
+
 class Candidates(Model):
     """What may be built, beside what `system` already has."""
 
@@ -91,9 +109,11 @@ class Candidates(Model):
     """Diesel."""
     battery: BatteryCandidate | None = None
     """A battery."""
+    converter: ConverterCandidate | None = None
+    """Without it, PV and stores are connected directly."""
 
     def each(self) -> Iterator[tuple[KeyPath, "AnyCandidate"]]:
-        """In the order of the design, each with its key below `candidates`."""
+        """The components, in the order of the design, each with its key below `candidates`."""
         for turbine in self.turbines:
             yield ("turbines", turbine.name), turbine
         for key in ("pv", "diesel", "battery"):

@@ -1,4 +1,4 @@
-"""A design is a vector of sizes: the counts of turbines, then PV, diesel, and the battery's power and energy."""
+"""A design is a vector of sizes: counts of turbines, PV, diesel, a converter, and the battery's power and energy."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.economics.costs import Economics, asset_of, yearly_cost
-from planner.optimize.candidates import AnyCandidate, Candidates, DieselCandidate
+from planner.optimize.candidates import AnyCandidate, Candidates, ConverterCandidate, DieselCandidate
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.storage import Storage
 from planner.system.system import System
@@ -31,7 +31,9 @@ class Size:
 def sizes_of(candidates: Candidates, economics: Economics, years: float) -> list[Size]:
     """In the order of the design. `years` is the span of the load."""
 
-    def size(item: AnyCandidate, key: str, mw: float, mwh: float = 0.0, whole: bool = False) -> Size:
+    def size(
+        item: AnyCandidate | ConverterCandidate, key: str, mw: float, mwh: float = 0.0, whole: bool = False
+    ) -> Size:
         """A decision that is counted in steps of so many MW and MWh."""
         limit = getattr(item, key)
         most = math.inf if limit is None else limit / mw if key == "max_mw" else limit
@@ -43,6 +45,8 @@ def sizes_of(candidates: Candidates, economics: Economics, years: float) -> list
         sizes.append(size(candidates.pv, "max_mw", mw=1))
     if diesel := candidates.diesel:
         sizes.append(size(diesel, "max_mw", mw=diesel.capacity_mw or 1, whole=diesel.capacity_mw > 0))
+    if candidates.converter:
+        sizes.append(size(candidates.converter, "max_mw", mw=1))
     if candidates.battery:
         sizes.append(size(candidates.battery, "max_mw", mw=1))
         sizes.append(size(candidates.battery, "max_mwh", mw=0, mwh=1))
@@ -54,7 +58,7 @@ def joint_sizes(candidates: Candidates, sizes: list[Size]) -> list[Size]:
     battery = candidates.battery
     if not (battery and battery.charging_period_h):
         return sizes
-    (power, energy), ratio = sizes[-2:], (1 - battery.min_soc) / battery.charging_period_h
+    (power, energy), ratio = sizes[-2:], battery.mw_per_mwh
     most_mwh, cost = min(energy.most, power.most / ratio), energy.yearly_cost + ratio * power.yearly_cost
     joint = replace(power, yearly_cost=0.0, most=most_mwh * ratio), replace(energy, yearly_cost=cost, most=most_mwh)
     return [*sizes[:-2], *joint]
@@ -66,6 +70,8 @@ def check_candidates(existing: System, candidates: Candidates, economics: Econom
         if candidate.name in names:
             raise InputError(f"the name '{candidate.name}' is used twice, here or in the system", "candidates")
         names.add(candidate.name)
+    if candidates.converter and "converter" in names:
+        raise InputError("another component has the name 'converter'", "candidates", "converter")
     for size in _unlimited(candidates, economics):
         require_a_cost(size.component, size.yearly_cost, size.key, economics)
     for table, component in existing.present():
@@ -107,6 +113,8 @@ def design_system(existing: System, candidates: Candidates, design: Floats) -> S
         pv += (candidates.pv.build(PvPlant, capacity_mw=next(sizes) / candidates.pv.count),)
     if candidates.diesel:
         units += (_diesel(candidates.diesel, next(sizes)),)
+    if candidates.converter:
+        next(sizes)
     if battery := candidates.battery:
         storage += (battery.build(Storage, power_mw=next(sizes), energy_mwh=next(sizes), charging_period_h=None),)
     return existing.model_copy(update={"wind": wind, "pv": pv, "units": units, "storage": storage})

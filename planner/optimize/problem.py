@@ -1,12 +1,14 @@
 """A problem of sizing: what exists, what may be built, and the steps that it must serve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from planner.core.arrays import Floats
+from planner.economics.bills import terms_of
 from planner.economics.costs import Economics
+from planner.economics.tariff_bounds import least_prices
 from planner.operation.merit_order import merit_order
 from planner.operation.storage import precedence
 from planner.optimize.candidates import Candidates, DesignLimits
@@ -25,10 +27,19 @@ class Sizing:
     limits: DesignLimits
     economics: Economics
     horizon: Horizon
-    """Its output has a row for each plant of `system(...)`."""
+    """Its output has a row for each plant of `system(...)`. A converter that is a candidate is its bus."""
+    prefers_full_stores: bool = False
+    """Among schedules that cost the same."""
 
     def system(self, design: Floats) -> System:
         return design_system(self.existing, self.candidates, design)
+
+    def horizon_of(self, design: Floats) -> Horizon:
+        """With the converter of a design."""
+        if not (self.candidates.converter and self.horizon.bus):
+            return self.horizon
+        capacity_mw = max(float(design[self.place_of("converter")]), 0.0)
+        return replace(self.horizon, bus=self.horizon.bus.model_copy(update={"capacity_mw": capacity_mw}))
 
     @cached_property
     def sizes(self) -> list[Size]:
@@ -54,6 +65,14 @@ class Sizing:
         existing = self.existing.storage
         present = [row for row in precedence(existing) if existing[row].is_present]
         return [*present, *range(len(existing), len(self.unbuilt.storage))]
+
+    @property
+    def plant_groups(self) -> dict[str, range]:
+        """The rows of plants whose output a model has as one, by the name of its block."""
+        wind, plants = len(self.unbuilt.wind), len(self.unbuilt.plants)
+        if self.horizon.bus:
+            return {"renewables": range(wind), "pv_on_bus": range(wind, plants)}
+        return {"renewables": range(plants)}
 
     def place_of(self, name: str) -> int:
         """Where the first size of a candidate is in the design."""
@@ -81,16 +100,19 @@ class Sizing:
     def may_shed(self) -> bool:
         return self.economics.lost_load_per_mwh is not None or self.limits.max_unserved_mwh is not None
 
-    @property
+    @cached_property
     def rewards_waste(self) -> bool:
         """A surplus is curtailed or dumped for nothing. Wasting stored energy pays only for a negative price, or as
         room for a reserve."""
-        operation = self.existing.operation
-        return bool((self.horizon.prices[0] < 0).any() or operation.reserve_mw or operation.reserve_share)
+        operation, meter = self.existing.operation, self.horizon.meter
+        prices = least_prices(terms_of(meter))[0] if meter else self.horizon.prices[0]
+        owes_for_credits = meter and meter.tariff.is_net_metered and (terms_of(meter).selling.prices < 0).any()
+        return bool((prices < 0).any() or owes_for_credits or operation.reserve_mw or operation.reserve_share)
 
-    def given_mw(self, output: Floats) -> Floats:
+    def given_mw(self, output: Floats, rows: range) -> Floats:
         """What the plants that exist give."""
-        return np.asarray(np.array([plant.total_mw for plant in self.unbuilt.plants]) @ output)
+        own = slice(rows.start, rows.stop)
+        return np.asarray(np.array([plant.total_mw for plant in self.unbuilt.plants[own]]) @ output[own])
 
 
 def split_ramping(system: System) -> System:

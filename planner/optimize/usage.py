@@ -3,10 +3,10 @@
 from planner.core.usage import Usage
 from planner.economics.costs import Economics
 from planner.economics.usage import take_ownership
+from planner.operation.usage import take_scheduled_store
 from planner.optimize.candidates import BatteryCandidate
 from planner.system.running import Running
 from planner.system.system import System
-from planner.system.usage import take_store
 
 
 def take_optimised(usage: Usage, system: System, battery: BatteryCandidate | None = None, recurs: bool = False) -> None:
@@ -28,5 +28,5 @@ def take_commitment(usage: Usage, unit: Running) -> None:
 
 def take_battery(usage: Usage, battery: BatteryCandidate, economics: Economics) -> None:
     usage.take(battery, "max_mw", "max_mwh")
-    take_store(usage, battery)
+    take_scheduled_store(usage, battery)
     take_ownership(usage, battery, economics.convention)

@@ -11,7 +11,7 @@ from planner.core.model import InputFile, Model, OneOrMore, Whole
 from planner.readers.zones import parse_zone
 
 
-def _known_zone(name: str) -> str:
+def known_zone(name: str) -> str:
     parse_zone(name)
     return name
 
@@ -33,7 +33,7 @@ class FileFacts(Model):
     """The sheet of a workbook that has several."""
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
     """The code page of text that is not Unicode, such as `cp1250` or `shift_jis`."""
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    timezone: Annotated[str, AfterValidator(known_zone)] | None = None
     """The clock of the time stamps: `UTC`, a fixed offset such as `UTC-6`, or a zone such as `Europe/Paris`."""
     day_first: bool | None = None
     """Whether 01/02/2024 is in February."""

@@ -34,6 +34,13 @@ class Outcome:
         for metric, figure in figures.items():
             self.figures[scope, metric] = figure if isinstance(figure, Estimate) else Estimate(float(figure))
 
+    def lead_with(self, *metrics: str) -> None:
+        """Put these figures of the system, where it has them, straight after its first cost, for those who skim."""
+        keys = list(self.figures)
+        leading = [("system", metric) for metric in metrics if ("system", metric) in self.figures]
+        place = keys.index(("system", "annual_cost")) + 1
+        self.figures = {key: self.figures[key] for key in (*keys[:place], *leading, *keys[place:])}
+
     def stop_short(self, message: str) -> None:
         """Mark that a limit ended the run before the error or gap that was asked for."""
         self.status, self.message = "limit", message

@@ -11,8 +11,10 @@ from planner.core.arrays import Floats, Ints, Times
 from planner.core.calendar import Timeline, steps_before
 from planner.core.dates import minutes
 from planner.core.errors import InputError
+from planner.scenarios.metering import Meter
 from planner.scenarios.reduction import Days
 from planner.scenarios.scenario import Scenario
+from planner.system.converter import Converter
 from planner.system.system import System
 
 MAX_OPTIMISED_STEPS = 600_000
@@ -55,6 +57,12 @@ class Horizon:
     is_reduced: bool = False
     """Whether the stretches are representative days, which follow one another in any order."""
     converter: "Bottleneck | None" = None
+    bus: Converter | None = None
+    """The converter of a DC bus, on which all PV and stores stand. Their powers are then those on that bus."""
+    meter: Meter | None = None
+    """If the grid has a tariff, of which `prices` holds only the first tiers."""
+    rises: Floats | None = None
+    """If prices rise: the factor on those of electricity and on those of fuel, by step."""
 
     def __len__(self) -> int:
         return len(self.load_mw)
@@ -71,6 +79,22 @@ class Horizon:
     @cached_property
     def is_discounted(self) -> bool:
         return not np.array_equal(self.paid_hours, self.hours)
+
+    @cached_property
+    def bill_hours(self) -> Floats:
+        """`paid_hours` for what is paid to the grid, at today's prices."""
+        return self.paid_hours if self.rises is None else np.asarray(self.paid_hours * self.rises[0])
+
+    @cached_property
+    def fuel_hours(self) -> Floats:
+        """The same for fuel."""
+        return self.paid_hours if self.rises is None else np.asarray(self.paid_hours * self.rises[1])
+
+    @property
+    def bill_weights(self) -> Floats:
+        """What each bill of the meter weighs in the yearly cost."""
+        assert self.meter
+        return self.meter.months.weight * self.meter.by_bill(self.bill_hours / self.hours)
 
     @property
     def firsts(self) -> Ints:
@@ -92,7 +116,7 @@ class Horizon:
         return counts
 
     def select(self, steps: Ints | slice) -> "Horizon":
-        """With only these steps, each for the hours that it had."""
+        """With only these steps, each for the hours that it had, and without a meter."""
         names = ("times", "hours", "paid_hours", "load_mw", "output", "prices")
         converter = self.converter and Bottleneck(
             self.converter.capacity_mw,
@@ -100,7 +124,13 @@ class Horizon:
             self.converter.unclipped_output[:, steps],
         )
         series: dict[str, Any] = {name: np.ascontiguousarray(getattr(self, name)[..., steps]) for name in names}
-        return replace(self, converter=converter, **series)
+        rises = None if self.rises is None else self.rises[:, steps]
+        return replace(self, converter=converter, meter=None, rises=rises, **series)
+
+    def stretches(self) -> list["Horizon"]:
+        if self.period == len(self):
+            return [self]
+        return [self.select(slice(first, first + self.period)) for first in self.firsts]
 
     def repeated(self, turns: int) -> "Horizon":
         """Each stretch so many times in a row, for the same hours a year in all."""
@@ -111,7 +141,19 @@ class Horizon:
         longer = self.select(steps.ravel())
         hours, paid_hours = longer.hours / turns, longer.paid_hours / turns
         times = (self.times[steps] + later).ravel()
-        return replace(longer, times=times, hours=hours, paid_hours=paid_hours, period=steps.shape[1])
+        meter = self.meter and self.meter.repeated(turns, self.period)
+        return replace(longer, times=times, hours=hours, paid_hours=paid_hours, period=steps.shape[1], meter=meter)
+
+    def over_a_year(self) -> "Horizon":
+        """A series that recurs, laid out through the year in which its tariff bills it."""
+        if not (self.meter and self.meter.pieces.turn.any()):
+            return self.repeated(self.turns_a_year)
+        meter = self.meter.unrolled()
+        longer = self.select(self.meter.pieces.step[:: meter.step_minutes // meter.piece_minutes])
+        period, share = len(longer) // len(self.firsts), len(self) / len(longer)
+        times = (self.times[self.firsts, None] + np.arange(period) * minutes(meter.step_minutes)).ravel()
+        weights: dict[str, Any] = {"hours": longer.hours * share, "paid_hours": longer.paid_hours * share}
+        return replace(longer, times=times, period=period, meter=meter, prices=meter.prices, **weights)
 
     @property
     def turns_a_year(self) -> int:
@@ -119,7 +161,7 @@ class Horizon:
         return math.ceil(float(self.hours[self.firsts].sum()) / self.step_h - 1e-9)
 
 
-def whole_horizon(scenario: Scenario, worth: Floats | None = None) -> Horizon:
+def whole_horizon(scenario: Scenario, worth: Floats | None = None, rises: Floats | None = None) -> Horizon:
     """`worth` weighs the payments of each step."""
     timeline = scenario.timeline
     hours = np.full(len(timeline), timeline.step_h / timeline.cost_years)
@@ -134,22 +176,31 @@ def whole_horizon(scenario: Scenario, worth: Floats | None = None) -> Horizon:
         period=timeline.period,
         years=timeline.span_years,
         recurs=timeline.is_short,
+        meter=Meter.of(scenario.rate, timeline) if scenario.rate else None,
+        rises=rises,
     )
 
 
 def reduced_horizon(whole: Horizon, days: Days) -> Horizon:
     hours = np.repeat(days.weights, days.steps_per_day) * whole.hours[0]
+    paid_hours = days.sums(whole.paid_hours) if whole.is_discounted else hours
+    paid = whole.bill_hours, whole.fuel_hours
     return Horizon(
         step_h=whole.step_h,
         times=whole.times.reshape(-1, days.steps_per_day)[[members[0] for members in days.members]].ravel(),
         hours=hours,
-        paid_hours=days.sums(whole.paid_hours) if whole.is_discounted else hours,
+        paid_hours=paid_hours,
         load_mw=days.of(whole.load_mw),
         output=days.of(whole.output),
         prices=days.of(whole.prices),
         period=days.steps_per_day,
         years=whole.years,
         is_reduced=True,
+        bus=whole.bus,
+        meter=whole.meter and whole.meter.standing_in(days.step_for),
+        rises=None
+        if whole.rises is None
+        else np.array([days.sums(row) for row in paid]) / np.maximum(paid_hours, 1e-300),
     )
 
 

@@ -26,8 +26,10 @@ def price_source(grid: GridTie, load: Series) -> Source | None:
     if grid.prices:
         with under(*_FILE_KEY):
             return Source(read_series(grid.prices, "price"), _FILE_KEY, is_follower=True)
+    if grid.tariff:
+        return None
     if grid.price_per_mwh is None:
-        raise InputError("is required, or else prices", *LIST_KEY)
+        raise InputError("is required, or else prices or a tariff", *LIST_KEY)
     count = len(grid.price_per_mwh)
     for step in (load.step_minutes, 60):
         if count * step in _YEAR_MINUTES and count != len(load.values):

@@ -44,5 +44,7 @@ def ac_output(plant: PvType, incident_w_m2: Floats, absorbed_w_m2: Floats, air_c
 
     cell_c = temperature.noct_sam(incident_w_m2, air_c, _WIND_M_S, plant.noct_c, _MODULE_EFFICIENCY)
     dc = pvsystem.pvwatts_dc(absorbed_w_m2, cell_c, 1.0, plant.power_change_per_c) * (1 - plant.losses)
+    if plant.inverter_efficiency == 1:
+        return np.asarray(np.maximum(dc, 0.0))
     most_dc = 1 / plant.dc_ac_ratio / plant.inverter_efficiency
     return np.asarray(inverter.pvwatts(np.clip(dc, 0.0, 2 * most_dc), most_dc, plant.inverter_efficiency))

@@ -10,11 +10,13 @@ from planner.scenarios.alignment import Aligned, Placing, align
 from planner.scenarios.clocks import Source
 from planner.scenarios.description import Description, Entry, describe, entries_of
 from planner.scenarios.loads import Loads, read_loads
+from planner.scenarios.metering import TARIFF_KEY, Meter, Rate
 from planner.scenarios.odds import odds_by_step
 from planner.scenarios.output import profile_source, site_source, step_sources
 from planner.scenarios.prices import LIST_KEY, both_ways, listed_prices, price_source
 from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import SiteWeather, Weather
+from planner.scenarios.tariff_notes import tariff_notes
 from planner.system.grid import GridTie
 from planner.system.system import AnyPlant, System
 from planner.system.units import Unit
@@ -27,7 +29,7 @@ class Record:
     """Its placings are those of the plants' output, of the other series, and then of a series of prices."""
     description: Description
     notes: list[str]
-    """On a list of prices."""
+    """On a list of prices, or a tariff."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Given:
     grid: GridTie | None
     """If the study needs its prices."""
     prices: Source | None
+    rate: Rate | None
 
     @classmethod
     def read(cls, system: System, priced: bool) -> "Given":
@@ -48,7 +51,9 @@ class Given:
         profiles = {plant.name: profile_source(plant, loads.given) for plant in system.plants if plant.profile}
         series = step_sources(system, loads.given)
         prices = price_source(grid, loads.whole.series) if grid else None
-        return cls(loads, system.plants, profiles, series, grid, prices)
+        return cls(
+            loads, system.plants, profiles, series, grid, prices, Rate.of(grid, loads.whole.series) if grid else None
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -79,6 +84,7 @@ class Given:
             area_load_mw=np.tile(self.loads.by_area, timeline.laps),
             series=as_rows(_step_rows(placings[len(outputs) :][: len(self.series)]), timeline),
             prices=self._prices(aligned, entries, notes),
+            rate=self.rate,
         )
         return Record(scenario, aligned, describe(timeline, entries), notes)
 
@@ -87,6 +93,10 @@ class Given:
             return np.zeros((0, 0))
         if self.prices:
             return both_ways(self.grid, aligned.placings[-1].values)
+        if self.rate:
+            notes += tariff_notes(self.grid, aligned.timeline.step_minutes, bool(self.plants))
+            entries.append(Entry(".".join(TARIFF_KEY), "a tariff", "", [self.rate.clock]))
+            return Meter.of(self.rate, aligned.timeline).prices
         listed = self.grid.price_per_mwh or ()
         buying, told = listed_prices(listed, aligned.timeline, notes)
         if len(listed) > 1:

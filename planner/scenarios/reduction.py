@@ -75,6 +75,14 @@ class Days:
     def weights(self) -> Floats:
         return np.array([len(days) for days in self.represented], float)
 
+    @property
+    def step_for(self) -> Ints:
+        """For each step of the series: the one of these days that stands for it."""
+        owner = np.zeros(int(self.weights.sum()), np.int64)
+        for number, days in enumerate(self.represented):
+            owner[days] = number
+        return (owner[:, None] * self.steps_per_day + np.arange(self.steps_per_day)).ravel()
+
     def sums(self, values: Floats) -> Floats:
         """By step of the representative days: the sum of a series over the days that each stands for."""
         days = values.reshape(-1, self.steps_per_day)

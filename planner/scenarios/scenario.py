@@ -10,6 +10,7 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.seeds import generator
+from planner.scenarios.metering import Rate
 
 Steps = Ints | slice
 
@@ -34,6 +35,8 @@ class Scenario:
     """For a draw that lacks some dates of its source's `record`: where its steps lie in that."""
     own_steps: int | None = None
     """For the part of a year with which a record ends: the steps that it has. The rest only make a whole year of it."""
+    rate: Rate | None = None
+    """The tariff that the `prices` come from."""
 
     @property
     def energy_shares(self) -> Floats:
@@ -61,6 +64,7 @@ class Scenario:
             series=columns(self.series, weather_steps),
             prices=columns(self.prices, price_steps),
             worth=self.worth[steps] if len(self.worth) else self.worth,
+            rate=self.rate,
         )
 
     def part(self, steps: Steps) -> "Scenario":

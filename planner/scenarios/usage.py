@@ -48,6 +48,9 @@ def take_prices(usage: Usage, grid: GridTie) -> None:
     usage.take(grid, "price_per_mwh")
     if grid.prices:
         take_file(usage, grid.prices)
+    if tariff := grid.tariff:
+        usage.take(tariff, "timezone", "energyratestructure", "fueladjustmentsmonthly")
+        usage.take(tariff, "energyweekdayschedule", "energyweekendschedule")
 
 
 def take_curve(usage: Usage, turbine: WindCurve) -> None:
@@ -64,9 +67,11 @@ def take_curve(usage: Usage, turbine: WindCurve) -> None:
 class WeatherUsage:
     """Gathers what the plants need of each site, and then takes the keys of the weather that gives it."""
 
-    def __init__(self, usage: Usage, weather: Weather, sites: Iterable[Site] | None = None) -> None:
+    def __init__(
+        self, usage: Usage, weather: Weather, sites: Iterable[Site] | None = None, has_dc_bus: bool = False
+    ) -> None:
         """`sites` stand in for the weather's own."""
-        self._usage, self._weather = usage, weather
+        self._usage, self._weather, self._has_dc_bus = usage, weather, has_dc_bus
         self._lookup = weather if sites is None else weather.model_copy(update={"sites": tuple(sites)})
         self._needs: dict[str, set[str]] = {}
 
@@ -108,7 +113,9 @@ class WeatherUsage:
         usage.take(plant, "model")
         usage.take(plant, "noct_c", when=plant.model != "linear")
         usage.take(plant, "power_change_per_c", when=plant.has_a_plane)
-        usage.take(plant, "dc_ac_ratio", "inverter_efficiency", when=plant.model == "pvwatts")
+        if plant.model == "pvwatts" and not self._has_dc_bus:
+            usage.take(plant, "inverter_efficiency")
+            usage.take(plant, "dc_ac_ratio", when=plant.inverter_efficiency < 1)
         usage.take(plant, "tracking", "ground_coverage_ratio", when=plant.model == "pvwatts" and is_turned)
         usage.take(plant, "tilt_deg", "azimuth_deg", when=is_turned)
         usage.take(site, "latitude", when=is_turned)

@@ -8,6 +8,7 @@ from planner.core.model import Model, canonical, shapes
 from planner.core.origins import folder_of, origin_of
 from planner.study_files import shipped
 from planner.study_files.document import Tree, read_document
+from planner.study_files.imports.urdb import inline_rate
 from planner.study_files.merge import merge, row_name
 from planner.study_files.tables import inline_tables
 
@@ -18,6 +19,9 @@ def resolve_bases(study: Tree, block: type[Model]) -> Tree:
     resolved = dict(study)
     for key in _SHELVES.keys() & study.keys() & shapes(block).keys():
         resolved[key] = _resolve(study[key], key, shapes(block)[key].block, ())
+    system = resolved.get("system")
+    if isinstance(system, dict) and isinstance(grid := system.get("grid"), dict) and "tariff" in grid:
+        resolved["system"] = system | {"grid": grid | {"tariff": inline_rate(grid["tariff"])}}
     return resolved
 
 

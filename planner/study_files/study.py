@@ -1,6 +1,6 @@
 """The keys that every kind of study has."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -72,6 +72,12 @@ class StudyConfig(Model):
     def by_period(self) -> dict[int, Self]:
         """For a kind that has `periods`: the study as it is from each of their years on, in order."""
         return self._by_period
+
+    def changed(self, change: Callable[[Self], Self]) -> Self:
+        """With a change made to it and to each of its periods."""
+        whole = change(self).model_copy()
+        whole._by_period = {year: change(own) for year, own in self._by_period.items()}
+        return whole
 
     @model_validator(mode="after")
     def _refuse_what_would_be_ignored(self) -> Self:

@@ -8,6 +8,7 @@ from planner.core.errors import InputError
 from planner.core.model import Megawatts, NonNegative, OneOrMore
 from planner.readers.sources import SeriesFile
 from planner.system.areas import Resource
+from planner.system.tariff import Tariff
 from planner.system.units import Unit
 
 Price = Annotated[float, Field(ge=-1e9, le=1e9)]
@@ -24,8 +25,10 @@ class GridTie(Resource):
     """One price, or a [list that follows the clock](calendar.md#lists-of-prices), such as 24 for the hours of a day."""
     prices: SeriesFile | None = None
     """In its place, a file of prices."""
+    tariff: Tariff | None = None
+    """Or a utility's [rate](tariffs.md), with its demand charges and tiers."""
     export_price_per_mwh: Price | None = None
-    """The price of what is sold, and never more than that of what is bought. Default: the same."""
+    """The price of what is sold: by default that of what is bought, and never more. For a `tariff`, see its `sell`."""
     co2_kg_per_mwh: NonNegative = 0
     """Carbon dioxide for each MWh bought."""
 
@@ -33,9 +36,15 @@ class GridTie(Resource):
     def _check_prices(self) -> Self:
         if self.prices and (self.price_per_mwh is not None or self.prices.file is None):
             raise InputError("needs a file, and no price_per_mwh beside it", "prices")
+        if self.tariff and (self.prices or self.price_per_mwh is not None):
+            raise InputError("takes the place of price_per_mwh and of prices; keep one of them", "tariff")
         if self.price_per_mwh == ():
             raise InputError("is empty", "price_per_mwh")
         return self
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self.prices or self.price_per_mwh or self.tariff)
 
     def as_unit(self) -> Unit:
         rates = {key: getattr(self, key) for key in Resource.model_fields}

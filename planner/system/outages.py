@@ -84,6 +84,11 @@ class Repairable(Model):
         return Rates(repairs * self.unavailability / max(1 - self.unavailability, 1e-300), repairs)
 
     @property
+    def failures_per_h(self) -> float:
+        """While it is in service."""
+        return 1 / self._up_h if self._up_h else self.rates.failures / HOURS_PER_YEAR
+
+    @property
     def _up_h(self) -> float | None:
         if self.series or self.parallel:
             return HOURS_PER_YEAR / self.rates.failures if self.rates.failures else math.inf

@@ -22,6 +22,8 @@ class Lossy(Model):
 
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
     """Share of the output lost to wakes, soiling, wiring and conversion. Under `pvwatts` the default is 0.1408."""
+    fade_per_year: Annotated[float, Field(ge=0, lt=1)] = 0
+    """Share of that output which it [loses with each year](costs.md#ageing) of its life."""
 
 
 class Weathered(Model):
@@ -169,8 +171,8 @@ class PvType(Lossy, Repairable, Priced):
     """`fill-factor`: the module."""
     dc_ac_ratio: Annotated[float, Field(ge=0.5, le=5)] = 1.2
     """`pvwatts`: the capacity of the modules over that of the inverter, which clips what is more."""
-    inverter_efficiency: Annotated[float, Field(ge=0.5, le=0.995)] = 0.96
-    """`pvwatts`: at the inverter's rating."""
+    inverter_efficiency: Annotated[float, Field(ge=0.5, le=1)] = 0.96
+    """`pvwatts`: at the inverter's rating. At 1 there is no inverter, as on a DC bus."""
     tracking: Literal["fixed", "one-axis"] = "fixed"
     """`pvwatts`: `one-axis` turns up to 45° each way, and back where rows would shade one another."""
     ground_coverage_ratio: Annotated[float, Field(ge=0, le=0.9)] = 0.4
@@ -182,6 +184,9 @@ class PvType(Lossy, Repairable, Priced):
         if isinstance(given, dict) and given.get("model") == "pvwatts" and given.get("losses") is None:
             return given | {"losses": PVWATTS_LOSSES}
         return given
+
+    def on_a_dc_bus(self) -> Self:
+        return self.model_copy(update={"inverter_efficiency": 1.0}) if self.model == "pvwatts" else self
 
     @property
     def has_a_plane(self) -> bool:

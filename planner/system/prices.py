@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from planner.core.model import Model, NonNegative
+from planner.core.model import Model, NonNegative, Share
 
 
 class Priced(Model):
@@ -12,6 +12,8 @@ class Priced(Model):
 
     capital_per_mw: NonNegative = 0
     """Investment."""
+    investment_credit: Share = 0
+    """Share of the first investment that a grant or a tax credit pays back at once."""
     om_per_mw_year: NonNegative = 0
     """Fixed operation and maintenance."""
     life_years: Annotated[float, Field(ge=0.01, le=1000)] | None = None

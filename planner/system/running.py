@@ -50,6 +50,10 @@ class Running(Model):
         return self.cost_per_mwh + self.om_per_mwh + self.fuel_per_l * self.fuel_l_per_mwh
 
     @property
+    def burns_fuel(self) -> bool:
+        return bool(self.no_load_l_per_mw_h or self.fuel_l_per_mwh or self.squared_l_per_mw_h)
+
+    @property
     def is_committed(self) -> bool:
         """Whether it matters in which steps the unit runs, beyond what it generates."""
         matters = self.min_load, self.running_cost_per_mw_h, self.cost_per_h, self.start_cost, self.stop_cost

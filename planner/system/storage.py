@@ -16,15 +16,25 @@ class StorageType(Repairable, Priced):
     """What a store is at any size. While out of service it neither charges nor discharges, and keeps its energy."""
 
     charging_period_h: Positive | None = None
-    """In place of `power_mw`: the hours in which it can move the energy between `min_soc` and full."""
+    """In place of `power_mw`: the hours in which it can move the energy between `min_soc` and `max_soc`."""
     charge_efficiency: Efficiency = 1
     """Share of the energy drawn that is stored."""
     discharge_efficiency: Efficiency = 1
     """Share of the energy released that reaches the grid."""
     min_soc: Annotated[float, Field(ge=0, lt=1)] = 0
     """Share of `energy_mwh` that is never discharged."""
+    max_soc: Annotated[float, Field(gt=0, le=1)] = 1
+    """Share of `energy_mwh` beyond which it is never charged."""
+    backup_soc: Share = 0
+    """Share of `energy_mwh` that schedules leave in it for an [outage of the grid](survival.md)."""
     initial_soc: Share = 1
-    """Share of `energy_mwh` held at the start of each pass."""
+    """Share of `energy_mwh` held at the start of each pass. Default: `max_soc`."""
+    state_of_health: Annotated[float, Field(gt=0, le=1)] = 1
+    """Share of `energy_mwh` that age has left. The four shares above are of what is left."""
+    fade_per_year: Annotated[float, Field(ge=0, lt=1)] = 0
+    """Share of that capacity which it [loses with each year](costs.md#ageing) of its life."""
+    wear_per_mwh: NonNegative = 0
+    """Cost of each MWh that a schedule takes from it."""
     self_discharge_per_h: Annotated[float, Field(ge=0, lt=1)] = 0
     """Share of the stored energy lost each hour."""
     capital_per_mwh: NonNegative = 0
@@ -34,9 +44,35 @@ class StorageType(Repairable, Priced):
 
     @model_validator(mode="after")
     def _check_first_charge(self) -> Self:
-        if self.initial_soc < self.min_soc:
-            raise InputError(f"is below min_soc, {self.min_soc:g}", "initial_soc")
+        if self.max_soc <= self.min_soc:
+            raise InputError(f"must lie above min_soc, {self.min_soc:g}", "max_soc")
+        if self.initial_soc < self.kept_soc:
+            key = "min_soc" if self.initial_soc < self.min_soc else "backup_soc"
+            raise InputError(f"is below {key}, {getattr(self, key):g}", "initial_soc")
+        for key in ("backup_soc", "initial_soc"):
+            if getattr(self, key) > self.max_soc and (key == "backup_soc" or self.initial_soc < 1):
+                raise InputError(f"is above max_soc, {self.max_soc:g}", key)
         return self
+
+    @property
+    def first_soc(self) -> float:
+        return min(self.initial_soc, self.max_soc)
+
+    @property
+    def kept_soc(self) -> float:
+        """Below this no schedule discharges it."""
+        return max(self.min_soc, self.backup_soc)
+
+    @property
+    def usable_share(self) -> float:
+        """Of `energy_mwh`, in a shortfall."""
+        return (self.max_soc - self.min_soc) * self.state_of_health
+
+    @property
+    def mw_per_mwh(self) -> float:
+        """Of a store whose power follows its energy (Mohamad et al. 2019, Eq. 12)."""
+        assert self.charging_period_h
+        return (self.max_soc - self.min_soc) / self.charging_period_h
 
     def retention(self, hours: float) -> float:
         """The share of the stored energy that is left after so long."""
@@ -75,9 +111,9 @@ class Storage(Resource, StorageType):
 
     @property
     def nameplate_mw(self) -> float:
-        """The power, however it was given (Mohamad et al. 2019, Eq. 12)."""
+        """The power, however it was given."""
         if self.charging_period_h:
-            return (1 - self.min_soc) * self.energy_mwh / self.charging_period_h
+            return (self.max_soc - self.min_soc) * self.energy_mwh / self.charging_period_h
         return self.power_mw or 0.0
 
     @property
@@ -96,4 +132,4 @@ class Storage(Resource, StorageType):
 
     @property
     def capacity_mwh(self) -> float:
-        return self.energy_mwh if self.is_present else 0.0
+        return self.energy_mwh * self.state_of_health if self.is_present else 0.0

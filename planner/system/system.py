@@ -119,6 +119,10 @@ class System(Model):
         limited = any(store.fill_mw is not None or store.release_mw is not None for store in self.storage)
         return bool(self.areas or self.demand_response or limited or self.step_series())
 
+    def on_a_dc_bus(self) -> Self:
+        """With PV that has no inverter of its own."""
+        return self.model_copy(update={"pv": tuple(plant.on_a_dc_bus() for plant in self.pv)})
+
     def components(self) -> Iterator[tuple[str, Component]]:
         """Each component with the key of its table."""
         for table in ("units", "wind", "pv", "storage"):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.core.errors import InputError
-from planner.core.model import AdequacyOnly, Count, Megawatts, Model, Name, OneOrMore, Positive, Share
+from planner.core.model import AdequacyOnly, Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share
 from planner.system.areas import Resource
 from planner.system.outages import OutageState, Repairable
 from planner.system.prices import Priced
@@ -51,6 +51,10 @@ class UnitType(Repairable, Priced, Running):
     """States between full capacity and none."""
     maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
+    start_failure_probability: Share = 0
+    """The chance that a unit does not start when [the grid fails](survival.md)."""
+    fuel_tank_l: NonNegative | None = None
+    """The fuel that each unit has for an outage of the grid. Default: no limit."""
 
     @model_validator(mode="after")
     def _check_states(self) -> Self:

@@ -18,7 +18,7 @@ def take_sizes(usage: Usage, system: System) -> None:
 def take_store(usage: Usage, store: StorageType) -> None:
     """Its size and its losses, without its first charge."""
     usage.take(store, "charging_period_h", "charge_efficiency", "discharge_efficiency", "min_soc")
-    usage.take(store, "self_discharge_per_h")
+    usage.take(store, "max_soc", "state_of_health", "self_discharge_per_h")
     if isinstance(store, Storage):
         usage.take(store, "power_mw", "energy_mwh", "charge_power_mw")
 

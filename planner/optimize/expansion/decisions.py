@@ -89,7 +89,7 @@ def _of_a_store(store: NewStore, vast_mw: float) -> list[Decision]:
     if not store.charging_period_h:
         power = _of_any_size("storage", store, 1.0, 0.0, store.max_mw, vast_mw)
         return [power, _of_any_size("storage", store, 0.0, 1.0, store.max_mwh, vast_mw)]
-    ratio = (1 - store.min_soc) / store.charging_period_h
+    ratio = store.mw_per_mwh
     limits = [limit for limit in (store.max_mwh, store.max_mw and store.max_mw / ratio) if limit is not None]
     return [_of_any_size("storage", store, ratio, 1.0, min(limits, default=None), vast_mw)]
 

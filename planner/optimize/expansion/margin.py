@@ -47,7 +47,7 @@ def _assess(trials: Trials, period: Period, number: int, design: Design) -> Asse
     shares, found = _peak_shares(period), Assessment()
     system = period.system(design)
     counted_mw = sum(row.total_mw * shares.get(row.name, 1.0) for row in (*system.suppliers, *system.plants))
-    counted_mw += sum(min(one.rated_mw, _usable(one) * one.capacity_mwh / USUAL_STORAGE_H) for one in system.storage)
+    counted_mw += sum(min(one.rated_mw, _usable(one) * one.energy_mwh / USUAL_STORAGE_H) for one in system.storage)
     counted_mw += sum(response.power_mw for response in system.demand_response)
     # A measure is kept below its limit, so this one is what the counted capacity lacks of twice the goal.
     value = 2 * period.limits[MARGIN] - counted_mw
@@ -68,7 +68,7 @@ def _peak_shares(period: Period) -> dict[str, float]:
 
 
 def _usable(store: StorageType) -> float:
-    return (1 - store.min_soc) * store.discharge_efficiency
+    return store.usable_share * store.discharge_efficiency
 
 
 def _gains(period: Period, design: Design, shares: dict[str, float]) -> list[Floats]:

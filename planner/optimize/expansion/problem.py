@@ -99,7 +99,8 @@ class Period:
             self.existing.grid.import_mw if self.existing.grid else 0.0,
             self.scenarios.record.timeline,
         )
-        return float(self.prices.min(initial=0.0) * bought_mw * self.paid.sum() * timeline.step_h / timeline.years)
+        least_price = self.prices.min(initial=0.0) * self.economics.level(self.economics.electricity_escalation)
+        return float(least_price * bought_mw * self.paid.sum() * timeline.step_h / timeline.years)
 
     @property
     def is_dispatched(self) -> bool:

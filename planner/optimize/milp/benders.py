@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Floats
+from planner.economics.tariff_bounds import dearest_step
 from planner.optimize.milp.highs import out_of_precision
 from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.milp.master import Master
@@ -38,6 +39,8 @@ def first_penalty(programme: Programme) -> float:
     per_mw = [s.yearly_cost / (diesel.capacity_mw or 1) for s in problem.sizes if diesel and s.component == diesel.name]
     building = max(per_mw or [size.yearly_cost for size in problem.sizes], default=0.0)
     running = float((np.abs(programme.matrix.cost[stepped]) / hours[programme.step[stepped]]).max())
+    if problem.horizon.meter:
+        running += dearest_step(problem.horizon) / 2
     return max(1.2 * building / float(hours.min()), 20 * running, 1.0)
 
 

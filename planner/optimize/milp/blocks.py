@@ -7,12 +7,14 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyomo import core as pyo
 
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
-from planner.operation.merit_order import grid_cost_per_mwh
+from planner.optimize.milp.trade import Trade
 from planner.scenarios.horizons import Horizon
+from planner.system.converter import Converter
 from planner.system.grid import GridTie
 from planner.system.storage import Storage
 from planner.system.units import Unit
@@ -20,7 +22,10 @@ from planner.system.units import Unit
 FUEL_SEGMENTS = 8
 
 
-def series(steps: int, upper: float | None = None, whole: bool = False) -> Any:
+def series(steps: int, upper: float | Floats | None = None, whole: bool = False) -> Any:
+    if isinstance(upper, np.ndarray):
+        most = upper.tolist()
+        return pyo.Var(range(steps), bounds=lambda _, t: (0, most[t]))
     return pyo.Var(range(steps), within=pyo.Integers if whole else pyo.Reals, bounds=(0, upper))
 
 
@@ -78,8 +83,10 @@ def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_pr
         above = _limited(b, "above_least_mw", steps, (1 - least) * total_mw)
     b.supply = output = [mw + least * on for mw, on in zip(above, online, strict=True)] if least else above
     b.online = online
-    b.cost = weighted(hours * (unit.output_cost_per_mwh + emission_price), output)
-    b.cost += weighted(hours * unit.running_cost_per_mw_h, online) + weighted(hours * unit.cost_per_h, running)
+    dearer = unit.fuel_per_l * (horizon.fuel_hours - hours)
+    b.cost = weighted(hours * (unit.output_cost_per_mwh + emission_price) + dearer * unit.fuel_l_per_mwh, output)
+    b.cost += weighted(hours * unit.running_cost_per_mw_h + dearer * unit.no_load_l_per_mw_h, online)
+    b.cost += weighted(hours * unit.cost_per_h, running)
     if curvature := unit.fuel_per_l * unit.squared_l_per_mw_h:
         # Tangents of output² / online, which lie below it, so that bounds stay valid.
         b.squared_mw = series(steps)
@@ -87,7 +94,7 @@ def unit_block(b: Any, unit: Unit, extent: Extent, horizon: Horizon, emission_pr
         b.fuel_curve = pyo.Constraint(
             range(steps), shares, rule=lambda _, t, x: b.squared_mw[t] >= 2 * x * output[t] - x * x * online[t]
         )
-        b.cost += weighted(hours * curvature, b.squared_mw.values())
+        b.cost += weighted(horizon.fuel_hours * curvature, b.squared_mw.values())
     _switching(b, unit, count, running, horizon)
 
 
@@ -139,19 +146,19 @@ class Leakage(NamedTuple):
 def storage_block(
     b: Any, store: Storage, power_mw: Any, energy_mwh: Any, horizon: Horizon, end: str, leakage: Leakage
 ) -> None:
-    """Its energy is counted from `min_soc` up. It charges or discharges, and then leaks, as in the kernels."""
+    """Its energy is counted from its floor up. It charges or discharges, and then leaks, as in the kernels."""
     steps, step_h, sag_mwh = len(horizon), horizon.step_h, leakage.below_floor_mwh
     charge = _limited(b, "charge_mw", steps, power_mw if store.charge_power_mw is None else store.charge_limit_mw)
     discharge = _limited(b, "discharge_mw", steps, power_mw)
-    usable = _limited(b, "usable_mwh", steps, (1 - store.min_soc) * energy_mwh)
+    usable = _limited(b, "usable_mwh", steps, (store.max_soc - store.kept_soc) * energy_mwh)
     level = [above - below for above, below in zip(usable, sag_mwh, strict=True)] if sag_mwh else usable
     kept = store.retention(step_h)
     gain, drain = kept * step_h * store.charge_efficiency, kept * step_h / store.discharge_efficiency
-    floor_leak = (1 - kept) * store.min_soc * energy_mwh if kept < 1 else 0
+    floor_leak = (1 - kept) * store.kept_soc * energy_mwh if kept < 1 else 0
     lasts = (horizon.firsts + horizon.period - 1).tolist()
     # Representative days all begin and end at one level, so that they can follow each other in any order.
     ends = [lasts[-1]] * len(lasts) if horizon.is_reduced else lasts
-    initial = (store.initial_soc - store.min_soc) * energy_mwh
+    initial = (store.first_soc - store.kept_soc) * energy_mwh
 
     def before(by_step: list[Any], t: int, at_first: Any) -> Any:
         if t % horizon.period:
@@ -171,14 +178,16 @@ def storage_block(
         if horizon.recurs or horizon.is_reduced:  # what it gained would vanish before the next stretch
             b.ends_no_higher = each(lambda t: level[t] - initial <= 0, lasts)
     b.rating = [power_mw]  # in a list, or Pyomo would make a variable a second time a part of this block
-    b.supply, b.cost = [out - into for out, into in zip(discharge, charge, strict=True)], 0
+    b.supply = [out - into for out, into in zip(discharge, charge, strict=True)]
+    b.cost = weighted(horizon.paid_hours * store.wear_per_mwh, discharge)
 
 
-def forbid_overlap(b: Any, most_mw: float) -> None:
-    """Binaries that keep a store from burning energy by charging and discharging at once."""
-    b.charging = series(len(b.supply), 1, whole=True)
-    b.charges_only_when_charging = each(lambda t: b.charge_mw[t] <= most_mw * b.charging[t], b.charging)
-    b.discharges_only_otherwise = each(lambda t: b.discharge_mw[t] <= most_mw * (1 - b.charging[t]), b.charging)
+def forbid_overlap(b: Any, inward: Any, outward: Any, most_in_mw: float | Floats, most_out_mw: float | Floats) -> None:
+    """Binaries that keep power from flowing both ways at once, as in a store that would burn energy."""
+    most_in, most_out = (np.broadcast_to(most, len(inward)).tolist() for most in (most_in_mw, most_out_mw))
+    b.charging = series(len(inward), 1, whole=True)
+    b.charges_only_when_charging = each(lambda t: inward[t] <= most_in[t] * b.charging[t], b.charging)
+    b.discharges_only_otherwise = each(lambda t: outward[t] <= most_out[t] * (1 - b.charging[t]), b.charging)
 
 
 def storage_reserve(b: Any, store: Storage) -> list[Any]:
@@ -205,10 +214,22 @@ def renewables_block(b: Any, sized_mw: list[Any], output: Floats) -> None:
     b.supply, b.cost = used, 0
 
 
-def grid_block(b: Any, grid: GridTie, horizon: Horizon, economics: Economics) -> None:
-    b.bought_mw, b.sold_mw = series(len(horizon), grid.import_mw), series(len(horizon), grid.export_mw)
-    b.supply = [bought - sold for bought, sold in zip(b.bought_mw.values(), b.sold_mw.values(), strict=True)]
-    buying, selling = grid_cost_per_mwh(grid, horizon.prices[0], economics), horizon.prices[1]
-    b.cost = weighted(horizon.paid_hours * buying, b.bought_mw.values()) + weighted(
-        -horizon.paid_hours * selling, b.sold_mw.values()
+def bus_block(b: Any, bus: Converter, capacity_mw: Any, members: list[Any], steps: int) -> None:
+    """The converter between these blocks and the load. It charges their bus, or discharges it, on the load's side."""
+    drawn, given = (_limited(b, name, steps, capacity_mw) for name in ("charge_mw", "discharge_mw"))
+    b.bus_is_balanced = each(
+        lambda t: sum(one.supply[t] for one in members) + bus.efficiency * drawn[t] - given[t] / bus.efficiency == 0,
+        range(steps),
     )
+    b.rating = [capacity_mw]
+    b.supply, b.cost = [out - into for out, into in zip(given, drawn, strict=True)], sum(one.cost for one in members)
+
+
+def grid_block(b: Any, grid: GridTie, trade: Trade, horizon: Horizon, economics: Economics) -> None:
+    """Under a tariff its cost is only that of its emissions."""
+    b.bought_mw = series(len(horizon), trade.most_bought_mw)
+    b.sold_mw = series(len(horizon), trade.most_sold_mw)
+    b.supply = [bought - sold for bought, sold in zip(b.bought_mw.values(), b.sold_mw.values(), strict=True)]
+    buying, selling = horizon.prices * horizon.bill_hours * (horizon.meter is None)
+    emitting = horizon.paid_hours * grid.co2_kg_per_mwh * economics.co2_per_kg
+    b.cost = weighted(buying + emitting, b.bought_mw.values()) + weighted(-selling, b.sold_mw.values())

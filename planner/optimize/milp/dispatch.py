@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,11 @@ from planner.operation.schedule import Schedule
 from planner.optimize.candidates import Candidates, DesignLimits
 from planner.optimize.milp.benders import ROUNDING, first_penalty
 from planner.optimize.milp.breaches import describe_breaches
-from planner.optimize.milp.limits import PATIENCE_S, Deadline, Limits, Stopped, relative_gap
+from planner.optimize.milp.hard_bills import improved_nearby, is_approximate
+from planner.optimize.milp.limits import PATIENCE_S, Deadline, Stopped, relative_gap
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Cut, Recourse
-from planner.optimize.milp.review import modelled_cost, review
+from planner.optimize.milp.review import modelled_cost, review, tariff_error
 from planner.optimize.milp.scheduling import improve_by_windows, penalised_cost, rounded_up, settle_flows
 from planner.optimize.milp.whole import highs_engine, solve_whole
 from planner.optimize.problem import Sizing, split_ramping
@@ -102,17 +103,29 @@ class Optimised(NamedTuple):
     gap: float
     curve_error: float
     """What the true fuel curve costs a year more than the model's tangents."""
+    tariff_error: float
+    """The same for the bills, against the model's cheapest solution."""
     unmet: list[str]
     """The requirements, other than the load, that no schedule can keep."""
 
 
-def optimal_schedule(system: System, horizon: Horizon, economics: Economics, limits: Limits) -> Optimised:
+def optimal_schedule(
+    system: System, horizon: Horizon, economics: Economics, gap: float, deadline: Deadline, fills_stores: bool = False
+) -> Optimised:
     """The schedule with the least running cost. Lives that depend on use are not optimised for."""
-    system, deadline = split_ramping(system), Deadline.after(limits.time_limit_s)
-    problem = Sizing(system, Candidates(), DesignLimits(), economics, horizon)
-    programme = build_programme(problem, np.zeros(0), deadline)[0]
-    found = dispatch(programme, np.zeros(0), limits.gap, deadline)
-    _, schedule, accounts = review(programme, found.x)
-    curve_error = accounts.total - modelled_cost(programme, found.x, accounts)
+    problem = Sizing(split_ramping(system), Candidates(), DesignLimits(), economics, horizon, fills_stores)
+    return schedule_of(problem, np.zeros(0), gap, deadline)
+
+
+def schedule_of(problem: Sizing, sizes: Floats, gap: float, deadline: Deadline) -> Optimised:
+    programme = build_programme(problem, sizes, deadline)[0]
+    found = dispatch(programme, sizes, gap, deadline)
+    saved = 0.0
+    if is_approximate(programme):
+        found = replace(found, x=improved_nearby(programme, found.x, deadline, resizes=False))
+        saved = found.value - programme.cost(found.x)
+    system, schedule, accounts = review(programme, found.x)
+    of_bills = tariff_error(programme, found.x, accounts)
+    of_fuel = accounts.total - modelled_cost(programme, found.x, accounts) - of_bills
     unmet = describe_breaches(programme, found.x, but="load")
-    return Optimised(system, schedule, found.gap, curve_error, unmet)
+    return Optimised(system, schedule, found.gap, of_fuel, max(of_bills - saved, 0.0), unmet)

@@ -23,10 +23,10 @@ class Master:
         """The scenarios share the design, but may differ in their steps and their prices."""
         programme = programmes[0]
         matrix, design = programme.matrix, programme.design
-        own = np.diff(matrix.rows[:, design].indptr) == np.diff(matrix.rows.indptr)
+        own = programme.design_rows
         self._design = Matrix(
             matrix.cost[design], expected_offset(programmes, probabilities), matrix.lower[design], matrix.upper[design],
-            matrix.integer[design], matrix.rows[np.flatnonzero(own)][:, design],
+            matrix.integer[design], matrix.rows[own][:, design],
             matrix.row_lower[own], matrix.row_upper[own],
         )  # fmt: skip
         self.probabilities = np.array(probabilities)

@@ -10,11 +10,13 @@ from pyomo import core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Floats
-from planner.economics.costs import asset_as_built, yearly_cost
+from planner.economics.costs import asset_as_built, asset_of, yearly_cost
 from planner.optimize.milp import blocks
+from planner.optimize.milp.billing import BillBlock
 from planner.optimize.milp.blocks import Extent, Leakage, each, weighted
 from planner.optimize.milp.limits import Deadline
 from planner.optimize.milp.requirements import add_requirements, breach
+from planner.optimize.milp.trade import Trade, trade_within
 from planner.optimize.problem import Sizing
 
 SAG_UNIT_STEPS = 0.5
@@ -24,10 +26,11 @@ SAG_UNIT_STEPS = 0.5
 logging.getLogger("pyomo.core").addFilter(lambda record: not isinstance(sys.exception(), KeyboardInterrupt))
 
 
-def build_model(problem: Sizing, most: Floats, deadline: Deadline) -> Any:
+def build_model(problem: Sizing, most: Floats, deadline: Deadline, least: Floats | None = None) -> Any:
     """`most` bounds each size. Where it is infinite, the rows that need a big-M are left out, which relaxes the model.
 
-    Variables under `m.breach` relax a requirement; they are fixed at zero here.
+    A bill may rely on the sizes being no less than `least`. Variables under `m.breach` relax a requirement; they are
+    fixed at zero here.
     """
     with PauseGC():
         m = pyo.ConcreteModel()
@@ -35,15 +38,18 @@ def build_model(problem: Sizing, most: Floats, deadline: Deadline) -> Any:
         _design(m, problem, most.tolist())
         m.unit = pyo.Block(problem.unit_rows)
         m.store = pyo.Block(problem.store_rows)
-        m.renewables = pyo.Block()
-        _renewables(m, problem)
+        plants = _renewables(m, problem)
         _units(m, problem, most.tolist(), deadline)
         _stores(m, problem, most.tolist(), deadline)
-        parts = [m.renewables, *m.unit.values(), *m.store.values()]
+        parts = [*plants, *m.unit.values(), *m.store.values()]
+        if problem.horizon.bus:
+            parts = [m.renewables, *m.unit.values(), _bus(m, problem, most.tolist())]
+        m.billing = None
+        m.unserved_mw = blocks.series(len(problem.horizon) if problem.may_shed else 0)
         if problem.existing.grid:
-            m.grid = pyo.Block()
-            blocks.grid_block(m.grid, problem.existing.grid, problem.horizon, problem.economics)
-            parts.append(m.grid)
+            parts.append(
+                _grid(m, problem, trade_within(problem, np.zeros(len(most)) if least is None else least, most))
+            )
         deadline.check()
         add_requirements(m, problem, parts)
         deadline.check()
@@ -56,6 +62,8 @@ def _other_costs(m: Any, problem: Sizing) -> list[Any]:
     existing, economics = problem.existing, problem.economics
     assets = map(asset_as_built, (*existing.units, *existing.plants, *existing.storage))
     fixed = sum(yearly_cost(asset, economics, problem.horizon.years).total for asset in assets)
+    if (bus := problem.horizon.bus) and not problem.candidates.converter:
+        fixed += yearly_cost(asset_of(bus, bus.capacity_mw), economics, problem.horizon.years).total
     building = weighted(np.array([size.yearly_cost for size in problem.sizes]), m.size.values())
     price = economics.lost_load_per_mwh
     return [fixed, building, weighted(problem.horizon.paid_hours * price, m.unserved_mw.values()) if price else 0]
@@ -76,7 +84,7 @@ def _design(m: Any, problem: Sizing, most: list[float]) -> None:
     if (battery := problem.candidates.battery) and battery.charging_period_h:
         power, energy = list(m.size.values())[-2:]
         m.power_follows_energy = pyo.Constraint(
-            expr=power * battery.charging_period_h == (1 - battery.min_soc) * energy
+            expr=power * battery.charging_period_h == (battery.max_soc - battery.min_soc) * energy
         )
 
 
@@ -95,13 +103,42 @@ def _type_limits(m: Any, problem: Sizing, most: list[float]) -> None:
         )
 
 
-def _renewables(m: Any, problem: Sizing) -> None:
+def _renewables(m: Any, problem: Sizing) -> list[Any]:
+    """One block, and another for PV on a DC bus."""
     candidates = problem.candidates
     sized_mw = {turbine.name: turbine.capacity_mw * m.size[k] for k, turbine in enumerate(candidates.turbines)}
     if candidates.pv:
         sized_mw[candidates.pv.name] = m.size[problem.place_of(candidates.pv.name)]
-    rows = [row for row, plant in enumerate(problem.unbuilt.plants) if plant.name in sized_mw]
-    blocks.renewables_block(m.renewables, list(sized_mw.values()), problem.horizon.output[rows])
+    plants = problem.unbuilt.plants
+    for name, own in problem.plant_groups.items():
+        m.add_component(name, pyo.Block())
+        rows = [row for row in own if plants[row].name in sized_mw]
+        sizes = [sized_mw[plants[row].name] for row in rows]
+        blocks.renewables_block(m.component(name), sizes, problem.horizon.output[rows])
+    return [m.component(name) for name in problem.plant_groups]
+
+
+def _bus(m: Any, problem: Sizing, most: list[float]) -> Any:
+    bus, m.bus = problem.horizon.bus, pyo.Block()
+    assert bus
+    capacity_mw = most_mw = bus.capacity_mw
+    if problem.candidates.converter:
+        capacity_mw, most_mw = m.size[problem.place_of("converter")], most[problem.place_of("converter")]
+    blocks.bus_block(m.bus, bus, capacity_mw, [m.pv_on_bus, *m.store.values()], len(problem.horizon))
+    if problem.rewards_waste and bus.efficiency < 1 and (most_mw := min(most_mw, _most_flow(problem, most))) < math.inf:
+        blocks.forbid_overlap(m.bus, m.bus.charge_mw, m.bus.discharge_mw, most_mw, most_mw)
+    return m.bus
+
+
+def _grid(m: Any, problem: Sizing, trade: Trade) -> Any:
+    grid, horizon, m.grid = problem.existing.grid, problem.horizon, pyo.Block()
+    assert grid
+    blocks.grid_block(m.grid, grid, trade, horizon, problem.economics)
+    if horizon.meter:
+        m.bill = pyo.Block()
+        m.billing = BillBlock(m.bill, m.grid, trade, horizon, list(m.unserved_mw.values()))
+        m.grid.cost += m.bill.cost
+    return m.grid
 
 
 def _units(m: Any, problem: Sizing, most: list[float], deadline: Deadline) -> None:
@@ -127,6 +164,7 @@ def _stores(m: Any, problem: Sizing, most: list[float], deadline: Deadline) -> N
         most_mw = max(store.rated_mw, store.charge_limit_mw)
         if index == len(problem.existing.storage):
             power_mw, energy_mwh = list(m.size.values())[-2:]
+            energy_mwh = energy_mwh if store.state_of_health == 1 else store.state_of_health * energy_mwh
             most_mw = most[-2]
         leakage = _leakage(m, problem, index)
         end = horizon.storage_end(operation.storage_end)
@@ -134,7 +172,8 @@ def _stores(m: Any, problem: Sizing, most: list[float], deadline: Deadline) -> N
         if problem.rewards_waste and store.charge_efficiency * store.discharge_efficiency < 1:
             most_mw = min(most_mw, _most_flow(problem, most))
             if most_mw < math.inf:
-                blocks.forbid_overlap(m.store[index], most_mw)
+                block = m.store[index]
+                blocks.forbid_overlap(block, block.charge_mw, block.discharge_mw, most_mw, most_mw)
 
 
 def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
@@ -143,7 +182,7 @@ def _leakage(m: Any, problem: Sizing, index: int) -> Leakage:
     if not store.self_discharge_per_h:
         return Leakage()
     unit_mwh, leakage = SAG_UNIT_STEPS * horizon.step_h, Leakage()
-    if store.min_soc:
+    if store.kept_soc:
         leakage = Leakage([unit_mwh * mw for mw in breach(m, "min_soc", len(horizon), index)])
     if problem.existing.operation.storage_end == "initial":
         yearly_mwh = breach(m, "storage_end", store=index)[0]
@@ -161,4 +200,5 @@ def _most_flow(problem: Sizing, most: list[float]) -> float:
     plants = sum(plant.total_mw * peak for plant, peak in zip(system.plants, peaks, strict=True))
     stores = sum(store.rated_mw + store.charge_limit_mw for store in problem.existing.storage)
     units = sum(unit.total_mw for unit in system.suppliers)
-    return float(problem.horizon.load_mw.max()) + plants + stores + units + (grid.export_mw if grid else 0)
+    most_mw = float(problem.horizon.load_mw.max()) + plants + stores + units + (grid.export_mw if grid else 0)
+    return most_mw / (problem.horizon.bus.efficiency if problem.horizon.bus else 1)

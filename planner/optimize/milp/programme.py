@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,10 @@ from pyomo import core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Flags, Floats, Ints
+from planner.economics.bills import bills
+from planner.economics.tariff_bounds import least_bill
 from planner.operation.schedule import Schedule
+from planner.optimize.milp.billing import Switch
 from planner.optimize.milp.limits import NO_DEADLINE, Deadline
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
@@ -20,6 +24,7 @@ from planner.scenarios.horizons import Horizon
 from planner.system.operation import Operation
 from planner.system.units import Unit
 
+_NONE = np.zeros(0, np.int64)
 _NOTHING = 1e-10
 """A size below this share of the peak load is the solver's rounding."""
 
@@ -33,7 +38,7 @@ class Commitment(NamedTuple):
 
 
 class Overlap(NamedTuple):
-    """Columns by step. The binaries are needed only in steps where both flows would be positive."""
+    """Columns by step, of a store, a converter or a meter. The binaries are needed only where both flows are used."""
 
     charge: Ints
     discharge: Ints
@@ -47,12 +52,20 @@ class Programme:
     columns: dict[str, Ints]
     """By the Pyomo name of each variable."""
     step: Ints
-    """Of each column; −1 for those of the design and of the whole year."""
+    """Of each column; −1 for those of the design, of a bill and of the whole year."""
+    switches: Sequence[Switch] = ()
+    """What the binaries of the bills stand for."""
 
     @property
     def design(self) -> Ints:
         """The sizes, then the binaries of `Sizing.switched`."""
         return np.concatenate([self.columns["size"], self.columns["chosen"]])
+
+    @cached_property
+    def design_rows(self) -> Ints:
+        """Those that hold nothing but the design."""
+        rows = self.matrix.rows
+        return np.flatnonzero(np.diff(rows[:, self.design].indptr) == np.diff(rows.indptr))
 
     @property
     def breaches(self) -> dict[Breach, Ints]:
@@ -83,11 +96,27 @@ class Programme:
 
     @property
     def overlaps(self) -> list[Overlap]:
-        stores = [name.removesuffix(".charging") for name in self.columns if name.endswith(".charging")]
-        return [
-            Overlap(*(self.columns[f"{store}.{key}"] for key in ("charge_mw", "discharge_mw", "charging")))
-            for store in stores
-        ]
+        found = []
+        for block in (name.removesuffix(".charging") for name in self.columns if name.endswith(".charging")):
+            flows = ("charge_mw", "discharge_mw") if f"{block}.charge_mw" in self.columns else ("bought_mw", "sold_mw")
+            found.append(Overlap(*(self.columns[f"{block}.{key}"] for key in (*flows, "charging"))))
+        return found
+
+    @property
+    def has_a_hard_bill(self) -> bool:
+        """Whether it is not convex."""
+        return bool(self.switches) or any(name in self.columns for name in ("grid.charging", "bill.netted.charging"))
+
+    @property
+    def of_bills(self) -> Ints:
+        return np.concatenate([self.columns.get(name, _NONE) for name in ("bill.amount", "bill.switch")])
+
+    def switched_as_billed(self, x: Floats) -> tuple[Ints, Floats]:
+        """The binaries of the bills, and the values that the true bills of a solution give them."""
+        if not (self.switches and (meter := self.problem.horizon.meter)):
+            return _NONE, np.zeros(0)
+        true = bills(meter, x[self.columns["grid.bought_mw"]] - x[self.columns["grid.sold_mw"]])
+        return self.columns["bill.switch"], np.array([switch.is_on(true) for switch in self.switches], float)
 
     @property
     def eager_integers(self) -> Flags:
@@ -107,10 +136,12 @@ class Programme:
     def least_running_cost(self) -> float:
         """No dispatch costs less: only trade with the grid can earn."""
         grid, (buying, selling) = self.problem.existing.grid, self.problem.horizon.prices
+        if grid and self.problem.horizon.meter:
+            return least_bill(self.problem.horizon, grid.import_mw, grid.export_mw)
         earned = (
             np.maximum(selling, 0) * grid.export_mw - np.minimum(buying, 0) * grid.import_mw if grid else 0 * buying
         )
-        return -float(self.problem.horizon.paid_hours @ earned)
+        return -float(self.problem.horizon.bill_hours @ earned)
 
     def with_least_design(self, design: Floats) -> "Programme":
         lower = self.matrix.lower.copy()
@@ -141,10 +172,9 @@ class Programme:
     def with_weather(self, horizon: Horizon) -> "Programme":
         """The same model with other load and output. That of plants which are being sized may not differ."""
         lower, upper = self.matrix.lower.copy(), self.matrix.upper.copy()
-        for name, values in (
-            ("load_mw", horizon.load_mw),
-            ("renewables.given_mw", self.problem.given_mw(horizon.output)),
-        ):
+        groups = self.problem.plant_groups.items()
+        given = {f"{name}.given_mw": self.problem.given_mw(horizon.output, rows) for name, rows in groups}
+        for name, values in (given | {"load_mw": horizon.load_mw}).items():
             lower[self.columns[name]] = upper[self.columns[name]] = values
         problem = replace(self.problem, horizon=horizon)
         return replace(self, problem=problem, matrix=replace(self.matrix, lower=lower, upper=upper))
@@ -159,7 +189,7 @@ class Programme:
         return x
 
     def schedule(self, x: Floats) -> Schedule:
-        horizon = self.problem.horizon
+        horizon = self.problem.horizon_of(x[self.columns["size"]])
         system = self.problem.system(x[self.columns["size"]])
 
         def values(name: str | Breach) -> Floats:
@@ -176,7 +206,7 @@ class Programme:
         for row, store in enumerate(system.storage):
             charge_mw[row], discharge_mw[row] = values(f"store[{row}].charge_mw"), values(f"store[{row}].discharge_mw")
             sag_mwh = values(Breach("min_soc", row)) * SAG_UNIT_STEPS * horizon.step_h
-            energy_mwh[row] = values(f"store[{row}].usable_mwh") + store.min_soc * store.capacity_mwh - sag_mwh
+            energy_mwh[row] = values(f"store[{row}].usable_mwh") + store.kept_soc * store.capacity_mwh - sag_mwh
         return Schedule(
             horizon,
             unit_mw=unit_mw,
@@ -184,10 +214,11 @@ class Programme:
             charge_mw=charge_mw,
             discharge_mw=discharge_mw,
             energy_mwh=energy_mwh,
-            renewable_mw=values("renewables.used_mw"),
+            renewable_mw=values("renewables.used_mw") + values("pv_on_bus.used_mw"),
             grid_mw=values("grid.bought_mw") - values("grid.sold_mw"),
             unserved_mw=values("unserved_mw") + values(Breach("load")),
             dumped_mw=values("dumped_mw"),
+            converted_mw=values("bus.discharge_mw") - values("bus.charge_mw") if horizon.bus else None,
         )
 
 
@@ -207,15 +238,21 @@ def _running(unit: Unit, output_mw: Floats, operation: Operation) -> Floats | fl
     return np.asarray(np.clip(np.ceil(output_mw / unit.capacity_mw - 1e-9), 0, unit.count))
 
 
-def build_programme(problem: Sizing, most: Floats, deadline: Deadline = NO_DEADLINE) -> tuple[Programme, Any, Compiled]:
+def build_programme(
+    problem: Sizing, most: Floats, deadline: Deadline = NO_DEADLINE, least: Floats | None = None
+) -> tuple[Programme, Any, Compiled]:
     """Also the Pyomo model, for other solvers and for files."""
     with PauseGC():
-        model = build_model(problem, most, deadline)
+        model = build_model(problem, most, deadline, least)
         compiled = compile_model(model, deadline)
     columns = {variable.name: compiled.columns(variable) for variable in model.component_objects(pyo.Var)}
     step = np.full(len(compiled.variables), -1)
     for name, at in columns.items():
-        if name not in ("size", "chosen") and len(at) == len(problem.horizon):
+        if name.startswith("bill.netted."):
+            step[at] = model.billing.steps
+        elif name not in ("size", "chosen", "bill.amount", "bill.switch") and len(at) == len(problem.horizon):
             step[at] = np.arange(len(at))
-    programme = Programme(problem, compiled.matrix, columns, step)
+    programme = Programme(problem, compiled.matrix, columns, step, model.billing.switches if model.billing else ())
+    if least is not None:
+        programme = programme.with_least_design(np.append(least, np.zeros(len(problem.switched))))
     return programme.with_weather(problem.horizon), model, compiled

@@ -49,7 +49,6 @@ def _balance(m: Any, problem: Sizing, parts: list[Any]) -> list[Any]:
     may_sag = any(True for _ in m.breach.component_objects())
     # Load is a variable with fixed bounds, so that one matrix serves every scenario.
     m.load_mw = series(len(steps), 0)
-    m.unserved_mw = series(len(steps) if problem.may_shed else 0)
     load = list(m.load_mw.values())
     unserved = list(m.unserved_mw.values()) or breach(m, "load", len(steps))
     terms = [*(part.supply for part in parts), unserved]
@@ -83,7 +82,13 @@ def _converter(m: Any, problem: Sizing) -> None:
 def _reserve(m: Any, problem: Sizing) -> None:
     operation, steps = problem.existing.operation, range(len(problem.horizon))
     spare = [[on - mw for on, mw in zip(unit.online, unit.supply, strict=True)] for unit in m.unit.values()]
-    spare += [blocks.storage_reserve(block, problem.unbuilt.storage[row]) for row, block in m.store.items()]
+    stored = [blocks.storage_reserve(block, problem.unbuilt.storage[row]) for row, block in m.store.items()]
+    if (bus := problem.horizon.bus) and stored:
+        m.bus.reserve_mw = passed = series(len(steps))
+        m.reserve_from_stores = each(lambda t: passed[t] <= bus.efficiency * sum(one[t] for one in stored), steps)
+        m.reserve_within_converter = each(lambda t: passed[t] + m.bus.supply[t] <= m.bus.rating[0], steps)
+        stored = [list(passed.values())]
+    spare += stored
     spare.append(breach(m, "reserve", len(steps)))
     m.reserve_is_kept = each(
         lambda t: sum(part[t] for part in spare) - operation.reserve_share * m.load_mw[t] >= operation.reserve_mw, steps

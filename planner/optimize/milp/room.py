@@ -44,7 +44,7 @@ class Room:
         bought = np.divide(self.spending, costs, out=np.full(len(costs), np.inf), where=costs > 0)
         most = np.minimum(limits, bought)
         if (battery := self.problem.candidates.battery) and battery.charging_period_h:
-            most[-2] = most[-1] * (1 - battery.min_soc) / battery.charging_period_h
+            most[-2] = most[-1] * battery.mw_per_mwh
         return np.asarray(np.where([size.whole for size in self.problem.sizes], np.floor(most), most))
 
     def ceiling(self, programmes: Sequence[Programme], odds: Sequence[float] = (1.0,)) -> float:
@@ -133,6 +133,7 @@ def _useful_sizes(problems: Sequence[Sizing]) -> Floats:
     peak_mw = max(float(one.horizon.load_mw.max()) for one in problems)
     taken_mw = peak_mw + sum(store.charge_limit_mw for store in system.storage)
     taken_mw += (system.grid.export_mw if system.grid else 0) + (most[-2] if candidates.battery else 0)
+    taken_mw /= problem.horizon.bus.efficiency if problem.horizon.bus else 1
     if (diesel := candidates.diesel) and not diesel.capacity_mw:
         reserve_mw = system.operation.reserve_mw + system.operation.reserve_share * peak_mw
         place = problem.place_of(diesel.name)

@@ -15,8 +15,10 @@ from planner.optimize.milp.recourse import Recourse
 
 _WINDOW_STEPS = 48
 _WINDOW_NODES = 50
+_MOST_REBILLINGS = 8
 _TRIFLES = {"charge_mw": 1e-4, "bought_mw": 1e-4, "discharge_mw": 2e-5, "dumped_mw": 5e-5}
 """Dumping is dearer than curtailing, and cheaper than losing the same energy in a store."""
+_FULLNESS_TRIFLE = 2e-6
 _LAST_UNIT_TRIFLE = 1e-5
 """Units that cost the same are loaded in merit order, which puts the cleaner first."""
 
@@ -49,25 +51,33 @@ def _lengthen(running: Floats, level: int, commitment: Commitment) -> None:
         running[start:end], stopped = np.maximum(running[start:end], level), end
 
 
+def trifles(programme: Programme) -> Floats:
+    """By column: prices that settle ties."""
+    problem, trifle = programme.problem, np.zeros(len(programme.step))
+    weights = problem.horizon.hours / problem.horizon.hours.min()
+    prices = _TRIFLES | {"usable_mwh": -_FULLNESS_TRIFLE * problem.prefers_full_stores}
+    for name, at in programme.columns.items():
+        if price := prices.get(name.rpartition(".")[2]):
+            trifle[at] = price * weights[programme.step[at]]
+    for place, row in enumerate(problem.unit_rows):
+        share = place / len(problem.unit_rows)
+        trifle[programme.columns[f"unit[{row}].above_least_mw"]] = share * _LAST_UNIT_TRIFLE * weights
+    return trifle
+
+
 def settle_flows(recourse: Recourse, x: Floats) -> Floats:
-    """The best dispatch with the design and the commitments of `x`.
+    """The best dispatch with the design and the commitments of `x`, and in the tiers that its bills reach.
 
     Trifling prices settle ties against pointless round trips. Only a store that still burns energy has its
     direction fixed, and only in the steps where it does.
     """
     programme = recourse.programme
-    hours = programme.problem.horizon.hours
-    trifle = np.zeros(len(x))
-    for name, at in programme.columns.items():
-        if price := _TRIFLES.get(name.rpartition(".")[2]):
-            trifle[at] = price * hours / hours.min()
-    for place, row in enumerate(programme.problem.unit_rows):
-        share = place / len(programme.problem.unit_rows)
-        trifle[programme.columns[f"unit[{row}].above_least_mw"]] = share * _LAST_UNIT_TRIFLE * hours / hours.min()
+    trifle = trifles(programme)
     fixed = np.concatenate([np.zeros(0, np.int64), *(commitment.running for commitment in programme.commitments)])
     values, design = np.round(x[fixed]), x[programme.design]
+    found = x
     for attempt in range(10):
-        found = recourse.solve(design, (fixed, values), trifle)[1]
+        found = _as_billed(recourse, design, (fixed, values), trifle, found if len(programme.overlapping(x)) else x)
         overlapping = programme.overlapping(found)
         if len(overlapping) == 0:
             break
@@ -77,6 +87,17 @@ def settle_flows(recourse: Recourse, x: Floats) -> Floats:
     for overlap in programme.overlaps:
         found[overlap.charging] = found[overlap.charge] > found[overlap.discharge]
     return found
+
+
+def _as_billed(recourse: Recourse, design: Floats, fixed: tuple[Ints, Floats], trifle: Floats, x: Floats) -> Floats:
+    """Solve with the tiers that a solution reaches, until the next reaches the same. The cost falls each time."""
+    switches, settings = recourse.programme.switched_as_billed(x)
+    for _ in range(_MOST_REBILLINGS):
+        x = recourse.solve(design, (np.append(fixed[0], switches), np.append(fixed[1], settings)), trifle)[1]
+        before, settings = settings, recourse.programme.switched_as_billed(x)[1]
+        if np.array_equal(before, settings):
+            break
+    return x
 
 
 def _directions(programme: Programme, known: Floats, found: Floats) -> Floats:
@@ -99,7 +120,7 @@ def improve_by_windows(programme: Programme, x: Floats, penalty: float, offset: 
     )
     by_column, activity = sparse.csc_array(matrix.rows), matrix.rows @ x
     window = np.where(programme.step >= 0, (programme.step + offset * _WINDOW_STEPS // 2) // _WINDOW_STEPS, -1)
-    yearly = np.flatnonzero((programme.step < 0) & (weights > 0))
+    yearly = np.append(np.flatnonzero((programme.step < 0) & (weights > 0)), programme.of_bills)
     for number in range(window.max() + 1):
         if not deadline.left:
             break

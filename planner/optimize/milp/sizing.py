@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalty
 from planner.optimize.milp.dispatch import dispatch_designs, is_small
+from planner.optimize.milp.hard_bills import Narrowing, at_design, improved_nearby, is_approximate
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.limits import PATIENCE_S, Deadline, Limits, Stopped, relative_gap
 from planner.optimize.milp.master import Master
@@ -19,8 +21,11 @@ from planner.optimize.milp.recourse import Recourse
 from planner.optimize.milp.room import Room, Verdict, with_enough_room
 from planner.optimize.milp.whole import Engine, highs_engine, model_file, pyomo_engine, solve_whole
 from planner.optimize.problem import Sizing
+from planner.scenarios.horizons import Horizon
 
 _SAMPLE_STEPS = 720
+_FEW_STEPS = 750
+"""With no more, the single model settles the binaries of a bill soonest."""
 Report = Callable[[float], None]
 
 
@@ -52,6 +57,12 @@ class Design:
     ceiling: float = math.inf
     """Of the room that it was sought in."""
     files: dict[str, bytes] = field(default_factory=dict)
+    solved: float = math.inf
+    """The least cost that the model reached, if a design that is dearer there has lower true bills."""
+
+    @property
+    def model_gap(self) -> float:
+        return relative_gap(min(self.value, self.solved), self.bound)
 
     @property
     def sizes(self) -> Floats:
@@ -77,6 +88,8 @@ def first_guess(problem: Sizing, deadline: Deadline) -> tuple[Floats, float]:
         sample = horizon.select(steps)
         scale = horizon.hours.sum() / sample.hours.sum()
         hours, paid_hours = sample.hours * scale, sample.paid_hours * scale
+        if horizon.meter:
+            sample = replace(sample, meter=horizon.meter.standing_in(_nearest_at_that_hour(horizon, steps)))
         horizon = replace(sample, hours=hours, paid_hours=paid_hours, period=len(steps), is_reduced=False)
     vast = 1e4 * max(float(horizon.load_mw.max()), 1.0)
     limits = np.array([size.most for size in problem.sizes])
@@ -96,6 +109,13 @@ def first_guess(problem: Sizing, deadline: Deadline) -> tuple[Floats, float]:
     return found.x[programme.columns["size"]], 3 * max(above_least, 0.0) + max(lump, 0.0) + 1
 
 
+def _nearest_at_that_hour(horizon: Horizon, sampled: Ints) -> Ints:
+    """For each step: the place among the sampled ones, which are pairs of days, of one that is like it."""
+    pair, steps = max(round(48 / horizon.step_h), 1), np.arange(len(horizon))
+    nearest = np.abs(steps[:, None] // pair - sampled[::pair] // pair).argmin(axis=1)
+    return np.asarray(np.minimum(nearest * pair + steps % pair, len(sampled) - 1))
+
+
 def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, report: Report) -> Verdict[Design]:
     try:
         guess, spending = first_guess(problem, deadline)
@@ -104,6 +124,7 @@ def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, repor
 
     def attempt(room: Room, insists: bool) -> Design:
         programme, model, compiled = build_programme(problem, room.most, deadline)
+        ceiling = room.ceiling([programme])
         suffix, start = solver.write_model, np.minimum(guess, room.most)
         files = {f"model.{suffix}": model_file(programme, compiled, suffix)} if suffix else {}
         if solver.name != "highs":
@@ -112,9 +133,11 @@ def size_system(problem: Sizing, solver: SizingSolver, deadline: Deadline, repor
         elif solver.method == "single-model":
             x, bound = _as_one_model(programme, highs_engine([programme], [1.0]), start, solver.gap, deadline, report)
         else:
-            x, bound = _in_stages(programme, start, solver.gap, insists, deadline, report)
-        ceiling = room.ceiling([programme])
-        return Design(programme, x, min(bound, ceiling), ceiling, files)
+            x, bound = _in_stages(programme, start, solver.gap, insists, ceiling, deadline, report)
+        design = Design(programme, x, min(bound, ceiling), ceiling, files)
+        if x is not None and design.value < math.inf and is_approximate(programme):
+            design = replace(design, x=improved_nearby(programme, x, deadline, resizes=True), solved=design.value)
+        return design
 
     return with_enough_room([problem], spending, attempt, deadline)
 
@@ -131,13 +154,21 @@ def _as_one_model(
 
 
 def _in_stages(
-    programme: Programme, guess: Floats, gap: float, insists: bool, deadline: Deadline, report: Report
+    programme: Programme, guess: Floats, gap: float, insists: bool, ceiling: float, deadline: Deadline, report: Report
 ) -> tuple[Floats, float]:
     """The decomposition, and then the single model where that may close a gap or find the first design."""
     x, bound, is_relaxation_sound = _decompose(programme, guess, gap, deadline, report)
     is_sound = programme.is_sound(x)
+    is_hard = is_sound and programme.has_a_hard_bill and len(programme.problem.horizon) > _FEW_STEPS
+    # Above the ceiling, the search is made again in a larger room.
+    if is_hard and relative_gap(programme.cost(x), bound) > gap + 10 * ROUNDING and programme.cost(x) <= ceiling:
+        x, bound = _under_a_hard_bill(
+            programme, x, bound, gap, deadline if deadline.is_set else deadline.within(PATIENCE_S)
+        )
     value = programme.cost(x) if is_sound else math.inf
-    may_help = is_small([programme]) or deadline.is_set if is_sound else is_relaxation_sound or insists
+    may_help = (
+        (is_small([programme]) or deadline.is_set) and not is_hard if is_sound else is_relaxation_sound or insists
+    )
     if relative_gap(value, bound) > gap + 10 * ROUNDING and deadline.left and may_help:
         engine = highs_engine([programme], [1.0], [x] if is_sound else [])
         whole = solve_whole(
@@ -148,6 +179,28 @@ def _in_stages(
         if whole.bound < math.inf:
             bound = max(bound, whole.bound)
     return x, min(bound, value)
+
+
+def _under_a_hard_bill(
+    programme: Programme, x: Floats, bound: float, gap: float, deadline: Deadline
+) -> tuple[Floats, float]:
+    """Local searches from this design and from none at all, and then narrower bounds."""
+
+    def cost(x: Floats) -> float:
+        return programme.cost(x) if programme.is_sound(x) else math.inf
+
+    def searched_from(design: Floats, until: Deadline) -> Floats:
+        return improved_nearby(programme, at_design(programme, design, until), until, resizes=True)
+
+    with suppress(Stopped):
+        for design in (x[programme.design], programme.matrix.lower[programme.design]):
+            x = min(x, searched_from(design, deadline.share(0.3)), key=cost)
+        if not programme.commitments:
+            narrowing = Narrowing(programme, x, gap, deadline.share(0.9))
+            bound = narrowing.bound(bound)
+            if narrowing.value < cost(x):
+                x = min(x, searched_from(narrowing.design, deadline), key=cost)
+    return x, bound
 
 
 def _decompose(

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from planner.operation.pooling import pooled_store
 from planner.optimize.design import joint_sizes
 from planner.optimize.problem import Sizing
 from planner.optimize.reliable.space import without_a_free_charge
@@ -76,21 +77,8 @@ def _largest_system(problem: Sizing, vast_mw: float) -> System:
 
 
 def _pooled(stores: Sequence[Storage]) -> Storage:
-    """One store that can do all that these can together. It does not leak, and fails only if it stands for one."""
-    usable_mwh = sum((1 - store.min_soc) * store.energy_mwh for store in stores)
-    first_mwh = sum((store.initial_soc - store.min_soc) * store.energy_mwh for store in stores)
-    best = {
-        "power_mw": sum(store.rated_mw for store in stores),
-        "charge_power_mw": sum(store.charge_limit_mw for store in stores),
-        "charging_period_h": None,
-        "energy_mwh": usable_mwh,
-        "min_soc": 0.0,
-        "initial_soc": first_mwh / usable_mwh,
-        "charge_efficiency": max(store.charge_efficiency for store in stores),
-        "discharge_efficiency": max(store.discharge_efficiency for store in stores),
-        "self_discharge_per_h": 0.0,
-    }
-    return (stores[0] if len(stores) == 1 else _never_out(stores[0])).model_copy(update=best)
+    """It fails only if it stands for one."""
+    return pooled_store(stores) if len(stores) == 1 else _never_out(pooled_store(stores))
 
 
 def _hoarding(problem: Sizing, system: System, store: Storage) -> Storage:

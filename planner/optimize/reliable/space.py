@@ -87,7 +87,9 @@ def without_a_free_charge(system: System, problem: Sizing) -> System:
 
 def _as_written(store: Storage) -> Storage:
     """With a first charge that a system file can hold."""
-    return store.model_copy(update={"initial_soc": min(max(round(store.initial_soc, 4), store.min_soc), 1.0)})
+    return store.model_copy(
+        update={"initial_soc": min(max(round(store.initial_soc, 4), store.kept_soc), store.max_soc)}
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,7 @@ class Space:
         """The nearest design that is allowed."""
         point = np.clip(np.round(np.round(values / self.grain) * self.grain, 12), self.least, self.most)
         if (battery := self.problem.candidates.battery) and battery.charging_period_h:
-            ratio = (1 - battery.min_soc) / battery.charging_period_h
+            ratio = battery.mw_per_mwh
             point[-2] = min(point[-2], self.most[-3] / ratio)
             point[-3] = point[-2] * ratio
         return tuple(point.tolist())

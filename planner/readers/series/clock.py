@@ -43,7 +43,8 @@ class Clocked:
     stamp_minutes: int = 0
     """How far into its step each stamp was taken to lie, where it might also be the step's start."""
     summers: tuple[np.datetime64, ...] = ()
-    """As in `Series`, and so is the next."""
+    """As in `Series`, and so are the next two."""
+    wall_summers: tuple[np.datetime64, ...] = ()
     skips_an_hour: bool = False
     stray_minutes: int = 0
     """Added to the time of a row between the steps, this carries it into the step that it belongs to."""
@@ -117,6 +118,7 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
             in_year(as_times(clocked.minutes), NOMINAL_YEAR).astype(np.int64),
             False,
         )
+    as_shown = clocked.minutes
     if (offsets := _own_offsets(stamps, facts, notes)) is not None:
         offsets = offsets[column.rows]
         clocked.minutes, clocked.utc_offset_h = clocked.minutes - offsets + offsets.min(), offsets.min() / 60
@@ -128,6 +130,9 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
         _infer_daylight_saving(clocked, np.isfinite(column.values), record, notes)
         if record.layout.usual_clock:
             notes.append(f"{record.layout.usual_clock}; if this file still has them so, set timezone")
+    if clocked.dated:
+        shift, order = as_shown - clocked.minutes, np.argsort(clocked.minutes, kind="stable")
+        clocked.wall_summers = _summers(clocked, shift, order[clocked.exists[order]]) if shift.any() else ()
     instant = record.layout.instantaneous and not ending
     phase = int(np.bincount(clocked.minutes % step).argmax())
     clocked.centre_minutes = step / 2
@@ -226,5 +231,9 @@ def _infer_daylight_saving(clocked: Clocked, has_value: Flags, record: Record, n
 def _take_out(clocked: Clocked, shift: Ints, order: Ints) -> None:
     """`order` puts the rows in the order of time."""
     clocked.minutes = clocked.minutes - shift
+    clocked.summers = _summers(clocked, shift, order)
+
+
+def _summers(clocked: Clocked, shift: Ints, order: Ints) -> tuple[np.datetime64, ...]:
     starts = np.append(clocked.minutes[order], clocked.minutes.max() + clocked.step_minutes)
-    clocked.summers = tuple(as_times(starts[np.flatnonzero(np.diff(shift[order], prepend=0, append=0))]))
+    return tuple(as_times(starts[np.flatnonzero(np.diff(shift[order], prepend=0, append=0))]))

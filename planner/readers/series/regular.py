@@ -85,6 +85,7 @@ def _read_one(
         centre_minutes=clocked.centre_minutes,
         stamp_minutes=clocked.stamp_minutes,
         summers=clocked.summers,
+        wall_summers=clocked.wall_summers,
         skips_an_hour=clocked.skips_an_hour,
         dated=clocked.dated,
         utc_offset_h=clocked.utc_offset_h,
@@ -127,6 +128,7 @@ def _join(parts: list[Series]) -> Series:
         values=values[rows],
         notes=notes,
         summers=tuple(sorted(change for part in parts for change in part.summers)),
+        wall_summers=tuple(sorted(change for part in parts for change in part.wall_summers)),
         skips_an_hour=any(part.skips_an_hour for part in parts),
     )
 

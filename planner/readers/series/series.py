@@ -24,6 +24,8 @@ class Series:
     """How far into its step each stamp was taken to lie, where it might also be the step's start."""
     summers: tuple[np.datetime64, ...] = ()
     """If daylight saving was taken out without a zone: when it begins and ends, by turns."""
+    wall_summers: tuple[np.datetime64, ...] = ()
+    """The same, with a zone or without one."""
     skips_an_hour: bool = False
     """Whether, without a zone, it lacks an hour in a night in which clocks may have gone forward."""
     dated: bool = False

@@ -43,5 +43,7 @@ def take_islands(usage: Usage, system: System, is_simulated: bool) -> None:
             take_store(usage, source)
         else:
             usage.take(source, "power_mw", "charging_period_h", "energy_mwh", "min_soc", "discharge_efficiency")
+            usage.take(source, "state_of_health")
+            usage.take(source, "max_soc", when=source.charging_period_h or source.initial_soc >= source.max_soc)
         if isinstance(source, Unit):
             usage.take(source, "maintenance_weeks")

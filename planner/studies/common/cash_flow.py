@@ -1,58 +1,81 @@
 """The payments of a project, year by year."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from planner.core.arrays import Floats
+from planner.core.calendar import Timeline
 from planner.economics.costs import Asset, Economics, renewals
 from planner.economics.discounting import worth_until, year_ends
-from planner.operation.accounts import PARTS, Accounts
+from planner.operation.accounts import PARTS
 from planner.results.outcome import Table
+from planner.studies.common.year import Year
 
 _RUNNING_PARTS = [part for part in PARTS if part not in ("capital", "replacement", "salvage")]
 
 
-class _Payment(NamedTuple):
+class Payment(NamedTuple):
     part: str
     time_years: float
     """From the start of the project."""
     amount: float
 
 
-def cash_flow(accounts: Accounts, economics: Economics, between: Callable[[float, float], Accounts]) -> Table:
-    """Payments as they fall due, whatever the convention. With `cash-flow`, the present values sum to `npc`.
+@dataclass(frozen=True, eq=False)
+class CashFlow:
+    """Payments as they fall due, whatever the convention. With `cash-flow`, their present values sum to `npc`."""
 
-    `between` gives the costs a year from one time of the project to another, in years.
-    """
-    growth = 1 + economics.real_rate
-    years = np.arange(math.ceil(economics.project_years) + 1)
-    flows = {part: np.zeros(len(years)) for part in PARTS}
-    present = np.zeros(len(years))
-    for asset in accounts.assets.values():
-        for payment in _payments(asset, economics):
-            year = math.ceil(payment.time_years - 1e-9)
-            flows[payment.part][year] += payment.amount
-            present[year] += payment.amount * growth**-payment.time_years
+    lumps: list[Payment]
+    ends: Floats
+    """The start of the project, and the end of each of its years. The last may be a part of one."""
+    running: dict[str, Floats]
+    """By part: what is paid a year, in each year."""
 
-    # Nothing runs in year 0, and the project may end within its last year.
-    for year, (begin, end) in enumerate(pairwise(year_ends(economics).tolist()), start=1):
-        running = between(begin, end)
-        worth = float(np.diff(worth_until(np.array([begin, end]), economics.real_rate))[0])
-        for part in _RUNNING_PARTS:
-            flows[part][year] = running.part(part) * (end - begin)
-            present[year] += running.part(part) * worth
-    total = np.sum(list(flows.values()), axis=0)
-    return {"year": years, **flows, "total": total, "present_value": present}
+    @classmethod
+    def of(cls, year: Year, timeline: Timeline, economics: Economics) -> "CashFlow":
+        ends = year_ends(economics)
+        lumps = [one for asset in year.accounts(economics).assets.values() for one in _payments(asset, economics)]
+        each = [year.between(timeline, economics, begin, end) for begin, end in pairwise(ends.tolist())]
+        return cls(lumps, ends, {part: np.array([one.part(part) for one in each]) for part in _RUNNING_PARTS})
+
+    def less(self, other: "CashFlow") -> "CashFlow":
+        lumps = self.lumps + [one._replace(amount=-one.amount) for one in other.lumps]
+        return CashFlow(lumps, self.ends, {part: self.running[part] - other.running[part] for part in self.running})
+
+    def present_values(self, rate: float) -> Floats:
+        """By year, from year 0, in which nothing runs."""
+        present = np.zeros(len(self.ends))
+        for payment in self.lumps:
+            present[_year_of(payment)] += payment.amount * (1 + rate) ** -payment.time_years
+        worth = np.diff(worth_until(self.ends, rate))
+        for by_year in self.running.values():
+            present[1:] += by_year * worth
+        return present
+
+    def table(self, rate: float) -> Table:
+        flows = {part: np.zeros(len(self.ends)) for part in PARTS}
+        for payment in self.lumps:
+            flows[payment.part][_year_of(payment)] += payment.amount
+        for part, by_year in self.running.items():
+            flows[part][1:] = by_year * np.diff(self.ends)
+        total = np.sum(list(flows.values()), axis=0)
+        return {"year": np.arange(len(self.ends)), **flows, "total": total, "present_value": self.present_values(rate)}
 
 
-def _payments(asset: Asset, economics: Economics) -> Iterator[_Payment]:
+def _year_of(payment: Payment) -> int:
+    return math.ceil(payment.time_years - 1e-9)
+
+
+def _payments(asset: Asset, economics: Economics) -> Iterator[Payment]:
     """The lump sums of an asset. Its salvage value is a negative payment."""
     replacements, salvage = renewals(asset, economics)
     life_years = asset.life_years or economics.project_years
-    yield _Payment("capital", 0.0, asset.capital)
-    yield _Payment("salvage", economics.project_years, -salvage)
+    yield Payment("capital", 0.0, asset.outlay)
+    yield Payment("salvage", economics.project_years, -salvage)
     for number in range(1, replacements + 1):
-        yield _Payment("replacement", number * life_years, asset.capital * asset.replacement_share)
+        yield Payment("replacement", number * life_years, asset.capital * asset.replacement_share)

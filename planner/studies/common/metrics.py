@@ -70,6 +70,12 @@ SCHEDULE = {
     "renewable_share": Metric("1", "Share of the energy served and sold that comes from neither units nor the grid"),
     "bought_energy": Metric("MWh/yr", "Energy bought from the grid"),
     "sold_energy": Metric("MWh/yr", "Energy sold to the grid"),
+    "bill": Metric("currency/yr", "What the grid is paid, less what it pays, before any rise in prices"),
+    "energy_charge": Metric("currency/yr", "The part of a tariff's `bill` for energy, less what sales earn"),
+    "demand_charge": Metric("currency/yr", "The part for peaks"),
+    "fixed_charge": Metric("currency/yr", "The fixed part"),
+    "minimum_charge": Metric("currency/yr", "The part that lifts bills to their minimum"),
+    "wear_cost": Metric("currency/yr", "The part of `maintenance_cost` for the energy that stores deliver"),
     "dumped_energy": Metric("MWh/yr", "Output of units that could not be turned down, and that nothing could take"),
     "fuel": Metric("L/yr", "Fuel burnt"),
     "co2": Metric("kg/yr", "Carbon dioxide emitted", "CO₂"),
@@ -79,6 +85,23 @@ SCHEDULE = {
 
 CURTAILMENT = {
     "curtailed_energy": Metric("MWh/yr", "Output of wind and PV that nothing took, with what was clipped"),
+    "clipped_energy": Metric(
+        "MWh/yr", "Output of PV beyond what the converter can pass, and stores on its bus can take"
+    ),
+    "converter_loss": Metric("MWh/yr", "What the converter of a DC bus loses"),
+}
+
+SITE = {
+    "saving": Metric("currency/yr", "`annual_cost` with nothing built, less that of the design"),
+    "bill_saving": Metric("currency/yr", "The same for `bill`"),
+    "investment": Metric("currency", "What the design costs at the start, after any credit"),
+    "npv": Metric("currency", "Net present value of `saving` over the project", "NPV"),
+    "irr": Metric("1", "The real discount rate at which the design is worth as much as building nothing", "IRR"),
+    "payback": Metric("yr", "When the savings, undiscounted, have covered the investment and its replacements"),
+    "foresight_cost": Metric("currency/yr", "`annual_cost` if the schedule knew the load and the weather ahead"),
+    "saving_kept": Metric("1", "Share of an optimised schedule's saving, over idle stores, that peak shaving keeps"),
+    "tariff_error": Metric("currency/yr", "What the true bills cost more than those of the optimiser"),
+    "fade_error": Metric("currency/yr", "About what all ages of the equipment would cost more than its mean age"),
 }
 
 CUSTOMERS = {

@@ -3,10 +3,12 @@
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.core.dates import month_of
+from planner.core.dates import month_of, year_of
 from planner.core.estimate import Estimate
+from planner.economics.bills import CHARGES, bills
 from planner.economics.costs import Economics
 from planner.operation.accounts import PARTS, Accounts
+from planner.operation.rule_inputs import wind_and_pv_mw
 from planner.operation.schedule import Schedule
 from planner.results.outcome import Table, from_rows, time_column
 from planner.system.system import System
@@ -55,11 +57,17 @@ def unused_output(system: System, schedule: Schedule) -> dict[str, float]:
     if horizon.converter:
         passed_mw = np.array([plant.total_mw for plant in system.plants]) @ horizon.output
         figures["clipped_energy"] = float(horizon.hours @ np.maximum(offered_mw - passed_mw, 0.0))
+    if bus := horizon.bus:
+        stored_mw = (schedule.charge_mw - schedule.discharge_mw).sum(axis=0)
+        clipped_mw = wind_and_pv_mw(system, horizon.output)[1] - stored_mw - bus.capacity_mw / bus.efficiency
+        figures["clipped_energy"] = float(horizon.hours @ np.maximum(clipped_mw, 0.0))
     return figures
 
 
 def dispatch_table(system: System, schedule: Schedule) -> Table:
-    plants = available_mw(system, schedule)
+    plants, of_bus = available_mw(system, schedule), {}
+    if schedule.horizon.bus:
+        of_bus = {"converted_mw": schedule.converted_mw, "converter_loss_mw": schedule.converter_loss_mw}
     return {
         "time": time_column(schedule.horizon.times),
         "hours_per_year": schedule.horizon.hours,
@@ -75,7 +83,34 @@ def dispatch_table(system: System, schedule: Schedule) -> Table:
         "grid_mw": schedule.grid_mw,
         "unserved_mw": schedule.unserved_mw,
         "dumped_mw": schedule.dumped_mw,
+        **of_bus,
     }
+
+
+def bill_table(schedule: Schedule, without: Schedule | None = None) -> Table:
+    """At the prices of the tariff. Empty if there is none. `without` is the schedule with nothing built."""
+    meter = schedule.horizon.meter
+    if meter is None:
+        return {}
+    monthly, months = bills(meter, schedule.grid_mw), meter.months
+    bought_mwh = np.bincount(meter.pieces.bill, np.maximum(schedule.grid_mw, 0)[meter.pieces.step] * meter.hours)
+    sold_mwh = np.bincount(meter.pieces.bill, np.maximum(-schedule.grid_mw, 0)[meter.pieces.step] * meter.hours)
+    table = {
+        "year": year_of(months.first),
+        "month": months.month + 1,
+        "times_per_year": months.weight,
+        "bought_mwh": bought_mwh,
+        "sold_mwh": sold_mwh,
+        "peak_mw": monthly.peaks_mw.max(axis=1),
+        "billed_demand_mw": monthly.billed_mw,
+        **{name: getattr(monthly, name) for name in CHARGES},
+        "bill": monthly.total,
+    }
+    if without and without.horizon.meter:
+        table["bill_with_nothing_built"] = np.resize(
+            bills(without.horizon.meter, without.grid_mw).total, len(months.month)
+        )
+    return table
 
 
 def unit_table(system: System, schedule: Schedule) -> Table:

@@ -10,3 +10,49 @@ def proven_gap(view: View) -> str:
     if gap < 1e-9:
         return "proven optimal"
     return f"proven to be within {rounded(100 * gap, digits=2)} % of the best possible"
+
+
+def of_the_site(view: View) -> str:
+    """Sentences on the bill, the saving and survival, each where there is one, after a space."""
+    return "".join(f" {sentence}" for part in (_bill, _saving, _foresight, _survival) if (sentence := part(view)))
+
+
+def _percent(share: float, digits: int = 2) -> str:
+    return f"{rounded(100 * share, digits=digits)} %"
+
+
+def _bill(view: View) -> str:
+    if view.row("demand_charge") is None:
+        return ""
+    without = view.row("bill", "nothing-built")
+    if without is None or without["value"] == view.row("bill")["value"]:
+        return f"The bill is {view.said('bill')}."
+    return f"The bill is {view.said('bill')}, against {view.said('bill', 'nothing-built')} with nothing built."
+
+
+def _saving(view: View) -> str:
+    if view.row("investment") is None:
+        return ""
+    sentence = f"An investment of {view.said('investment')} has a net present value of {view.said('npv')}"
+    if (rate := view.row("irr")) is not None:
+        sentence += f", returns {_percent(rate['value'])} a year"
+    payback = view.row("payback")
+    if payback is None:
+        return f"{sentence}, and is not paid back within the project."
+    return f"{sentence}, and is paid back in {rounded(payback['value'], digits=2)} years."
+
+
+def _foresight(view: View) -> str:
+    kept = view.row("saving_kept")
+    if kept is None:
+        return ""
+    cost = view.said("annual_cost", "peak-shaving")
+    share = _percent(kept["value"])
+    return f"A rule that cannot see ahead keeps {share} of what a perfect schedule saves, and costs {cost}."
+
+
+def _survival(view: View) -> str:
+    if view.row("survival_probability") is None:
+        return ""
+    length, chance = view.said("outage_length"), view.said("survival_probability")
+    return f"The site carries its critical load through an outage of {length} with a probability of {chance}."

@@ -30,7 +30,7 @@ def prepare(study: DistributionStudy) -> Prepared:
     system = _with_local_plants(study.system)
     inputs = build_scenarios(system, study.weather.for_sizing())
     record = inputs.scenarios.record
-    standby_mwh = [store.initial_soc * store.energy_mwh for store in system.storage]
+    standby_mwh = [store.first_soc * store.capacity_mwh for store in system.storage]
     locality = locality_of(system, feeders.topology, record, np.outer(standby_mwh, np.ones(len(record.timeline))))
     notes = list(inputs.notes)
     if idle := [component.name for _, component in study.system.present() if component.node is None]:

@@ -2,6 +2,7 @@
 
 from planner.results.report.contents import Contents
 from planner.studies.common import risk_plots
+from planner.studies.common.costing import at_mean_age
 from planner.studies.expansion import plots, words
 from planner.studies.expansion.inputs import prepare
 from planner.studies.expansion.method import solve
@@ -12,8 +13,8 @@ from planner.studies.kind import Kind
 
 KIND = Kind(
     config=ExpansionStudy,
-    prepare=prepare,
-    solve=solve,
+    prepare=at_mean_age(prepare),
+    solve=at_mean_age(solve),
     uses=uses,
     metrics=METRICS,
     tables={

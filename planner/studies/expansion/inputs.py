@@ -16,7 +16,7 @@ from planner.readers.series.regular import read_series
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
-from planner.studies.common.costing import discounting_notes, growth_weights, paid_share
+from planner.studies.common.costing import discounting_notes, growth_weights, paid_share, price_notes
 from planner.studies.expansion.options import ExpansionStudy
 from planner.system.grid import GridTie
 from planner.system.load import Load
@@ -24,7 +24,7 @@ from planner.system.system import System
 
 _PRICES = {"lost_load_per_mwh", "co2_per_kg", "so2_per_kg", "nox_per_kg"}
 _TERMS = {"capital_per_mw", "capital_per_mwh", "capital_each", "om_per_mw_year", "om_per_mwh_year", "om_each_year"}
-_TERMS |= {"life_years", "replacement_share", "max_mw", "max_mwh", "max_count"}
+_TERMS |= {"investment_credit", "life_years", "replacement_share", "max_mw", "max_mwh", "max_count"}
 _TERMS |= {"cost_per_mwh", "cost_per_h", "om_per_mwh", "om_per_mw_h", "fuel_per_l"}
 """The keys of a candidate that a period may change. All that were built of it are alike in the rest."""
 
@@ -75,6 +75,9 @@ def _check_against_the_first(study: ExpansionStudy, first: ExpansionStudy, years
         raise InputError("`once` cannot weigh one period against another", "economics", "convention")
     if len(study.periods) > 1 and any(load and load.growth for load in _loads(study.system)):
         raise InputError("cannot stand beside a load's `growth`; give each period its own peak_mw or scale", "periods")
+    for key in ("electricity_escalation", "fuel_escalation"):
+        if len(study.periods) > 1 and getattr(study.economics, key):
+            raise InputError("cannot stand beside `periods`; give each period its own prices", "economics", key)
     if study.solver != first.solver:
         raise InputError("is the same for all periods", "solver")
     if study.economics.model_dump(exclude=_PRICES) != first.economics.model_dump(exclude=_PRICES):
@@ -103,7 +106,7 @@ def _period(year: int | None, study: ExpansionStudy, notes: list[str]) -> tuple[
     if not (limits or study.economics.lost_load_per_mwh):
         raise InputError("is required, unless lost load has a price", "objectives", "reliability")
     paid = paid_share(scenarios.record, study.economics)
-    period = Period(year, existing, decisions, study.economics, limits, scenarios, _prices(existing.grid), paid)
+    period = Period(year, existing, decisions, study.economics, limits, scenarios, _prices(existing.grid, inputs), paid)
     if objectives.max_co2_kg is not None:
         limits = limits | {CO2: objectives.max_co2_kg}
     if objectives.min_renewable_share:
@@ -119,10 +122,12 @@ def _period(year: int | None, study: ExpansionStudy, notes: list[str]) -> tuple[
 
 
 def has_prices(grid: GridTie | None) -> bool:
-    return bool(grid and (grid.prices or grid.price_per_mwh))
+    return bool(grid and grid.has_prices)
 
 
-def _prices(grid: GridTie | None) -> Floats:
+def _prices(grid: GridTie | None, inputs: Inputs) -> Floats:
+    if grid and grid.tariff:
+        return np.asarray(inputs.scenarios.record.prices[0])
     if grid and grid.prices:
         return read_series(grid.prices, "price").values
     return np.array((grid and grid.price_per_mwh) or [0.0], float)
@@ -158,7 +163,7 @@ def _scenarios(study: ExpansionStudy, everything: System) -> Inputs:
 
 
 def _caveats(period: Period) -> list[str]:
-    notes, items = [], [one.item for one in period.decisions]
+    notes, items = price_notes(period.existing.grid), [one.item for one in period.decisions]
     if firm := [one.name for one in period.decisions if one.table == "units" and not can_fail(one.item)]:
         notes.append(f"without outage data, these units are taken never to fail: {', '.join(firm[:20])}")
     if sunk := [one.name for one in period.decisions if one.is_kept and one.asset.capital]:
@@ -169,7 +174,7 @@ def _caveats(period: Period) -> list[str]:
         notes.append("the grid has no price, so its power is taken to be free")
     if period.scenarios.record.timeline.is_short:
         notes.append("LOLE, EENS and their limits are for one pass of the load, and are not scaled up to a year")
-    is_charged = any(isinstance(item, NewStore) and item.initial_soc > item.min_soc for item in items)
+    is_charged = any(isinstance(item, NewStore) and item.first_soc > item.min_soc for item in items)
     if is_charged and period.scenarios.record.timeline.is_short:
         notes.append("new stores begin each pass at initial_soc for nothing; set it to min_soc if they must be charged")
     if period.is_dispatched and any(isinstance(item, NewStore) for item in items):

@@ -1,7 +1,7 @@
 """The keys that the study acts on."""
 
 from planner.core.usage import Usage
-from planner.economics.usage import take_convention, take_ownership, take_rates_of_interest
+from planner.economics.usage import take_convention, take_escalation, take_ownership, take_rates_of_interest
 from planner.operation.usage import take_merit
 from planner.optimize.expansion.candidates import AnyNew, NewStore, NewTies, NewUnits
 from planner.optimize.expansion.problem import Period
@@ -53,6 +53,7 @@ def _take_money(study: ExpansionStudy, period: Period, usage: Usage) -> None:
         usage.take(unit, "co2_kg_per_mwh")
         for gas in ("so2", "nox"):
             usage.take(unit, f"{gas}_kg_per_mwh", when=getattr(economics, f"{gas}_per_kg"))
+    take_escalation(usage, economics, system.grid, system.units or study.candidates.units)
     if system.grid:
         take_prices(usage, system.grid)
         usage.take(system.grid, "co2_kg_per_mwh")

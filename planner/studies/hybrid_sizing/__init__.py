@@ -1,7 +1,7 @@
 """`study: hybrid-sizing`: wind, PV, diesel and a battery for the least cost."""
 
 from planner.results.report.contents import Contents
-from planner.studies.common import risk_plots, schedule_plots
+from planner.studies.common import risk_plots, schedule_plots, site, site_plots, survival
 from planner.studies.hybrid_sizing import plots, words
 from planner.studies.hybrid_sizing.inputs import prepare
 from planner.studies.hybrid_sizing.method import solve
@@ -27,9 +27,11 @@ KIND = Kind(
         "sensitivity": "One row for each case: its scales of load and wind, its cost and its turbines.",
         "designs_tried": "With a target: each simulated design, with its risk on all or part of the search's sample.",
         "risk_by_month_hour": "With a reliability target: LOLE and EENS by month and hour, from the fresh samples.",
+        **site.TABLES,
+        **survival.TABLES,
     },
     files={
-        "system.yaml": "With a reliability target: the chosen design, as a system file.",
+        "system.yaml": "With a target of reliability or resilience: the chosen design, as a system file.",
         "model.lp": "With `solver.write_model`: the single model.",
         "model.mps": "The same in MPS format.",
     },
@@ -40,6 +42,9 @@ KIND = Kind(
             plots.cost_against_reliability,
             schedule_plots.week_of_dispatch,
             schedule_plots.costs,
+            site_plots.monthly_bills,
+            site_plots.savings,
+            survival.survival_by_length_and_start,
             risk_plots.risk_by_month_and_hour,
         ),
         main_case="reliable",

@@ -1,14 +1,16 @@
 """From a hybrid-sizing study to its problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.core.errors import InputError, under
+from planner.economics.ageing import aged
 from planner.optimize.candidates import Candidates
 from planner.optimize.design import design_system, sizes_of
 from planner.optimize.milp.whole import named_solver
 from planner.optimize.problem import Sizing, split_ramping
+from planner.reliability.survival.assessment import require_assessable, survival_notes
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import require_solvable, schedule_notes
@@ -36,15 +38,23 @@ class Prepared:
 def prepare(study: HybridSizingStudy) -> Prepared:
     if study.solver.name != "highs":
         named_solver(study.solver.name)
-    notes: list[str] = []
+    study, notes = aged(study, study.economics), list[str]()
     existing, candidates = split_ramping(study.system), _with_ratings(study.candidates, notes)
-    everything = design_system(existing, candidates, np.zeros(len(sizes_of(candidates, study.economics, 1))))
+    if candidates.converter:
+        existing = existing.on_a_dc_bus()
+        candidates = candidates.model_copy(update={"pv": candidates.pv and candidates.pv.on_a_dc_bus()})
+    sizes = np.zeros(len(sizes_of(candidates, study.economics, 1)))
+    everything = design_system(existing, candidates, sizes)
     inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
     require_solvable(inputs.scenarios.record.timeline, "shorten it", "system", "load")
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(existing, record)
     notes += discounting_notes(existing.load, inputs.calendar, study.economics)
-    horizon = costed_horizon(record, study.economics)
+    horizon = costed_horizon(record, study.economics, unrolls=study.solver.time == "full")
+    horizon = replace(horizon, bus=candidates.converter.unbuilt if candidates.converter else None)
+    if outage := study.objectives.resilience:
+        require_assessable(existing, horizon, outage, "objectives", "resilience")
+        notes += survival_notes(design_system(existing, candidates, np.ones(len(sizes))), outage, horizon.step_h)
     if study.solver.time != "full":
         with under("solver", "time"):
             representative_days(record.timeline, record.load_mw, record.output, None, False, study.seed)
@@ -54,7 +64,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
         if study.weather.model != "record":
             inputs = _scenarios(everything, study.weather, candidates, growth_weights(existing.load, study.economics))
             notes = list(dict.fromkeys(notes + inputs.notes))
-    problem = Sizing(existing, candidates, study.objectives, study.economics, horizon)
+    problem = Sizing(existing, candidates, study.objectives, study.economics, horizon, outage is not None)
     return Prepared(problem, record, notes, inputs.scenarios, inputs.calendar)
 
 

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.operation.accounts import Accounts
-from planner.operation.schedule import Schedule
 from planner.optimize.milp.breaches import describe_breaches
 from planner.optimize.milp.dispatch import dispatch
+from planner.optimize.milp.hard_bills import FAIR_GAP
 from planner.optimize.milp.limits import Deadline, OutOfTime, relative_gap
 from planner.optimize.milp.programme import build_programme
-from planner.optimize.milp.review import review
+from planner.optimize.milp.review import review, tariff_error
 from planner.optimize.milp.room import Verdict, is_ruled_out
 from planner.optimize.milp.sizing import Design, size_system
 from planner.optimize.problem import Sizing
@@ -20,11 +21,23 @@ from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.scenarios.horizons import reduced_horizon
 from planner.scenarios.reduction import representative_days
 from planner.studies.common import schedule_tables
+from planner.studies.common.site import report_tariff_error
+from planner.studies.common.year import Year
 from planner.studies.hybrid_sizing.inputs import Prepared
 from planner.studies.hybrid_sizing.metrics import METRICS
-from planner.studies.hybrid_sizing.options import HybridSizingStudy
+from planner.studies.hybrid_sizing.options import HybridSizingStudy, HybridSolver
 from planner.studies.hybrid_sizing.sizes import size_figures, size_tables
-from planner.system.system import System
+
+COMPARING_GAP = 0.01
+"""For the schedule of a design that is fixed."""
+
+
+class Planned(NamedTuple):
+    outcome: Outcome
+    sizes: Floats | None
+    """The nearest, if none will do."""
+    year: Year | None = None
+    """The design over the whole series."""
 
 
 def find_design(problem: Sizing, study: HybridSizingStudy, deadline: Deadline, context: Context) -> Verdict[Design]:
@@ -35,9 +48,8 @@ def find_design(problem: Sizing, study: HybridSizingStudy, deadline: Deadline, c
     return size_system(problem, study.solver, deadline, report)
 
 
-def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -> tuple[Outcome, Floats | None]:
-    """Also the sizes, or the nearest if none will do."""
-    solver, deadline = study.solver, Deadline.after(study.solver.time_limit_s)
+def least_cost(study: HybridSizingStudy, prepared: Prepared, deadline: Deadline, context: Context) -> Planned:
+    solver = study.solver
     problem = _over_chosen_time(study, prepared)
     solves = 1 + solver.compare_one_type + (solver.time != "full")
     verdict = find_design(problem, study, deadline.share(1 / solves), context)
@@ -45,7 +57,7 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
     outcome = Outcome(warnings=list(prepared.notes), files=design.files if design else {})
     if design is None or design.value == math.inf:
         _explain_failure(outcome, verdict, problem, prepared.problem, deadline)
-        return outcome, design.sizes if design and design.x is not None else None
+        return Planned(outcome, design.sizes if design and design.x is not None else None)
 
     single = None
     if solver.compare_one_type:
@@ -58,18 +70,36 @@ def least_cost(study: HybridSizingStudy, prepared: Prepared, context: Context) -
         elif single.value < design.value:
             design = replace(single, bound=design.bound)
 
-    system, schedule, accounts = _report_design(outcome, study, design)
+    year = _reviewed(design)
+    report_design(outcome, study, problem, design.sizes, year, design.bound)
+    _judge_gap(outcome, solver, design)
     if single and single.value < math.inf:
         _compare(outcome, single, design)
     if study.solver.time != "full":
         try:
-            system, schedule = _run_whole_series(outcome, study, prepared, design.sizes, accounts, deadline)
+            year = _run_whole_series(outcome, study, prepared, design.sizes, year.accounts(study.economics), deadline)
         except OutOfTime:
             outcome.stop_short("the time ran out before the design was run over the whole series")
-    outcome.tables["monthly_energy"] = schedule_tables.monthly_energy(system, schedule)
-    outcome.tables["modes"] = schedule_tables.operating_modes(schedule)
+    add_overviews(outcome, study, year)
+    return Planned(outcome, design.sizes, None if year.schedule.horizon.is_reduced else year)
+
+
+def _judge_gap(outcome: Outcome, solver: HybridSolver, design: Design) -> None:
+    if design.model_gap <= solver.gap + 1e-6:
+        return
+    gap, is_hard = outcome.figures["system", "gap"].value, design.programme.has_a_hard_bill
+    if is_hard and "gap" not in solver.model_fields_set and design.model_gap <= FAIR_GAP:
+        outcome.warnings.append(f"this tariff is not convex, and the design is proven only to within {gap:.2%}")
+    else:
+        cause = ", since this tariff is not convex" * is_hard
+        remedy = "accept it, or give solver.time_limit_s more time"
+        outcome.stop_short(f"the gap is {gap:.2%}, above solver.gap{cause}; {remedy}")
+
+
+def add_overviews(outcome: Outcome, study: HybridSizingStudy, year: Year) -> None:
+    outcome.tables["monthly_energy"] = schedule_tables.monthly_energy(year.system, year.schedule)
+    outcome.tables["modes"] = schedule_tables.operating_modes(year.schedule)
     outcome.tables["sensitivity"] = _sensitivity_row(study, outcome)
-    return outcome, design.sizes
 
 
 def _explain_failure(
@@ -99,33 +129,39 @@ def _over_chosen_time(study: HybridSizingStudy, prepared: Prepared) -> Sizing:
     return replace(problem, horizon=reduced_horizon(problem.horizon, days))
 
 
-def _report_design(outcome: Outcome, study: HybridSizingStudy, design: Design) -> tuple[System, Schedule, Accounts]:
+def _reviewed(design: Design) -> Year:
     assert design.x is not None
-    problem = design.programme.problem
     system, schedule, accounts = review(design.programme, design.x)
-    gap = relative_gap(accounts.total, design.bound)
-    outcome.report(size_figures(problem, design.sizes) | {"gap": Estimate(gap)})
-    outcome.report(schedule_tables.cost_figures(accounts, study.economics, problem.horizon.years, design.bound))
+    of_bills = tariff_error(design.programme, design.x, accounts)
+    of_fuel = max(accounts.total - design.value - of_bills, 0.0)
+    return Year(system, schedule, design.model_gap, of_fuel, of_bills + max(design.value - design.solved, 0.0))
+
+
+def report_design(
+    outcome: Outcome, study: HybridSizingStudy, problem: Sizing, sizes: Floats, year: Year, bound: float
+) -> None:
+    system, schedule, accounts = year.system, year.schedule, year.accounts(study.economics)
+    outcome.report(size_figures(problem, sizes) | {"gap": Estimate(relative_gap(accounts.total, bound))})
+    outcome.report(schedule_tables.cost_figures(accounts, study.economics, problem.horizon.years, bound))
     outcome.report(schedule_tables.unused_output(system, schedule))
-    if relative_gap(design.value, design.bound) > study.solver.gap + 1e-6:
-        outcome.stop_short(f"the gap is {gap:.2%}, above solver.gap; accept it, or give solver.time_limit_s more time")
-    outcome.tables = size_tables(problem, design.sizes) | {
+    if problem.horizon.meter:
+        report_tariff_error(outcome, year.tariff_error, accounts.total, study.solver.gap)
+    outcome.tables = size_tables(problem, sizes) | {
         "costs": schedule_tables.cost_table(accounts),
         "dispatch": schedule_tables.dispatch_table(system, schedule),
         "unit_dispatch": schedule_tables.unit_table(system, schedule),
     }
-    return system, schedule, accounts
 
 
 def _run_whole_series(
     outcome: Outcome, study: HybridSizingStudy, prepared: Prepared, sizes: Floats, on_days: Accounts, deadline: Deadline
-) -> tuple[System, Schedule]:
+) -> Year:
     """A design from representative days, over every step. The difference is the error of the days."""
     replay = build_programme(prepared.problem, sizes, deadline)[0]
-    found = dispatch(replay, sizes, max(study.solver.gap, 0.01), deadline)
+    found = dispatch(replay, sizes, max(study.solver.gap, COMPARING_GAP), deadline)
     system, schedule, whole = review(replay, found.x)
     cost = Estimate(whole.total)
-    if replay.commitments:
+    if replay.commitments or replay.problem.horizon.meter:
         cost = Estimate(whole.total, None, min(found.bound, whole.total), whole.total)
     unserved_mwh = whole.amounts["unserved_energy"]
     figures: dict[str, Estimate | float] = {
@@ -137,7 +173,7 @@ def _run_whole_series(
     outcome.report(figures, "full-year")
     breaches = describe_breaches(replay, found.x)
     outcome.warnings += [f"over the whole series, {line}" for line in breaches]
-    return system, schedule
+    return Year(system, schedule, found.gap, max(whole.total - found.value, 0.0))
 
 
 def _compare(outcome: Outcome, single: Design, several: Design) -> None:

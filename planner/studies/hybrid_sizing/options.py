@@ -13,6 +13,7 @@ from planner.optimize.design import check_candidates, sizes_of
 from planner.optimize.milp.sizing import SizingSolver
 from planner.optimize.targets import Target, require_limits
 from planner.reliability.layout import require_durations, simulated_parts
+from planner.reliability.survival.options import Resilience
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
 from planner.system.system import System
@@ -42,6 +43,8 @@ class HybridObjectives(DesignLimits):
 
     reliability: Target | None = None
     """Find the cheapest design that simulation shows to meet this; see [Reliable sizing](reliable-sizing.md)."""
+    resilience: Resilience | None = None
+    """Or the cheapest that is shown to survive an outage of the grid."""
 
 
 class HybridSizingStudy(StudyConfig):
@@ -79,6 +82,9 @@ class HybridSizingStudy(StudyConfig):
         if self.objectives.reliability is None:
             return self
         require_limits(self.objectives.reliability)
+        for block, key in (("objectives", "resilience"), ("candidates", "converter")):
+            if getattr(getattr(self, block), key):
+                raise InputError("cannot stand beside objectives.reliability; leave one of them out", block, key)
         operation, diesel = self.system.operation, self.candidates.diesel
         if diesel and not diesel.capacity_mw:
             raise InputError(
@@ -94,6 +100,10 @@ class HybridSizingStudy(StudyConfig):
         parts = [*simulated_parts(self.system), *((("candidates", *key), one) for key, one in self.candidates.each())]
         require_durations(parts)
         for place, part in parts:
+            if getattr(part, "backup_soc", 0):
+                raise InputError(
+                    "with a reliability target, use system.operation.storage_reserve", *place, "backup_soc"
+                )
             for key in BEYOND_RULES:
                 if getattr(part, key, None):
                     raise InputError(unfollowed, *place, key)

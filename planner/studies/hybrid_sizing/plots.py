@@ -14,7 +14,7 @@ _STYLES = {"least-cost": "s", "n-plus-1": "^", "reliable": "o-"}
 @plot()
 def cost_against_reliability(figure: "Figure", view: View) -> str | None:
     own = view.summary[view.summary["scope"] == "system"].set_index(["metric", "case"])
-    if "target_met" not in own.index:
+    if "lole" not in own.index:
         return None
     metric = "lole" if "lole_target" in own.index else "eens"
     risks = own.loc[metric]

@@ -11,7 +11,7 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
-from planner.optimize.milp.limits import relative_gap
+from planner.optimize.milp.limits import Deadline, relative_gap
 from planner.optimize.problem import Sizing
 from planner.optimize.reliable.largest import least_risks
 from planner.optimize.reliable.search import Search
@@ -95,6 +95,7 @@ class _Judge:
         outcome.report(schedule_tables.unused_output(problem.system(sizes), schedule))
         outcome.tables = size_tables(problem, sizes) | {
             "costs": schedule_tables.cost_table(accounts),
+            "bills": schedule_tables.bill_table(schedule),
             "risk_by_month_hour": simulated_tables(self.scenarios.record, simulated)["risk_by_month_hour"],
         }
         return outcome
@@ -103,7 +104,7 @@ class _Judge:
 def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Context) -> Outcome:
     target = study.objectives.reliability
     assert target
-    planned, sizes = least_cost(study, prepared, context)
+    planned, sizes, _ = least_cost(study, prepared, Deadline.after(study.solver.time_limit_s), context)
     if sizes is None:
         return planned
     problem, sizes, scenarios = _shortlisted(prepared, sizes)

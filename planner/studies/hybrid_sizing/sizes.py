@@ -16,15 +16,19 @@ def size_figures(problem: Sizing, sizes: Floats) -> dict[str, Estimate]:
     for metric, table in (("wind_capacity", "wind"), ("pv_capacity", "pv"), ("diesel_capacity", "units")):
         if added := getattr(system, table)[len(getattr(problem.existing, table)) :]:
             figures[metric] = Estimate(sum(row.total_mw for row in added))
+    if bus := problem.horizon_of(sizes).bus:
+        figures["converter_capacity"] = Estimate(bus.capacity_mw)
     if problem.candidates.battery:
         figures["storage_power"] = Estimate(system.storage[-1].rated_mw)
-        figures["storage_energy"] = Estimate(system.storage[-1].capacity_mwh)
+        figures["storage_energy"] = Estimate(system.storage[-1].energy_mwh * system.storage[-1].is_present)
     return figures
 
 
 def size_tables(problem: Sizing, sizes: Floats) -> dict[str, Table]:
     candidates = {size.component for size in problem.sizes}
     rows = [_row(table, item) for table, item in problem.system(sizes).present() if item.name in candidates]
+    if (bus := problem.horizon_of(sizes).bus) and bus.capacity_mw:
+        rows.append({"component": "converter", "kind": "converter", "count": 1, "power_mw": bus.capacity_mw})
     wind = [row for row in rows if row["kind"] == "wind"]
     wind_mw = sum(row["power_mw"] for row in wind)
     turbines = [

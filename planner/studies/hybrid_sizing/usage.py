@@ -1,10 +1,11 @@
 """The keys that the study acts on."""
 
 from planner.core.usage import Usage
-from planner.economics.usage import take_ownership
+from planner.economics.usage import take_escalation, take_ownership
 from planner.operation.usage import take_running, take_schedule
 from planner.optimize.targets import Target
 from planner.optimize.usage import take_battery, take_commitment, take_optimised
+from planner.reliability.survival.usage import take_outage
 from planner.reliability.usage import take_risk
 from planner.scenarios.usage import WeatherUsage, holds_power
 from planner.studies.hybrid_sizing.inputs import Prepared
@@ -17,7 +18,7 @@ def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
     take_schedule(usage, system, study.economics)
     take_optimised(usage, system, candidates.battery, prepared.problem.horizon.recurs and not target)
     _take_candidates(study, usage)
-    weather = WeatherUsage(usage, study.weather)
+    weather = WeatherUsage(usage, study.weather, has_dc_bus=candidates.converter is not None)
     for plant in system.wind_and_pv:
         weather.plant(plant)
     if candidates.pv:
@@ -29,6 +30,12 @@ def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
     usage.take(study.objectives, "max_unserved_mwh", "min_renewable_share", "max_co2_kg")
     usage.take(study.objectives, "max_types", "min_count", "min_type_share", when=candidates.turbines)
     _take_solver(study, usage)
+    if outage := study.objectives.resilience:
+        parts = (*system.units, *system.wind_and_pv, *system.storage, *(one for _, one in candidates.each()))
+        take_outage(usage, outage, parts)
+        usage.take(outage, "probability", "confidence")
+        for _, candidate in candidates.each():
+            usage.take(candidate, "node", "seamless")
     if target:
         _take_target(study, target, usage)
         usage.take(study.solver, "weather_years", when=prepared.scenarios.is_random)
@@ -47,6 +54,10 @@ def _take_candidates(study: HybridSizingStudy, usage: Usage) -> None:
         usage.take(diesel, "capacity_mw", "max_mw")
         take_running(usage, diesel)
         take_commitment(usage, diesel)
+        take_escalation(usage, study.economics, None, diesel)
+    if converter := candidates.converter:
+        usage.take(converter, "efficiency", "max_mw")
+        take_ownership(usage, converter, study.economics.convention)
     if candidates.battery:
         take_battery(usage, candidates.battery, study.economics)
 

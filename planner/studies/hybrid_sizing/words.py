@@ -1,18 +1,27 @@
 """The answer of the study in a sentence or two."""
 
 from planner.results.report.view import View
-from planner.studies.common.words import proven_gap
+from planner.studies.common.words import of_the_site, proven_gap
 
-_SIZES = {"wind_capacity": "wind", "pv_capacity": "PV", "diesel_capacity": "diesel", "storage_power": "battery"}
+_SIZES = {
+    "wind_capacity": "wind",
+    "pv_capacity": "PV",
+    "diesel_capacity": "diesel",
+    "converter_capacity": "converter",
+    "storage_power": "battery",
+}
 
 
 def answer(view: View) -> str:
     design = f"Build {_built(view)}, for {view.said('annual_cost')}."
     met = view.row("target_met")
     if met is None:
-        return f"{design} That is {proven_gap(view)}."
+        return f"{design} That is {proven_gap(view)}.{of_the_site(view)}"
     verdict = "meets" if met["value"] else "is not shown to meet"
     confidence = 100 * view.row("confidence")["value"]
+    if view.row("survival_target") is not None:
+        premium = f"and adds {view.said('resilience_premium')} to the least cost"
+        return f"{design}{of_the_site(view)} That {verdict} the target at {confidence:g} % confidence, {premium}."
     return (
         f"{design} On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "
         f"{verdict} the target at {confidence:g} % confidence."

@@ -1,7 +1,7 @@
 """`study: microgrid`: cost, emissions and customer reliability (Adefarati and Bansal 2017)."""
 
 from planner.results.report.contents import Contents
-from planner.studies.common import feeder_assessment, feeder_plots, schedule_plots
+from planner.studies.common import feeder_assessment, feeder_plots, schedule_plots, site, site_plots, survival
 from planner.studies.kind import Kind
 from planner.studies.microgrid import plots, words
 from planner.studies.microgrid.inputs import prepare
@@ -24,14 +24,19 @@ KIND = Kind(
         "unit_dispatch": "The schedule of each row of units, if there are several.",
         "monthly_energy": "What each plant could give and each unit gave.",
         "designs": "With `search`: every design, the best first.",
+        **site.TABLES,
+        **survival.TABLES,
         **feeder_assessment.TABLES,
     },
     report=Contents(
         answer=words.answer,
-        compared=("annual_cost", "co2", "cost_of_energy", "saidi"),
+        compared=("annual_cost", "co2", "cost_of_energy", "saidi", "survival_probability"),
         plots=(
             schedule_plots.week_of_dispatch,
             schedule_plots.costs,
+            site_plots.monthly_bills,
+            site_plots.savings,
+            survival.survival_by_length_and_start,
             plots.cash_flow,
             plots.designs,
             *feeder_plots.PLOTS,

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from planner.core.calendar import Timeline
 from planner.core.errors import InputError, under
+from planner.economics.ageing import aged
 from planner.reliability.feeders.analysis import Feeders
 from planner.reliability.feeders.islands import check_nodes
+from planner.reliability.survival.assessment import require_assessable, survival_notes
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import Horizon, require_solvable, schedule_notes
@@ -26,8 +28,10 @@ class Prepared:
 
 
 def prepare(study: MicrogridStudy) -> Prepared:
-    notes: list[str] = []
+    study, notes = aged(study, study.economics), list[str]()
     system = _with_ratings(study, notes)
+    if study.has_dc_bus:
+        system = system.on_a_dc_bus()
     inputs = build_scenarios(system, study.weather.for_sizing(), priced=True)
     if study.solver.method == "optimal":
         require_solvable(inputs.scenarios.record.timeline, "shorten it, or use a rule", "solver", "method")
@@ -35,6 +39,9 @@ def prepare(study: MicrogridStudy) -> Prepared:
     notes += inputs.notes + schedule_notes(study.largest.system, record)
     notes += discounting_notes(system.load, inputs.calendar, study.economics)
     horizon = costed_horizon(record, study.economics)
+    if study.resilience:
+        require_assessable(study.largest.system, horizon, study.resilience, "resilience")
+        notes += survival_notes(study.largest.system, study.resilience, horizon.step_h)
     feeders = Feeders.of(system.network) if system.network else None
     if feeders:
         check_nodes(system, feeders.topology)

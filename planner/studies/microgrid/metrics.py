@@ -2,11 +2,13 @@
 
 from planner.results.metrics import Metric
 from planner.studies.common import metrics as common
+from planner.studies.common import survival
 
 METRICS = {
     **common.SCHEDULE,
     **common.CURTAILMENT,
-    "clipped_energy": Metric("MWh/yr", "Output of PV beyond what the converter can pass"),
+    **common.SITE,
+    **survival.METRICS,
     **common.GAP,
     **common.FEEDERS,
     "fuel_curve_error": Metric("currency/yr", "What the true fuel curve costs more than the model's straight pieces"),

@@ -11,6 +11,7 @@ from planner.core.model import Count, Model, Name, NonNegative, OneOrMore, Share
 from planner.economics.costs import Economics, Rate
 from planner.operation.rules import check_rules_apply
 from planner.optimize.milp.limits import Limits
+from planner.reliability.survival.options import Outage
 from planner.scenarios.sites import Weather
 from planner.studies.common.feeder_assessment import FeederSolver
 from planner.studies.microgrid.configuration import Configuration
@@ -66,8 +67,8 @@ class MicrogridObjectives(Model):
 class MicrogridSolver(Limits):
     """How the microgrid is run, and how its network is assessed."""
 
-    method: Literal["load-following", "cycle-charging", "optimal"] = "load-following"
-    """The dispatch. `gap` and `time_limit_s` are for `optimal`."""
+    method: Literal["load-following", "cycle-charging", "peak-shaving", "optimal"] = "load-following"
+    """The dispatch. `gap` and `time_limit_s` are for `optimal`, which `peak-shaving` is compared with."""
     gap: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """Stop when the schedule is proven to be within this share of the least cost."""
     setpoint_soc: Share = USUAL_SETPOINT_SOC
@@ -90,6 +91,8 @@ class MicrogridStudy(StudyConfig):
     """Weather for wind and PV."""
     economics: Economics = Economics()
     """Rates and prices."""
+    resilience: Outage | None = None
+    """Find how likely the site is to carry its critical load through this outage."""
     search: Table[SizeRange] = ()
     """Try every combination of these sizes, and report the best."""
     objectives: MicrogridObjectives = MicrogridObjectives()
@@ -100,6 +103,10 @@ class MicrogridStudy(StudyConfig):
     @property
     def ranges(self) -> dict[tuple[str, str], tuple[float, ...]]:
         return {(row.name, key): values for row in self.search for key, values in row if key != "name" and values}
+
+    @property
+    def has_dc_bus(self) -> bool:
+        return self.converter is not None and self.converter.coupling == "dc"
 
     @property
     def largest(self) -> Configuration:
@@ -113,6 +120,8 @@ class MicrogridStudy(StudyConfig):
         self._check_search()
         if self.solver.method != "optimal":
             check_rules_apply(self.largest.system)
+        if self.solver.method == "peak-shaving" and not (self.system.grid and self.system.grid.tariff):
+            raise InputError("`peak-shaving` needs system.grid.tariff", "solver", "method")
         prices_outages = self.system.network and self.economics.lost_load_per_mwh is not None
         if self.objectives.minimise != "npc" and not prices_outages:
             raise InputError("needs system.network and economics.lost_load_per_mwh", "objectives", "minimise")

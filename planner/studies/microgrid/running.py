@@ -1,75 +1,58 @@
 """One configuration of a microgrid, run through the year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from planner.core.arrays import Floats
 from planner.core.calendar import Timeline
-from planner.economics.costs import Economics, asset_of
-from planner.operation.accounts import Accounts, settle
+from planner.economics.costs import Economics
 from planner.operation.checker import BrokenSchedule, verify
 from planner.operation.converter import seen_from_the_load
+from planner.operation.peak_shaving import shave_peaks
 from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys, verify_rule
 from planner.operation.schedule import Schedule
 from planner.reliability.feeders.islands import Locality, locality_of
 from planner.reliability.feeders.topology import Topology
 from planner.scenarios.horizons import Horizon
 from planner.scenarios.scenario import Scenario
+from planner.studies.common.site import can_shave_peaks
+from planner.studies.common.year import Year
 from planner.studies.microgrid.configuration import Configuration
-from planner.studies.microgrid.options import USUAL_SETPOINT_SOC, MicrogridSolver
+from planner.studies.microgrid.options import USUAL_SETPOINT_SOC, MicrogridSolver, MicrogridStudy
 from planner.system.system import System
 
 _PASSES_TO_A_CYCLE = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Year:
-    configuration: Configuration
-    system: System
-    """As the schedule has it."""
-    schedule: Schedule
-    gap: float | None = None
-    """Of the running cost. None under a rule."""
-    curve_error: float = 0.0
-    """What the true fuel curve costs a year more than the model's tangents."""
-    unmet: Sequence[str] = ()
-    """The requirements, other than the load, that no schedule can keep."""
-
-    def accounts(self, economics: Economics) -> Accounts:
-        accounts, converter = settle(self.system, self.schedule, economics), self.configuration.converter
-        if converter:
-            asset = asset_of(converter, converter.capacity_mw)
-            accounts.own("converter", asset, economics, self.schedule.horizon.years)
-        return accounts
-
-    def with_worth(self, worth: Floats | None) -> "Year":
-        """The same schedule, with the payments of each step weighed anew. None leaves them as they are."""
-        if worth is None:
-            return self
-        horizon = replace(self.schedule.horizon, paid_hours=self.schedule.horizon.hours * worth)
-        return replace(self, schedule=replace(self.schedule, horizon=horizon))
-
-    def locality(self, topology: Topology, timeline: Timeline) -> Locality:
-        """The sources as a fault in the network finds them."""
-        horizon, converter = self.schedule.horizon, self.schedule.horizon.converter
-        timeline = replace(timeline, times=horizon.times)
-        scenario = Scenario(timeline, horizon.load_mw, converter.unclipped_output if converter else horizon.output)
-        converter_mw = converter.capacity_mw if converter else np.inf
-        return locality_of(self.system, topology, scenario, self.schedule.energy_mwh, converter_mw)
+def locality(year: Year, topology: Topology, timeline: Timeline) -> Locality:
+    """The sources as a fault in the network finds them. In an island, a DC bus stores nothing that is clipped."""
+    system, horizon = year.system, year.schedule.horizon
+    if bus := horizon.bus:
+        powers = [{"power_mw": one.rated_mw * bus.efficiency, "charging_period_h": None} for one in system.storage]
+        storage = tuple(one.model_copy(update=own) for one, own in zip(system.storage, powers, strict=True))
+        in_front = bus.model_copy(update={"coupling": "ac"})
+        system, horizon = seen_from_the_load(system.model_copy(update={"storage": storage}), horizon, in_front)
+    timeline, converter = replace(timeline, times=horizon.times), horizon.converter
+    scenario = Scenario(timeline, horizon.load_mw, converter.unclipped_output if converter else horizon.output)
+    converter_mw = converter.capacity_mw if converter else np.inf
+    return locality_of(system, topology, scenario, year.schedule.energy_mwh, converter_mw)
 
 
-def run_year(configuration: Configuration, horizon: Horizon, economics: Economics, solver: MicrogridSolver) -> Year:
+def run_year(configuration: Configuration, horizon: Horizon, study: MicrogridStudy) -> Year:
     system, horizon = seen_from_the_load(configuration.system, horizon, configuration.converter)
+    economics, solver = study.economics, study.solver
+    converter = None if horizon.bus else configuration.converter
+    if solver.method == "peak-shaving":
+        return Year(system, shave_peaks(system, horizon, economics), converter=converter)
     if solver.method != "optimal":
         setpoint = solver.setpoint_soc if solver.method == "cycle-charging" else None
-        return Year(configuration, system, follow_rule(system, horizon, economics, setpoint))
+        return Year(system, follow_rule(system, horizon, economics, setpoint), converter=converter)
     from planner.optimize.milp.dispatch import optimal_schedule
 
-    optimised = Year(configuration, *optimal_schedule(system, horizon, economics, solver))
-    return _no_worse_than_rules(optimised, economics, solver)
+    optimised = optimal_schedule(system, horizon, economics, *solver.begun(), study.resilience is not None)
+    return _no_worse_than_rules(Year(*optimised, converter), economics, solver)
 
 
 def wears_with_use(system: System) -> bool:
@@ -85,7 +68,8 @@ def _no_worse_than_rules(year: Year, economics: Economics, solver: MicrogridSolv
         more_unserved_mwh = accounts.amounts["unserved_energy"] - best.amounts["unserved_energy"]
         sheds_unpriced = economics.lost_load_per_mwh is None and more_unserved_mwh > 1e-9 * schedule.horizon.demand_mwh
         if accounts.total < best.total - 1e-9 * abs(best.total) and not sheds_unpriced:
-            year, best = rival, accounts
+            saved = best.total - accounts.total
+            year, best = replace(rival, tariff_error=max(year.tariff_error - saved, 0.0)), accounts
     return year
 
 
@@ -111,4 +95,9 @@ def _schedules_by_rule(year: Year, economics: Economics, solver: MicrogridSolver
             schedule = follow_rule(started, horizon, economics, setpoint)
         with suppress(BrokenSchedule):
             verify(system, schedule)
+            yield schedule
+    is_open = wears_with_use(system) or year.tariff_error or (year.gap or 0) > 1e-9
+    if is_open and can_shave_peaks(system, horizon) and not horizon.recurs and (end != "cyclic" or not system.storage):
+        with suppress(BrokenSchedule):
+            verify(system, schedule := shave_peaks(system, horizon, economics))
             yield schedule

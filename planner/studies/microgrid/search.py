@@ -16,7 +16,7 @@ from planner.studies.microgrid.configuration import Configuration, Sizes
 from planner.studies.microgrid.inputs import Prepared
 from planner.studies.microgrid.metrics import METRICS
 from planner.studies.microgrid.options import MicrogridStudy
-from planner.studies.microgrid.running import run_year
+from planner.studies.microgrid.running import locality, run_year
 
 Design = tuple[float, ...]
 """A value for each of the study's `ranges`."""
@@ -53,7 +53,7 @@ def _described(sizes: Sizes) -> str:
 
 
 def _appraise_all(study: MicrogridStudy, prepared: Prepared, designs: list[Design], context: Context) -> list[Figures]:
-    size = 1 if study.solver.method == "optimal" else _BATCH
+    size = 1 if study.solver.method in ("optimal", "peak-shaving") else _BATCH
     batches = [designs[first : first + size] for first in range(0, len(designs), size)]
     run = context.spread if size == 1 or len(batches) > _BATCHES_WORTH_PROCESSES else context.map
     found = run(partial(_appraise_batch, study, prepared), batches)
@@ -67,7 +67,7 @@ def _appraise_batch(study: MicrogridStudy, prepared: Prepared, designs: list[Des
 def _appraise(study: MicrogridStudy, prepared: Prepared, design: Design) -> Figures:
     economics, feeders = study.economics, prepared.feeders
     configuration = Configuration(study.system, study.converter).resized(_sizes(study, design))
-    year = run_year(configuration, prepared.horizon, economics, study.solver)
+    year = run_year(configuration, prepared.horizon, study)
     accounts = year.accounts(economics)
     figures = {
         "npc": accounts.total * economics.present_worth,
@@ -75,7 +75,7 @@ def _appraise(study: MicrogridStudy, prepared: Prepared, design: Design) -> Figu
         "cost_of_energy": accounts.total / (accounts.paid_energy_mwh or math.nan),
     }
     if feeders and study.objectives.minimise != "npc":
-        by_point = analyse(feeders, year.locality(feeders.topology, prepared.timeline)).by_point
+        by_point = analyse(feeders, locality(year, feeders.topology, prepared.timeline)).by_point
         indices = customer_indices(feeders, by_point[None], slice(None), economics.lost_load_per_mwh)
         cost_per_kwh = float(np.nan_to_num(figures["cost_of_energy"])) / 1000
         figures["outage_cost"] = indices["outage_cost"].value

@@ -6,6 +6,7 @@ from planner.economics.usage import take_ownership
 from planner.operation.rules import unfollowed_keys
 from planner.operation.usage import take_schedule
 from planner.optimize.usage import take_optimised
+from planner.reliability.survival.usage import take_outage
 from planner.scenarios.usage import WeatherUsage, holds_power
 from planner.studies.common.feeder_assessment import take_assessment
 from planner.studies.microgrid.inputs import Prepared
@@ -19,7 +20,7 @@ def uses(study: MicrogridStudy, prepared: Prepared, usage: Usage) -> None:
     take_schedule(usage, system, study.economics)
     _take_dispatch(study, prepared.horizon.recurs, usage)
     _take_lives(study, usage)
-    weather = WeatherUsage(usage, study.weather)
+    weather = WeatherUsage(usage, study.weather, has_dc_bus=study.has_dc_bus)
     for plant in system.wind_and_pv:
         weather.plant(plant)
     weather.model(study.weather.for_sizing().model)
@@ -27,8 +28,10 @@ def uses(study: MicrogridStudy, prepared: Prepared, usage: Usage) -> None:
         if part.rates.failures:
             take_equivalent_rates(usage, part)
     if converter := study.converter:
-        usage.take(converter, "capacity_mw")
+        usage.take(converter, "capacity_mw", "coupling")
         usage.take(converter, "efficiency", when=system.pv or system.storage)
+    if study.resilience:
+        take_outage(usage, study.resilience, (*system.units, *system.wind_and_pv, *system.storage))
     if system.network:
         take_assessment(usage, system, study.solver.network)
     usage.take(study.solver, "compared_rates")
@@ -58,6 +61,11 @@ def _take_dispatch(study: MicrogridStudy, recurs: bool, usage: Usage) -> None:
             usage.take(solver, "setpoint_soc")
             usage.take(operation, "policy", "storage_reserve", when=operation.policy == "load-following")
         return
+    if solver.method == "peak-shaving":
+        usage.take(solver, "gap", "time_limit_s")
+        for store in system.storage:
+            usage.take(store, "initial_soc", when=not recurs)
+        return
     # The method sets the rule. A policy can only agree with it, or carry a reserve.
     usage.take(operation, "policy", when=operation.policy == solver.method or operation.storage_reserve)
     for store in system.storage:
@@ -73,6 +81,8 @@ def _take_lives(study: MicrogridStudy, usage: Usage) -> None:
     for item in (*system.owned, study.converter):
         if item:
             take_ownership(usage, item, "cash-flow")
+            if study.economics.convention == "once":
+                usage.drop(item, "fade_per_year")
     for unit in system.units:
         usage.take(unit, "life_running_h")
     for store in system.storage:

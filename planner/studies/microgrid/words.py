@@ -1,7 +1,7 @@
 """The answer of the study in a sentence or two."""
 
 from planner.results.report.view import View
-from planner.studies.common.words import proven_gap
+from planner.studies.common.words import of_the_site, proven_gap
 
 
 def answer(view: View) -> str:
@@ -11,5 +11,5 @@ def answer(view: View) -> str:
     if view.row("co2")["value"]:
         cost += f", and emits {view.said('co2')} of CO₂"
     if view.row("gap") is None:
-        return f"{cost}. These are exact for its dispatch rule and this series."
-    return f"{cost}. Its schedule is {proven_gap(view)}."
+        return f"{cost}. These are exact for its dispatch rule and this series.{of_the_site(view)}"
+    return f"{cost}. Its schedule is {proven_gap(view)}.{of_the_site(view)}"

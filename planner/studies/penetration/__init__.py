@@ -1,6 +1,7 @@
 """`study: penetration`: replace units by wind or PV, then size a battery (Mohamad, Teh and Abunima 2019)."""
 
 from planner.results.report.contents import Contents
+from planner.studies.common.costing import at_mean_age
 from planner.studies.kind import Kind
 from planner.studies.penetration import plots, words
 from planner.studies.penetration.inputs import prepare
@@ -11,8 +12,8 @@ from planner.studies.penetration.usage import uses
 
 KIND = Kind(
     config=PenetrationStudy,
-    prepare=prepare,
-    solve=solve,
+    prepare=at_mean_age(prepare),
+    solve=at_mean_age(solve),
     uses=uses,
     metrics=METRICS,
     tables={

@@ -15,7 +15,7 @@ from planner.scenarios.build import build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
 from planner.scenarios.scenario import PeakDay, Scenarios
-from planner.studies.common.costing import discounting_notes, growth_weights, paid_share
+from planner.studies.common.costing import discounting_notes, growth_weights, paid_share, price_notes
 from planner.studies.penetration.options import PenetrationStudy, WindOption
 from planner.system.plants import PvPlant, WindPlant
 
@@ -68,9 +68,10 @@ def _is_priced(study: PenetrationStudy, notes: list[str]) -> bool:
     grid = study.system.grid
     if not grid or not study.prices_output:
         return False
-    if not grid.prices and not grid.price_per_mwh:
+    if not grid.has_prices:
         notes.append("the grid has no price, so only its emissions place it in the merit order")
-    return bool(grid.prices or grid.price_per_mwh)
+    notes += price_notes(grid)
+    return grid.has_prices
 
 
 def evaluator(study: PenetrationStudy, prepared: Prepared, sample: str, context: Context) -> Evaluator:

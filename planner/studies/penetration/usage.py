@@ -2,7 +2,7 @@
 
 from planner.core.usage import Usage
 from planner.economics.costs import POLLUTANTS
-from planner.economics.usage import take_convention, take_ownership
+from planner.economics.usage import take_convention, take_escalation, take_ownership
 from planner.operation.usage import take_merit
 from planner.reliability.usage import take_maintenance, take_risk, take_simulated_stores
 from planner.scenarios.usage import WeatherUsage, holds_power, take_prices
@@ -57,6 +57,8 @@ def _take_costs(study: PenetrationStudy, usage: Usage) -> None:
             usage.take(unit, f"{gas}_kg_per_mwh", when=getattr(economics, f"{gas}_per_kg"))
         if study.prices_output:
             take_merit(usage, unit)
+    if study.prices_output:
+        take_escalation(usage, economics, system.grid, system.units)
     if system.grid:
         usage.take(system.grid, "co2_kg_per_mwh", when=economics.co2_per_kg)
         if study.prices_output:

@@ -2,6 +2,7 @@
 
 from planner.results.report.contents import Contents
 from planner.studies.common import schedule_plots
+from planner.studies.common.costing import at_mean_age
 from planner.studies.kind import Kind
 from planner.studies.storage_sizing import plots, words
 from planner.studies.storage_sizing.inputs import prepare
@@ -12,14 +13,15 @@ from planner.studies.storage_sizing.usage import uses
 
 KIND = Kind(
     config=StorageSizingStudy,
-    prepare=prepare,
-    solve=solve,
+    prepare=at_mean_age(prepare),
+    solve=at_mean_age(solve),
     uses=uses,
     metrics=METRICS,
     tables={
         "costs": "Expected yearly cost by component.",
         "scenarios": "The cost of each case's size in each scenario.",
         "dispatch": "The schedule of the last approach in each scenario.",
+        "bills": "With a tariff: each month's bill in each scenario.",
         "unit_dispatch": "The same for each row of units.",
         "sizes_tried": "Expected cost of each size that was tried, with commitments relaxed.",
     },

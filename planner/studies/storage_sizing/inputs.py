@@ -42,7 +42,7 @@ class Prepared:
 
         prices = averaged("prices") if len(self.frame.prices) else self.frame.prices
         timeline = self.frame.timeline.of(self._shared, self.frame.timeline.laps)
-        return Scenario(timeline, averaged("load_mw"), averaged("output"), prices=prices)
+        return Scenario(timeline, averaged("load_mw"), averaged("output"), prices=prices, rate=self.frame.rate)
 
     @property
     def _shared(self) -> Ints:

@@ -40,8 +40,8 @@ class _Model:
 
     def programme(self, horizon: Horizon) -> Programme:
         problem = self.template.problem
-        # The big-M against charging while discharging rests on the load and the output.
-        if _share_a_model(horizon, problem.horizon) and not self.template.overlaps:
+        # The big-Ms of a bill, and those against charging while discharging, rest on the load and the output.
+        if _share_a_model(horizon, problem.horizon) and not (self.template.overlaps or horizon.meter):
             return self.template.with_weather(horizon)
         own = build_programme(replace(problem, horizon=horizon), self.room.most, self.deadline)[0]
         return own.with_least_design(self.template.matrix.lower[self.template.design])

@@ -196,11 +196,14 @@ class Writer:
         system = self._problem.system(design)
         dispatch = {}
         units = {}
+        bills = {}
         for name, run in zip(self.prepared.names, self.stages.runs[tuple(design)], strict=True):
             if run.schedule:
                 dispatch[name] = schedule_tables.dispatch_table(system, run.schedule)
                 units[name] = schedule_tables.unit_table(system, run.schedule)
-        return {"dispatch": stacked("scenario", dispatch), "unit_dispatch": stacked("scenario", units)}
+                bills[name] = schedule_tables.bill_table(run.schedule)
+        tables = {"dispatch": dispatch, "unit_dispatch": units, "bills": bills}
+        return {title: stacked("scenario", by_scenario) for title, by_scenario in tables.items()}
 
     def _sizes_tried(self) -> Table:
         return from_rows(

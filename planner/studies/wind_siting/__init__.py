@@ -2,6 +2,7 @@
 
 from planner.results.report.contents import Contents
 from planner.studies.common import schedule_plots
+from planner.studies.common.costing import at_mean_age
 from planner.studies.kind import Kind
 from planner.studies.wind_siting import plots, words
 from planner.studies.wind_siting.inputs import prepare
@@ -12,8 +13,8 @@ from planner.studies.wind_siting.usage import uses
 
 KIND = Kind(
     config=WindSitingStudy,
-    prepare=prepare,
-    solve=solve,
+    prepare=at_mean_age(prepare),
+    solve=at_mean_age(solve),
     uses=uses,
     metrics=METRICS,
     tables={

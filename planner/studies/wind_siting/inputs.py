@@ -149,7 +149,7 @@ def build_problem(
         load_odds=odds,
         table=table,
         is_table_rounded=table is not rounded_up,
-        capital=np.array([asset_of(turbine, turbine.capacity_mw).capital for turbine in turbines]),
+        capital=np.array([asset_of(turbine, turbine.capacity_mw).outlay for turbine in turbines]),
         years=prepared.years,
         yearly_cost=np.array([cost.total for cost in turbine_costs(study, prepared.years)])
         * (objectives.minimise == "annual_cost"),

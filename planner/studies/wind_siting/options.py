@@ -195,5 +195,5 @@ class WindSitingStudy(StudyConfig):
         """A budget does not hold back a turbine that needs no investment."""
         for turbine in self.candidates.turbines:
             asset = asset_of(turbine, turbine.capacity_mw)
-            if not asset.capital and not (asset.om_per_year and self.objectives.minimise == "annual_cost"):
+            if not asset.outlay and not (asset.om_per_year and self.objectives.minimise == "annual_cost"):
                 raise InputError(f"is required, since neither the budget nor a cost limits '{turbine.name}'", "max_mw")

@@ -1,7 +1,7 @@
 """The keys that the study acts on."""
 
 from planner.core.usage import Usage
-from planner.economics.usage import take_convention, take_ownership
+from planner.economics.usage import take_convention, take_fade, take_ownership
 from planner.reliability.usage import take_absent_stores, take_maintenance, take_risk
 from planner.scenarios.usage import WeatherUsage, take_curve
 from planner.studies.wind_siting.inputs import Prepared
@@ -47,6 +47,7 @@ def _take_series(study: WindSitingStudy, usage: Usage) -> None:
     weather = WeatherUsage(usage, study.weather)
     for plant in study.system.wind_and_pv:
         weather.plant(plant)
+        take_fade(usage, plant, study.economics.convention)
     for turbine in study.candidates.turbines:
         weather.plant(turbine, [site.name for site in study.candidates.sites])
     weather.model("record")

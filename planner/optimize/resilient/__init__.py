@@ -1,0 +1,1 @@
+"""The cheapest design that survives an outage of the grid."""

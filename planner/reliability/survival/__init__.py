@@ -1,0 +1,1 @@
+"""How long a site carries its critical load when the grid fails."""
