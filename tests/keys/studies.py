@@ -6,6 +6,7 @@ import openpyxl
 LOAD = [0.1, 0.05, 5.5, 7.0, 4.0, 9.5, 6.0, 2.5]
 SHARES = [0.1, 0.9, 0.6, 1.0, 0.3, 0.0, 0.5, 0.8]
 PRICES = {"capital_per_mw": 9e4, "om_per_mw_year": 900, "life_years": 11, "replacement_share": 0.8}
+PRICES["investment_credit"] = 0.1
 STORE_PRICES = PRICES | {"capital_per_mwh": 2e4, "om_per_mwh_year": 300}
 TIMES = {"mttf_h": 40, "mttr_h": 8}
 RATES = {"failures_per_year": 200, "repairs_per_year": 1100}
@@ -45,22 +46,29 @@ RUNNING = {
 }
 DERATED = {"derated": [{"capacity_mw": 1, "probability": 0.15, "duration_h": 5}]}
 UNIT = {"name": "gas", "count": 2, "capacity_mw": 2.2, "node": "A", "site": "hill"} | RUNNING | PRICES | TIMES | DERATED
-UNIT["seamless"] = True
+IN_AN_OUTAGE = {"start_failure_probability": 0.05, "fuel_tank_l": 900}
+UNIT |= IN_AN_OUTAGE | {"seamless": True}
 OTHER_UNIT = {"name": "oil", "capacity_mw": 1.7, "cost_per_mwh": 170, "co2_kg_per_mwh": 900, "node": "A"} | PARTS
 CURVE = {"hub_height_m": 50, "curve": "power-law", "exponent": 2.5, "cut_in_m_s": 3, "rated_m_s": 12, "cut_out_m_s": 25}
 CURVE["density_correction"] = "iec"
 TURBINE = CURVE | PRICES | RATES | {"capacity_mw": 0.8, "losses": 0.1, "capital_each": 4000, "om_each_year": 100}
+TURBINE["fade_per_year"] = 0.01
 POINTS = [{"speed_m_s": 4, "power_mw": 0.1}, {"speed_m_s": 14, "power_mw": 0.5}, {"speed_m_s": 30, "power_mw": 0.5}]
 PANEL = {"open_circuit_v": 30, "short_circuit_a": 8, "voltage_drop_v_per_c": 0.1, "current_rise_a_per_c": 0.004}
 PV = {"model": "pvwatts", "tilt_deg": 30, "azimuth_deg": 170, "power_change_per_c": -0.005, "noct_c": 45, "losses": 0.1}
 PV |= {"dc_ac_ratio": 1.6, "inverter_efficiency": 0.95, "tracking": "fixed", "ground_coverage_ratio": 0.5}
-PV |= PRICES | TIMES | {"panel": PANEL}
+PV |= PRICES | TIMES | {"panel": PANEL, "fade_per_year": 0.01}
 INLINE = {"values": SHARES, "rated_mw": 3} | FACTS | COLUMN
 STORE = {
     "charge_efficiency": 0.9,
     "discharge_efficiency": 0.85,
     "min_soc": 0.1,
+    "max_soc": 0.9,
+    "backup_soc": 0.2,
     "initial_soc": 0.5,
+    "state_of_health": 0.95,
+    "fade_per_year": 0.01,
+    "wear_per_mwh": 2,
     "self_discharge_per_h": 0.004,
 } | STORE_PRICES
 NETWORK = {
@@ -153,7 +161,27 @@ ECONOMICS = {
     "co2_per_kg": 0.03,
     "so2_per_kg": 1,
     "nox_per_kg": 1,
+    "electricity_escalation": 0.01,
+    "fuel_escalation": 0.02,
 }
+HOURS = [0] * 12 + [1] * 12
+TIERS = [[{"rate": 9}], [{"rate": 14}]]
+RATE = {"energyratestructure": [[{"rate": 0.11}]], "flatdemandstructure": TIERS[:1]}
+ON_A_TARIFF = {"system.grid.tariff": RATE, "system.grid.export_mw": 0}
+WHOLE_RATE = {
+    "timezone": "America/Denver",
+    "energyratestructure": [[{"rate": 0.05, "sell": 0.01}], [{"rate": 0.2}]],
+    **{f"{kind}{days}schedule": HOURS for kind in ("energy", "demand") for days in ("weekday", "weekend")},
+    "fueladjustmentsmonthly": [0.01] * 12,
+    **{"flatdemandstructure": TIERS, "flatdemandmonths": [0] * 6 + [1] * 6, "flatdemandunit": "kW"},
+    **{"demandratestructure": TIERS, "demandrateunit": "kW", "demandunits": "kW", "demandwindow": 1440},
+    **{"lookbackpercent": 0.9, "lookbackrange": 2, "lookbackmonths": [False] * 3 + [True] + [False] * 8},
+    **{"demandratchetpercentage": [0.5] * 12, "fixedchargefirstmeter": 50, "fixedchargeunits": "$/day"},
+    **{"fixedmonthlycharge": 9, "mincharge": 3e5, "minchargeunits": "$/month", "minmonthlycharge": 3e5},
+    **{"annualmincharge": 5e6, "dgrules": "Net Metering", "usenetmetering": True},
+}
+OLDER_FIELDS = dict.fromkeys(("flatdemandunit", "lookbackpercent", "fixedchargefirstmeter", "mincharge", "dgrules"))
+OUTAGE = {"hours": 9, "critical_share": 0.6, "order": "units-first", "samples": 1000}
 NOMINAL = {"discount_rate": None, "nominal_rate": 0.08, "inflation": 0.02}
 SAMPLING = {"years": 300, "target_error": 0.5, "variance_reduction": True, "start": "stationary", "cvar_level": 0.9}
 BATTERY = {"name": "new", "node": "A", "max_mw": 1, "max_mwh": 3, "capital_per_mw": 500, "capital_per_mwh": 400}
@@ -276,6 +304,7 @@ def _adequacy():
     yield "+credit in an area", of_areas, {"solver.years": 20, "capacity_credit": {"resources": "w", "area": "a"}}
     yield "+questions", {"study": "adequacy", "system": small, "solver": {"method": "analytical"}} | questions, {}
     yield "+files", study, ON_FILES
+    yield "+tariff", study, ON_A_TARIFF
     yield "+workbook", study | {"system": small}, {"system.load": WORKBOOK}
     yield "+parameters", study, ON_PARAMETERS | WITHOUT_STORES | {"solver": {"years": 6, "target_error": None}}
     yield "+shape", study | {"system": small}, {"system.load": {"shape": "rts79", "peak_mw": 5}}
@@ -293,7 +322,7 @@ def _microgrid():
         "system": SYSTEM,
         "weather": WEATHER,
         "economics": ECONOMICS,
-        "converter": {"capacity_mw": 2.5, "efficiency": 0.95} | PRICES,
+        "converter": {"capacity_mw": 2.5, "efficiency": 0.95, "coupling": "ac"} | PRICES,
         "objectives": {"minimise": "npc", "max_unserved_mwh": 1e4},
         "solver": {"method": "load-following", "gap": 1e-6, "time_limit_s": 60, "setpoint_soc": 0.7}
         | {"compared_rates": [0.03], "network": {"method": "analytical", "years": 100, "repair_times": "fixed"}},
@@ -307,11 +336,20 @@ def _microgrid():
     yield "following", study, worn
     yield "+search", study, {"search": search, "solver.network.method": "monte-carlo", "economics": NOMINAL}
     yield "+prices", study, ON_FILES
+    seasons = np.interp(np.arange(730), [0, 100, 400, 729], [9, 0.5, 4, 1]) * np.resize([0.5, 1], 730)
+    billed = {"load": {"values_mw": seasons.tolist(), "step_minutes": 720}}
+    billed["grid"] = {"import_mw": 20, "export_mw": 9, "tariff": WHOLE_RATE}
+    billed["pv"] = [{"name": "roof", "capacity_mw": 3, "profile": {"values": [1, 0] * 365}}]
+    yield "+tariff", {"study": "microgrid", "system": billed, "solver": {"compared_rates": []}}, {}
+    yield "+older", {"study": "microgrid", "system": billed}, {"system.grid.tariff": OLDER_FIELDS}
+    yield "+outage", study, bare | {"resilience": OUTAGE, "converter.coupling": "dc"}
     yield "+parameters", study, ON_PARAMETERS
     yield (
         "cycling",
         study,
-        worn | bare | {"solver.method": "cycle-charging", "system.operation": None, "system.wind.farm.count": 2},
+        worn
+        | bare
+        | {"solver.method": "cycle-charging", "system.operation": None, "system.wind.farm.count": 2, "system.pv": None},
     )
     yield (
         "optimal",
@@ -337,6 +375,7 @@ def _distribution():
     yield "analysis", study, UNFOLLOWED
     yield "simulation", study, {"solver.method": "monte-carlo", "system.network.damage_load": "peak"}
     yield "+files", study, ON_FILES | {"economics": NOMINAL, "system.pv.metered.node": "A"}
+    yield "+tariff", study, ON_A_TARIFF
     yield "+parameters", study, ON_PARAMETERS
 
 
@@ -354,7 +393,8 @@ def _hybrid_sizing():
         | RUNNING
         | PRICES
         | TIMES
-        | DERATED,
+        | DERATED
+        | IN_AN_OUTAGE,
         "battery": BATTERY,
     }
     study = {"study": "hybrid-sizing", "system": SYSTEM, "weather": WEATHER, "economics": ECONOMICS}
@@ -383,6 +423,19 @@ def _hybrid_sizing():
     yield "+tied", stored, {"candidates.battery.charging_period_h": 3}
     yield "+metered", stored, ON_FILES | {"candidates.pv": metered, "candidates.pv.profile.timezone": "UTC"}
     yield "+target", sets, target
+    yield "+tariff", stored, ON_A_TARIFF
+    yield "+bus", stored, {"candidates.converter": {"efficiency": 0.95, "max_mw": 0.3} | PRICES}
+    outage = OUTAGE | {"probability": 0.6, "confidence": 0.9}
+    simple = {
+        "min_load": 0,
+        "cost_per_h": 0,
+        "om_per_mw_h": 0,
+        "start_cost": 0,
+        "stop_cost": 0,
+        "no_load_l_per_mw_h": 0,
+    }
+    backed = {"system.storage.cells": {"power_mw": 1, "energy_mwh": 3, "backup_soc": 0.9}, "candidates.diesel": simple}
+    yield "+outage", sets, backed | {"objectives.resilience": outage}
     yield "+parameters", study, ON_PARAMETERS | {"system.units.gas": None, "candidates.pv": None}
 
 
@@ -406,6 +459,7 @@ def _storage_sizing():
     yield "+given", lean, {"scenarios.given": given, "economics": NOMINAL, "candidates.battery.charging_period_h": 4}
     yield "+parameters", study, linear | ON_PARAMETERS | WITHOUT_STORES | {"solver.years": 0}
     yield "+files", study, linear | ON_FILES
+    yield "+tariff", lean, ON_A_TARIFF | {"system.wind": None}
 
 
 def _penetration():
@@ -436,6 +490,7 @@ def _penetration():
     yield "+brief", study, longer | {"solver": {"generations": 2}, "objectives.preferences": tastes}
     yield "+more", study, {"economics": NOMINAL, "candidates.pv": known, "candidates.wind": known}
     yield "+files", study, ON_FILES
+    yield "+tariff", study, ON_A_TARIFF
     yield "+curve", study, {"candidates.wind": {"capacity_mw": 0.5, "power_curve": POINTS}}
     yield "+parameters", study, ON_PARAMETERS | {"candidates.pv": None, "plans": None}
 
@@ -469,13 +524,17 @@ def _wind_siting():
     yield "table", study, UNFOLLOWED | empty | no_plants | by_the_year | {"economics.convention": "once"}
     more = {"solver.compare": ["sfla"], "economics": NOMINAL}
     yield "+total", study, empty | {"objectives": {"total_mw": 1.3, "budget": None}, "candidates.sites.dale.max_mw": 0}
+    yield "+tariff", study, empty | ON_A_TARIFF
     yield "+searches", study, empty | more | ON_FILES
+    yield "+wider", study, empty | more | {"candidates.sites.hill.max_mw": 20, "objectives.budget": 2e6}
 
 
 def _expansion():
     odds = {"failure_probability": {"values": [0.2] * 8}, "repair_probability": {"values": [0.5] * 8}}
     cheap, place = {"capital_per_mw": 100, "om_per_mw_year": 10}, {"site": "hill", "area": "a"}
-    unit = RUNNING | PRICES | TIMES | DERATED | {"capacity_mw": 2, "max_count": 1, "max_mw": 6, "area": "a"}
+    unit = (
+        RUNNING | PRICES | TIMES | DERATED | IN_AN_OUTAGE | {"capacity_mw": 2, "max_count": 1, "max_mw": 6, "area": "a"}
+    )
     candidates = {
         "units": [{"name": "sets", "maintenance_weeks": [2]} | unit],
         "wind": [{"name": "big", "max_count": 1, "max_mw": 2} | TURBINE | cheap | place],
@@ -503,13 +562,14 @@ def _expansion():
     yield "+others", study, others | {"periods": {"2030": {}}, "economics": NOMINAL}
     yield "+node", node, UNFOLLOWED
     yield "+files", node, ON_FILES
+    yield "+tariff", node, ON_A_TARIFF
     yield "+parameters", node, ON_PARAMETERS | WITHOUT_STORES | {"solver": {"years": 1}, "system.units.gas": None}
 
 
 def _weather():
     study = {"study": "weather", "weather": PARAMETERS, "solver": {"years": 2, "written_years": 1}}
     record = {"name": "real", "file": "pvlib:703165TY.csv", "shear_exponent": 0.2, "wind_scale": 1.1, "latitude": 55}
-    yield "parameters", study, {"turbine": CURVE | {"losses": 0.1, "capacity_mw": 1}}
+    yield "parameters", study, {"turbine": CURVE | {"losses": 0.1, "capacity_mw": 1, "fade_per_year": 0.01}}
     yield "+curve", study, {"turbine": {"capacity_mw": 0.5, "power_curve": POINTS}}
     idle = {key: value for key, value in IDLE_SITE.items() if key not in ("name", "file")}
     yield "+idle", study, {"weather.sites.hill": idle | {"longitude": 3}}

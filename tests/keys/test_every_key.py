@@ -20,6 +20,7 @@ from planner.studies import registry
 from planner.study_files.study import StudyConfig
 from planner.system.load import Load
 from planner.system.outages import Repairable
+from planner.system.tariff import EnergyTier, Tariff, Tier
 from tests.keys.studies import STUDIES, write_files
 
 ON_NO_RESULT = {
@@ -42,6 +43,8 @@ REFUSED = {
     "storage-sizing": {"Unit.maintenance_weeks", "Unit.life_running_h", "Storage.life_cycles"},
     "wind-siting": {"Site.weibull"},
 }
+QUICK = ("adequacy", "microgrid", "distribution", "weather")
+"""The other kinds search or optimise some hundred times, which `make trials` has the time for."""
 MOST_ROWS = 4
 """Further rows of a table only give the same keys again."""
 BY_METHOD = ("Unit", "Storage.", "Operation", "GridTie")
@@ -72,7 +75,9 @@ def places(node, block, path="", steps=()):
         inner = shapes(block)[key].block if key in shapes(block) else None
         if inner and isinstance(value, dict):
             yield from places(value, inner, f"{here.path}.", here.steps)
-        for index, row in enumerate(value[:MOST_ROWS] if inner and isinstance(value, list) else ()):
+        for index, row in enumerate(
+            value[:MOST_ROWS] if inner and isinstance(value, list) and block is not Tariff else ()
+        ):
             yield from places(row, inner, f"{here.path}.{row.get('name', index)}.", (*here.steps, index))
 
 
@@ -147,6 +152,9 @@ OTHER_VALUES = {
     "last_day": ["2021-02-02"],
     "resources": [["firm"], ["p"]],
     "max_costs": [{"utility_cost": 1}],
+    **dict.fromkeys(
+        ("energyratestructure", "flatdemandstructure", "demandratestructure"), ([[{"rate": 1}]] * 2, [[{}]])
+    ),
 }
 
 
@@ -244,12 +252,15 @@ def test_the_studies_give_every_key_of_the_schema(kind, files):
     given = {(owner(place.block, place.key), place.key) for _, tree in variants(kind) for place in places(tree, root)}
     if kind != "adequacy":
         given.add((Load, "shape"))  # a whole year is too slow here, and one function reads every kind's load
+    if kind != "microgrid":  # and one function bills them all
+        given |= {(Tariff, key) for key in Tariff.model_fields}
+    given |= {(block, key) for block in (Tier, EnergyTier) for key in block.model_fields}  # a structure acts as a whole
     missing = set(schema_keys(root, kind, set())) - given
     assert sorted(f"{block.__name__}.{key}" for block, key in missing) == []
 
 
 @pytest.mark.parametrize(
-    "kind", [pytest.param(kind, marks=[pytest.mark.trial] * (kind == "expansion")) for kind in registry.MODULES]
+    "kind", [pytest.param(kind, marks=[pytest.mark.trial] * (kind not in QUICK)) for kind in registry.MODULES]
 )
 def test_each_key_changes_a_result_or_is_listed_and_changes_none(kind, files):
     root, faults, shown = registry.kind(kind).config, [], set()
@@ -274,4 +285,4 @@ def test_each_key_changes_a_result_or_is_listed_and_changes_none(kind, files):
 
 def _holds_blocks(place):
     shape = shapes(place.block).get(place.key)
-    return shape and shape.block and issubclass(shape.block, Model)
+    return place.block is not Tariff and shape and shape.block and issubclass(shape.block, Model)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests.sites.rates import convex, random_rate, the_same_all_year
+
 STEPS = 10
 SEEDS = range(*map(int, os.environ.get("LAW_SEEDS", "0 2").split()))
 """`LAW_SEEDS="100 300" pytest tests/laws` looks further."""
@@ -234,6 +236,28 @@ def hybrid_sizing(dice):
 METHODS = ("decomposition", "single-model")
 
 
+def on_a_tariff(dice, study):
+    """With a DC bus, and the other keys that came with tariffs."""
+    found, rate = study["system"], random_rate(dice.rng, 2000, 5000, alike_tiers=True)
+    for tier in (tier for own in rate["energyratestructure"] for tier in own):
+        tier["unit"] = tier["unit"].replace("kWh/kW", "kWh")
+    if study["solver"]["method"] != "load-following":  # or ten hours would be solved as a year
+        rate = the_same_all_year(rate if "LAW_SEEDS" in os.environ else convex(rate), hours=False)
+    found["grid"] = {"import_mw": dice.one_of(4, 12), "export_mw": dice.one_of(0, 3), "tariff": rate}
+    found["units"] = [{"name": "set", "capacity_mw": 1, "fuel_per_l": 1, "fuel_l_per_mwh": 200}][: dice.one_of(0, 1)]
+    for row in (*found["storage"], study.get("candidates", {}).get("battery", {})):
+        row |= {"initial_soc": 0.6, "max_soc": dice.one_of(1, 0.9), "backup_soc": dice.one_of(0, 0.4)}
+        row |= {"wear_per_mwh": dice.one_of(0, 20), "fade_per_year": dice.one_of(0, 0.01), "investment_credit": 0.3}
+    study["economics"] |= {"electricity_escalation": dice.one_of(0, 0.02), "fuel_escalation": dice.one_of(0, 0.03)}
+    converter = {"efficiency": dice.one_of(1, 0.9)} | prices(dice)
+    if study["study"] == "microgrid":
+        return study | {"converter": converter | {"capacity_mw": dice.between(0.5, 5), "coupling": "dc"}}
+    study["candidates"]["diesel"] = prices(dice) | {"cost_per_mwh": 300}
+    study["candidates"].setdefault("battery", _battery(dice))
+    study["candidates"]["converter"] = converter
+    return study
+
+
 def reliable_sizing(dice):
     study = hybrid_sizing(dice)
     study["candidates"]["diesel"] |= {"capacity_mw": 2, "max_mw": 30}
@@ -308,6 +332,9 @@ SETTINGS = {
     "load-following": Setting(lambda dice: microgrid(dice, "load-following")),
     "cycle-charging": Setting(lambda dice: microgrid(dice, "cycle-charging")),
     "optimal": Setting(lambda dice: microgrid(dice, "optimal"), "annual_cost"),
+    "following on a tariff": Setting(lambda dice: on_a_tariff(dice, microgrid(dice, "load-following"))),
+    "optimal on a tariff": Setting(lambda dice: on_a_tariff(dice, microgrid(dice, "optimal")), "annual_cost"),
+    "sizing on a tariff": Setting(lambda dice: on_a_tariff(dice, hybrid_sizing(dice)), "annual_cost"),
     "feeder analysis": Setting(lambda dice: distribution(dice, "analytical")),
     "feeder simulation": Setting(lambda dice: distribution(dice, "monte-carlo")),
     "hybrid-sizing": Setting(hybrid_sizing, "annual_cost"),

@@ -14,7 +14,7 @@ each_setting = pytest.mark.parametrize("setting", SETTINGS)
 
 _TABLES = ("units", "wind", "pv", "storage", "areas", "ties", "sections", "turbines", "sites", "given")
 """The manual gives a meaning to the order of load points and of demand response."""
-_SIZES = re.compile(r"(?<!_per)_mwh?$|^(cost_per_h|start_cost)$")
+_SIZES = re.compile(r"(?<!_per)_mwh?$|^(cost_per_h|start_cost|max|fixedchargefirstmeter|mincharge)$")
 
 
 def reordered(node, key=None):

@@ -11,6 +11,8 @@ from tests.laws.systems import SEEDS, SETTINGS, Dice
 from tests.support import figures
 
 each_seed = pytest.mark.parametrize("seed", SEEDS)
+ON_A_TARIFF = [setting for setting in SETTINGS if "tariff" in setting]
+SCHEDULED = ["load-following", "cycle-charging", "optimal", "hybrid-sizing", "storage-sizing", *ON_A_TARIFF]
 
 
 def by_weather(study, table):
@@ -18,17 +20,18 @@ def by_weather(study, table):
     output = sum(
         np.array(row["profile"]["values"]) * row["capacity_mw"] * row["count"] for row in study["system"][table]
     )
-    return output * (study.get("converter", {}).get("efficiency", 1) if table == "pv" else 1)
+    converter = study.get("converter", {})
+    return output * (converter.get("efficiency", 1) if table == "pv" and "coupling" not in converter else 1)
 
 
 @each_seed
-@pytest.mark.parametrize("setting", ["load-following", "cycle-charging", "optimal", "hybrid-sizing", "storage-sizing"])
+@pytest.mark.parametrize("setting", SCHEDULED)
 def test_balance(setting, seed):
     study = SETTINGS[setting].make(Dice("balance", setting, seed))
     results = run(study)
     steps, found = results["dispatch"], figures(results)
     supply = steps[["wind_mw", "pv_mw", "units_mw", "discharge_mw", "grid_mw", "unserved_mw"]].sum(axis=1)
-    taken = steps[["load_mw", "charge_mw", "curtailed_mw", "dumped_mw"]].sum(axis=1)
+    taken = steps[["load_mw", "charge_mw", "curtailed_mw", "dumped_mw"]].sum(axis=1) + steps.get("converter_loss_mw", 0)
     assert supply.to_numpy() == pytest.approx(taken.to_numpy(), abs=1e-6)
     assert (steps["dumped_mw"] <= steps["units_mw"] + 1e-6).all()
     if np.min(study["system"].get("grid", {}).get("price_per_mwh", 0)) >= 0:
@@ -39,6 +42,7 @@ def test_balance(setting, seed):
         yearly = {name: row.value for name, row in found.items()}
         net = steps["hours_per_year"] @ (steps["wind_mw"] + steps["pv_mw"] + steps["discharge_mw"] - steps["charge_mw"])
         net += yearly["unit_energy"] + yearly.get("bought_energy", 0) - yearly.get("sold_energy", 0)
+        net -= yearly.get("converter_loss", 0)
         assert net - yearly["curtailed_energy"] - yearly["dumped_energy"] == pytest.approx(
             yearly["served_energy"], abs=1e-3
         )
@@ -46,7 +50,10 @@ def test_balance(setting, seed):
 
 @pytest.mark.parametrize("seed", range(4 * SEEDS.start, 4 * SEEDS.stop))
 def test_optimal_never_costs_more_than_a_rule(seed):
-    study = systems.microgrid(Dice("rules", seed), "load-following")
+    dice = Dice("rules", seed)
+    study = systems.microgrid(dice, "load-following")
+    if seed % 4 == 3:
+        study = systems.on_a_tariff(dice, study | {"solver": study["solver"] | {"method": "optimal"}})
     study["system"]["operation"]["storage_end"] = "free"
     study["system"].pop("network", None)
     study["sweep"] = {"solver.method": ["optimal", "load-following", "cycle-charging"]}
@@ -65,13 +72,13 @@ def assert_no_worse(setting, study, looser):
 
 
 @each_seed
-@pytest.mark.parametrize("setting", ["hybrid-sizing", "wind-siting"])
+@pytest.mark.parametrize("setting", ["hybrid-sizing", "sizing on a tariff", "wind-siting"])
 def test_another_candidate_is_no_worse(setting, seed):
     dice = Dice("more", setting, seed)
     study = SETTINGS[setting].make(dice)
     more = copy.deepcopy(study)
     turbine = {"name": "extra", "capacity_mw": 1, "om_per_mw_year": dice.between(100, 3000), "max_count": 3}
-    if setting == "hybrid-sizing":
+    if setting != "wind-siting":
         turbine |= {"profile": dice.shares()} | systems.prices(dice)
     else:
         del turbine["max_count"]

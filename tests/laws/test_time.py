@@ -14,8 +14,8 @@ from tests.laws.systems import SEEDS, SETTINGS, STEPS, Dice
 each_seed = pytest.mark.parametrize("seed", SEEDS)
 each_setting = pytest.mark.parametrize("setting", SETTINGS)
 
-RULES = ("load-following", "cycle-charging")
-MODELS = ("optimal", "hybrid-sizing", "storage-sizing")
+RULES = ("load-following", "cycle-charging", "following on a tariff")
+MODELS = ("optimal", "hybrid-sizing", "storage-sizing", "optimal on a tariff", "sizing on a tariff")
 SAMPLED = ("simulation", "areas", "feeder simulation", "penetration")
 _SERIES = ("values", "values_mw", "price_per_mwh")
 _COMMITTING = ("min_load", "cost_per_h", "start_cost", "no_load_l_per_mw_h", "squared_l_per_mw_h")
@@ -64,7 +64,7 @@ def write_series(name, header, values, step_minutes):
 def as_a_linear_model(study):
     """Shorter steps let a unit start, or a store turn round, within the hour, which an optimiser would use."""
     without(study, *_COMMITTING, "self_discharge_per_h")
-    if grid := study["system"].get("grid"):
+    if "price_per_mwh" in (grid := study["system"].get("grid", {})):
         grid["price_per_mwh"] = np.abs(grid["price_per_mwh"]).tolist()
 
 
@@ -125,7 +125,12 @@ def for_repeats(setting, dice):
         as_a_linear_model(study)
         study["system"]["operation"]["storage_end"] = "cyclic"
         # Or a store would carry energy to the year in which money is worth more.
-        study["economics"] |= {"discount_rate": 0, "project_years": 20}
+        study["economics"] |= {
+            "discount_rate": 0,
+            "project_years": 20,
+            "electricity_escalation": 0,
+            "fuel_escalation": 0,
+        }
     else:
         without_stores(study)
         without(study, "start_cost")

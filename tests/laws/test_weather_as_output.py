@@ -60,7 +60,7 @@ def plants(study):
 
 
 @pytest.mark.parametrize("seed", SEEDS[: max(len(SEEDS) // 2, 1)])
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("setting", [one for one in SETTINGS if "tariff" not in one])  # a DC bus takes out inverters
 def test_a_model_and_its_output_give_one_answer(setting, seed):
     dice = Dice("weather", setting, seed)
     study = SETTINGS[setting].make(dice)
