@@ -3,7 +3,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import adequacy, expansion, microgrid, records, searches, sizing
+from benchmarks import adequacy, expansion, microgrid, records, searches, sites, sizing
 from planner.core.context import available_cores
 
 PROBLEMS = {
@@ -15,6 +15,8 @@ PROBLEMS = {
     "6": microgrid.load_following,
     "7": searches.penetration,
     "8": expansion.rts79,
+    "9": sites.tariff,
+    "survival": sites.survival,
     "gmlc": expansion.gmlc,
     "areas": adequacy.areas,
     "siting": searches.siting,
