@@ -13,11 +13,11 @@ install: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not trial"
 
-# The statistical tests that take long, the laws on more seeds, and intervals and bounds at full size: half an hour.
+# The statistical tests that take long, the laws on more seeds, and intervals and bounds at full size: an hour.
 trials: $(READY)
 	$(BIN)/pytest -q -n 2 -m trial
-	LAW_SEEDS="2 12" $(BIN)/pytest -q -n 2 tests/laws
-	PROOF_CASES=200 $(BIN)/pytest -q -n 2 tests/proofs -k "not intervals"
+	LAW_SEEDS="1 12" $(BIN)/pytest -q -n 2 tests/laws
+	PROOF_CASES=200 $(BIN)/pytest -q -n 2 tests/proofs tests/sites -k "not intervals" -m "not trial"
 	PROOF_CASES=30 PROOF_SEEDS=100 $(BIN)/pytest -q -rP -n 2 tests/proofs/test_intervals.py
 
 lint: $(READY)

@@ -347,10 +347,9 @@ def _microgrid():
     yield (
         "cycling",
         study,
-        worn
-        | bare
-        | {"solver.method": "cycle-charging", "system.operation": None, "system.wind.farm.count": 2, "system.pv": None},
+        worn | bare | {"solver.method": "cycle-charging", "system.operation": None, "system.wind.farm.count": 2},
     )
+    yield "+dark", study, bare | {"solver.method": "cycle-charging", "system.operation": None, "system.pv": None}
     yield (
         "optimal",
         study,

@@ -9,7 +9,7 @@ import numpy as np
 from tests.sites.rates import convex, random_rate, the_same_all_year
 
 STEPS = 10
-SEEDS = range(*map(int, os.environ.get("LAW_SEEDS", "0 2").split()))
+SEEDS = range(*map(int, os.environ.get("LAW_SEEDS", "0 1").split()))
 """`LAW_SEEDS="100 300" pytest tests/laws` looks further."""
 
 

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-CASES = range(int(os.environ.get("PROOF_CASES", 8)))
+CASES = range(int(os.environ.get("PROOF_CASES", 4)))
 GAP = 1e-4
 
 

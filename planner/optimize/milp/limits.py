@@ -25,10 +25,6 @@ class Limits(Model):
     time_limit_s: Positive | None = None
     """Stop [within a tenth](sizing.md#time-limits) of this time, with the best design and its true gap."""
 
-    def begun(self) -> tuple[float, "Deadline"]:
-        """The gap, and the deadline of a solve that begins now."""
-        return self.gap, Deadline.after(self.time_limit_s)
-
 
 class Stopped(Exception):
     """A solve ended without an answer, for want of time or of precision. That proves nothing."""

@@ -12,6 +12,7 @@ from planner.economics.costs import Economics
 from planner.operation.checker import verify
 from planner.operation.peak_shaving import shave_peaks
 from planner.operation.rules import beginning_at, emptied, follow_rule, unfollowed_keys
+from planner.optimize.milp.limits import Deadline, OutOfTime
 from planner.results.outcome import Outcome
 from planner.scenarios.horizons import Horizon
 from planner.studies.common import schedule_tables
@@ -20,6 +21,7 @@ from planner.studies.common.year import Year
 from planner.system.system import System
 
 PEAK_SHAVING = "peak-shaving"
+_SHAVING_S_PER_STEP = 3e-4
 HEADLINES = ("survival_probability", "resilience_premium", "bill", "saving", "npv", "irr", "payback", "saving_kept")
 TABLES = {
     "bills": "With a tariff: each month's bill at its prices, in its parts.",
@@ -51,9 +53,12 @@ def can_shave_peaks(system: System, horizon: Horizon) -> bool:
     return bool(horizon.meter and has_means and not any(unfollowed_keys(system)))
 
 
-def without_foresight(best: Year, economics: Economics) -> Year:
+def without_foresight(best: Year, economics: Economics, deadline: Deadline) -> Year:
     """The same site under peak shaving, from the charge with which its optimised schedule begins."""
     system, horizon = best.system, best.schedule.horizon
+    steps = len(horizon) * (horizon.turns_a_year if horizon.recurs else 1)
+    if deadline.left_to_finish < _SHAVING_S_PER_STEP * steps:
+        raise OutOfTime
     if system.operation.storage_end == "cyclic":
         system = beginning_at(system, best.schedule.energy_mwh[:, -1])
     schedule = shave_peaks(system, horizon, economics)

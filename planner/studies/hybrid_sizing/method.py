@@ -36,7 +36,7 @@ def solve(given: HybridSizingStudy, prepared: Prepared, context: Context) -> Out
     try:
         _compare(planned, given, prepared, deadline)
     except Stopped as stopped:
-        planned.outcome.warnings.append(f"a schedule for comparison is missing: {stopped}")
+        planned.outcome.warnings.append(f"the design stands, but a comparison with it is missing, since {stopped}")
     if planned.year:
         planned.outcome.lead_with(*site.HEADLINES)
     return planned.outcome
@@ -57,7 +57,7 @@ def _compare(planned: Planned, given: HybridSizingStudy, prepared: Prepared, dea
     finally:
         site.report_site(outcome, year, nothing, timeline, economics)
     if site.can_shave_peaks(year.system, year.schedule.horizon):
-        site.report_foresight(outcome, site.without_foresight(year, economics), year, economics)
+        site.report_foresight(outcome, site.without_foresight(year, economics, deadline), year, economics)
     new = design_system(given.system, given.candidates, sizes)
     if fades(new, economics):
         site.report_fade(outcome, new, year.schedule.horizon, economics, optimised)

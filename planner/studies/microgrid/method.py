@@ -10,7 +10,7 @@ from planner.economics.discounting import rises_by_step, worth_by_step
 from planner.operation.accounts import Accounts
 from planner.operation.converter import seen_from_the_load
 from planner.operation.rules import follow_rule, verify_rule
-from planner.optimize.milp.limits import Stopped, relative_gap
+from planner.optimize.milp.limits import Deadline, Stopped, relative_gap
 from planner.reliability.survival.assessment import assess_survival
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
 from planner.scenarios.horizons import MAX_OPTIMISED_STEPS, Horizon
@@ -34,7 +34,8 @@ def solve(given: MicrogridStudy, prepared: Prepared, context: Context) -> Outcom
     try:
         sizes = search(study, prepared, outcome, context) if study.ranges else {}
         configuration = Configuration(study.system, study.converter).resized(sizes)
-        year = run_year(configuration, prepared.horizon, study)
+        deadline = Deadline.after(study.solver.time_limit_s)
+        year = run_year(configuration, prepared.horizon, study, deadline)
     except Stopped as stopped:
         outcome.stop_short(str(stopped))
         return outcome
@@ -45,10 +46,12 @@ def solve(given: MicrogridStudy, prepared: Prepared, context: Context) -> Outcom
         survival = assess_survival(year.system, year.schedule, study.resilience, study.seed)
         report_survival(outcome, survival, year.schedule.horizon)
     try:
-        _report_foresight(outcome, study, configuration, prepared.horizon, year)
-        _report_fade(outcome, study, Configuration(given.system, given.converter).resized(sizes), prepared.horizon)
+        _report_foresight(outcome, study, configuration, prepared.horizon, year, deadline)
+        _report_fade(
+            outcome, study, Configuration(given.system, given.converter).resized(sizes), prepared.horizon, deadline
+        )
     except Stopped as stopped:
-        outcome.warnings.append(f"a schedule for comparison is missing: {stopped}")
+        outcome.warnings.append(f"the design stands, but a comparison with it is missing, since {stopped}")
     if feeders := prepared.feeders:
         sources = locality(year, feeders.topology, prepared.timeline)
         assess(outcome, feeders, sources, study.solver.network, economics.lost_load_per_mwh, study.seed, context)
@@ -83,26 +86,33 @@ def _grid_alone(study: MicrogridStudy, horizon: Horizon) -> Year | None:
 
 
 def _report_foresight(
-    outcome: Outcome, study: MicrogridStudy, configuration: Configuration, horizon: Horizon, year: Year
+    outcome: Outcome,
+    study: MicrogridStudy,
+    configuration: Configuration,
+    horizon: Horizon,
+    year: Year,
+    deadline: Deadline,
 ) -> None:
     economics = study.economics
     if not site.can_shave_peaks(year.system, horizon):
         return
     if study.solver.method == "optimal":
-        site.report_foresight(outcome, site.without_foresight(year, economics), year, economics)
+        site.report_foresight(outcome, site.without_foresight(year, economics, deadline), year, economics)
     elif study.solver.method == "peak-shaving" and len(horizon) <= MAX_OPTIMISED_STEPS:
         from planner.optimize.milp.dispatch import optimal_schedule
 
         system, horizon = seen_from_the_load(configuration.system, horizon, configuration.converter)
         as_the_rule = system.operation.model_copy(update={"storage_end": "free"})
         system = system.model_copy(update={"operation": as_the_rule})
-        best = optimal_schedule(system, horizon, economics, *study.solver.begun())
+        best = optimal_schedule(system, horizon, economics, study.solver.gap, deadline)
         site.report_foresight(outcome, year, Year(*best, year.converter), economics)
 
 
-def _report_fade(outcome: Outcome, study: MicrogridStudy, new: Configuration, horizon: Horizon) -> None:
+def _report_fade(
+    outcome: Outcome, study: MicrogridStudy, new: Configuration, horizon: Horizon, deadline: Deadline
+) -> None:
     def run(system: System, own: Horizon) -> Year:
-        return run_year(replace(new, system=system), own, study)
+        return run_year(replace(new, system=system), own, study, deadline)
 
     if fades(new.system, study.economics):
         site.report_fade(outcome, new.system, horizon, study.economics, run)

@@ -13,6 +13,7 @@ from planner.operation.converter import seen_from_the_load
 from planner.operation.peak_shaving import shave_peaks
 from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys, verify_rule
 from planner.operation.schedule import Schedule
+from planner.optimize.milp.limits import Deadline
 from planner.reliability.feeders.islands import Locality, locality_of
 from planner.reliability.feeders.topology import Topology
 from planner.scenarios.horizons import Horizon
@@ -40,7 +41,10 @@ def locality(year: Year, topology: Topology, timeline: Timeline) -> Locality:
     return locality_of(system, topology, scenario, year.schedule.energy_mwh, converter_mw)
 
 
-def run_year(configuration: Configuration, horizon: Horizon, study: MicrogridStudy) -> Year:
+def run_year(
+    configuration: Configuration, horizon: Horizon, study: MicrogridStudy, deadline: Deadline | None = None
+) -> Year:
+    """Without a deadline, it has the whole of the study's time limit."""
     system, horizon = seen_from_the_load(configuration.system, horizon, configuration.converter)
     economics, solver = study.economics, study.solver
     converter = None if horizon.bus else configuration.converter
@@ -51,7 +55,8 @@ def run_year(configuration: Configuration, horizon: Horizon, study: MicrogridStu
         return Year(system, follow_rule(system, horizon, economics, setpoint), converter=converter)
     from planner.optimize.milp.dispatch import optimal_schedule
 
-    optimised = optimal_schedule(system, horizon, economics, *solver.begun(), study.resilience is not None)
+    deadline = deadline or Deadline.after(solver.time_limit_s)
+    optimised = optimal_schedule(system, horizon, economics, solver.gap, deadline, study.resilience is not None)
     return _no_worse_than_rules(Year(*optimised, converter), economics, solver)
 
 
