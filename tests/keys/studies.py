@@ -435,7 +435,7 @@ def _hybrid_sizing():
     }
     backed = {"system.storage.cells": {"power_mw": 1, "energy_mwh": 3, "backup_soc": 0.9}, "candidates.diesel": simple}
     yield "+outage", sets, backed | {"objectives.resilience": outage}
-    yield "+parameters", study, ON_PARAMETERS | {"system.units.gas": None, "candidates.pv": None}
+    yield "+parameters", study, ON_PARAMETERS | {"system.units.gas": None, "candidates.pv": None, "objectives": None}
 
 
 def _storage_sizing():

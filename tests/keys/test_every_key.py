@@ -153,7 +153,7 @@ OTHER_VALUES = {
     "resources": [["firm"], ["p"]],
     "max_costs": [{"utility_cost": 1}],
     **dict.fromkeys(
-        ("energyratestructure", "flatdemandstructure", "demandratestructure"), ([[{"rate": 1}]] * 2, [[{}]])
+        ("energyratestructure", "flatdemandstructure", "demandratestructure"), ([[{"rate": 1}]] * 2, [[{"rate": 1}]])
     ),
 }
 
