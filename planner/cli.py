@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs, so that `planner --help` is quick."""
 
+import gc
 import io
 import json
 import os
@@ -41,6 +42,7 @@ class _Commands(click.Group):
     """Turns faults into messages and exit statuses."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(50_000)  # at the usual rate, looking for garbage among all the modules takes half a second
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # cron's locale may be plain ASCII
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"):

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pypsa
+import xarray as xr
 
 logging.disable(logging.CRITICAL)
 given = json.load(sys.stdin)
@@ -36,9 +37,9 @@ def peaks_and_rating(network: pypsa.Network, snapshots: object) -> None:
     for name, (of_step, price) in charges.items():
         index = pd.RangeIndex(len(price), name=f"{name}_peak")
         peak = model.add_variables(lower=0, coords=[index], name=name)
-        places = pd.Series(of_step, network.snapshots).to_xarray()
+        places = xr.DataArray(of_step, [network.snapshots])
         model.add_constraints(bought - peak.isel({index.name: places}) <= 0, name=f"within_{name}")
-        model.objective += (peak * pd.Series(price, index).to_xarray()).sum()
+        model.objective += (peak * xr.DataArray(price, [index])).sum()
 
 
 n = pypsa.Network()

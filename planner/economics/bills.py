@@ -14,7 +14,7 @@ from planner.system.tariff import KW_PER_HP, DemandStructure, EnergyTier
 CHARGES = ("energy_charge", "demand_charge", "fixed_charge", "minimum_charge")
 _USUAL_LOOKBACK = 11
 _SLOTS_OF_A_CREDIT = [0, 5, 11, 17, *range(48)]
-"""A credit goes to the period that next has the first of these hours in which it was earned, as in NREL's SAM."""
+"""Where a period ends with its season, its credits go to the one that next has the first of these hours that it had."""
 
 
 class Tiers(NamedTuple):
@@ -157,7 +157,11 @@ class Terms:
         tariff, periods = self.meter.tariff, np.arange(self.buying.prices.shape[1])
         of_slot = by_slot(tariff.energyweekdayschedule, tariff.energyweekendschedule)[:, _SLOTS_OF_A_CREDIT]
         first = (of_slot[:, None, :] == periods[:, None]).argmax(axis=2)
-        return np.asarray(np.take_along_axis(np.roll(of_slot, -1, axis=0), first, axis=1)[self.meter.months.month])
+        following = np.roll(of_slot, -1, axis=0)
+        goes_on = (following[:, None, :] == periods[:, None]).any(axis=2)
+        return np.asarray(
+            np.where(goes_on, periods, np.take_along_axis(following, first, axis=1))[self.meter.months.month]
+        )
 
 
 @lru_cache(maxsize=4)

@@ -12,7 +12,7 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.economics.bills import Terms, Tiers, terms_of
 from planner.economics.costs import Economics
-from planner.operation.rule_inputs import RuleInputs, as_schedule, rule_inputs
+from planner.operation.rule_inputs import RuleInputs, as_schedule, least_reserve, rule_inputs
 from planner.operation.rule_kernel import Made, Series
 from planner.operation.rules import emptied
 from planner.operation.schedule import Schedule
@@ -27,6 +27,7 @@ _LOAD_SHARES = (0.95, 1.05, 1.15)
 """Settings are tried on lower and higher loads, so that they keep a margin."""
 _UNSERVED_PER_MWH = 1e7
 _REACHES = (1.0, 0.25, 0.08, 0.025)
+"""Of a move, as a share of a setting's range. Within a month only the last two are tried."""
 _MOVES = np.array([-1.0, -0.67, -0.33, 0.33, 0.67, 1.0])
 
 
@@ -36,6 +37,7 @@ def shave_peaks(system: System, horizon: Horizon, economics: Economics) -> Sched
         system, horizon = emptied(system), horizon.over_a_year()
     assert horizon.meter
     meter, inputs = horizon.meter, rule_inputs(system, horizon, economics, None)
+    inputs = inputs._replace(settings=inputs.settings._replace(reserve=least_reserve(system)))
     bill, demand, energy = np.zeros((3, len(horizon)), np.int64)
     for by_step, by_piece in ((bill, meter.pieces.bill), (demand, meter.demand_period), (energy, meter.energy_period)):
         by_step[meter.pieces.step] = by_piece
@@ -72,7 +74,8 @@ class _Site:
             reviews = {*range(begin, close, 7 * self.day), *(first + days * self.day for days in _FIRST_REVIEWS)}
             for now, then in pairwise([*sorted(one for one in reviews if begin <= one < close), close]):
                 if now - first >= self.day:
-                    row = _Trial.of(self, first, now, close, peaks_mw, stores.initial).best(row)
+                    reaches = _REACHES if now == begin or now - first <= 7 * self.day else _REACHES[2:]
+                    row = _Trial.of(self, first, now, close, peaks_mw, stores.initial).best(row, reaches)
                 steps, plan = np.arange(now, then), plan_of(row, len(peaks_mw))
                 made.append(shave(settings, sets, stores, self.series(steps, steps), self.at(steps), plan, peaks_mw))
                 stores = stores._replace(initial=made[-1].energy_mwh[:, -1] / settings.step_h)
@@ -112,7 +115,7 @@ class _Trial:
         hours = site.inputs.settings.step_h * (close - now) / count
         return cls(site, site.series(past, coming), site.at(coming), site.bill[now], hours, peaks_mw, energy)
 
-    def best(self, row: Floats) -> Floats:
+    def best(self, row: Floats, reaches: tuple[float, ...]) -> Floats:
         """One setting is moved at a time, in ever finer steps. The levels also move together, and against the give."""
         periods, top_mw = len(self.peaks_mw), _LOAD_SHARES[-1] * float(self.series.load_mw.max())
         most, eye = np.ones(len(row)), np.eye(len(row))
@@ -123,7 +126,7 @@ class _Trial:
         directions = [levels.sum(axis=0), *(levels if len(levels) > 1 else ()), give, give - levels.sum(axis=0) / 2]
         directions += list(eye[periods + np.unique(self.periods.energy)])
         least = self._costs(best[None])[0]
-        for reach in _REACHES:
+        for reach in reaches:
             for direction in directions:
                 tried = np.clip(best + reach * _MOVES[:, None] * direction, 0, most)
                 if len(self.site.inputs.sets.merit_order):

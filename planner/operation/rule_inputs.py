@@ -33,7 +33,7 @@ def rule_inputs(system: System, horizon: Horizon, economics: Economics, setpoint
         export_mw=float(grid.export_mw) if grid else 0.0,
         charge_limit_mw=float(converter.capacity_mw) if converter else np.inf,
         setpoint_soc=-1.0 if setpoint_soc is None else float(setpoint_soc),
-        reserve=float(system.operation.storage_reserve),
+        reserve=max(float(system.operation.storage_reserve), least_reserve(system)),
         bus=Bus(float(bus.capacity_mw), float(bus.efficiency)) if bus else Bus(0.0, 0.0),
     )
     if bus:
@@ -52,6 +52,11 @@ def rule_inputs(system: System, horizon: Horizon, economics: Economics, setpoint
     )
     stores = build_stores(system.storage, horizon.step_h, keeps_backup=True)
     return RuleInputs(settings, _sets(system, economics), stores, series)
+
+
+def least_reserve(system: System) -> float:
+    """A rule refills stores to their reserve, so a token one makes up for what a backup loses to self-discharge."""
+    return 1e-9 * any(one.backup_soc and one.self_discharge_per_h and one.is_present for one in system.storage)
 
 
 def wind_and_pv_mw(system: System, output: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import called, inlined, kernel
+from planner.core.compiled import inlined, kernel
 from planner.operation.rule_kernel import (
     Made,
     Series,
@@ -56,7 +56,12 @@ def shave(
     """Peak shaving. `peaks_mw` has the month's highest purchase in each period so far, and is kept up to date."""
     made = blank(len(sets.units), len(stores.initial), len(series.load_mw))
     energy, waiting = stores.initial.copy(), np.empty(len(stores.initial), np.bool_)
-    _shaving_steps(settings, sets, stores, series, periods, plan, peaks_mw, made, energy, waiting, sets.units.copy())
+    work = peaks_mw, made, energy, waiting, sets.units.copy()
+    # The first call compiles without its loops over stores and units.
+    if len(energy) == len(stores.precedence) == 1 and len(sets.merit_order) == 0:
+        _shaving_steps(settings, sets, stores, series, periods, plan, *work)
+    else:
+        _shaving_steps(settings, sets, stores, series, periods, plan, *work)
     return made
 
 
@@ -88,7 +93,7 @@ def try_plans(
     return sums
 
 
-@called
+@inlined
 def _shaving_steps(
     settings: Settings,
     sets: Sets,
@@ -114,6 +119,11 @@ def _shaving_steps(
         held_mw = plan.level_mw[period] + plan.give_mw * _emptiness(stores, energy)
         held_mw = min(max(level_mw, min(held_mw, net_mw)), settings.import_mw)
         wanted_mw = min(net_mw - min(free_mw, out_mw) + min(refill_mw, in_mw), max(held_mw, net_mw - out_mw))
+        if settings.reserve:  # a backup is topped up whatever the level
+            top_up_mw = at_the_load(
+                settings, series, 0.0, around_reserve(stores, energy, waiting, settings.reserve)[1], step
+            )[1]
+            wanted_mw = max(wanted_mw, net_mw + min(top_up_mw, in_mw)) if top_up_mw else wanted_mw
         import_mw = held_mw if plan.starts_units else settings.import_mw
         least_mw = commit(sets, import_mw, price, wanted_mw, False, running)
         output_mw, bought_mw = share_load(sets, import_mw, price, wanted_mw - least_mw, running, made, step)

@@ -75,8 +75,8 @@ def within_sam(rate, sells):
             else:
                 tier |= {"adj": own[0]["adj"], "sell": own[0]["sell"]}
     if rate["dgrules"] == "Net Metering":
-        for month, day in enumerate(rate["energyweekdayschedule"]):
-            day[0], day[5], day[11] = np.roll(np.resize(range(len(energy)), 3), month > 5).tolist()
+        for day in rate["energyweekdayschedule"]:
+            day[0], day[5], day[11] = np.resize(range(len(energy)), 3).tolist()
     elif "mincharge" in rate:
         rate["fixedchargefirstmeter"] = 5000
     return min(rate.get("lookbackrange", -1) + 1, 12) % 12
@@ -119,6 +119,25 @@ def test_a_step_of_several_hours_pays_the_price_of_each():
 def test_sales_are_set_against_purchases_as_the_rules_say(rules, an_hour):
     rate = {"energyratestructure": [[{"rate": 0.1, "sell": 0.02}]], "dgrules": rules}
     assert billed(rate, [10] * 48, 30, np.array([0, 16.0] * 24))["bill"] == pytest.approx(8760 * an_hour)
+
+
+@pytest.mark.parametrize(("february", "price"), [(1, 0.3), (2, 0.2)])
+def test_a_credit_stays_in_its_period_or_passes_to_the_one_that_takes_its_hours(february, price):
+    later = [0] * 12 + [february] * (5 if february == 1 else 6) + [0] * (7 if february == 1 else 6)
+    rate = {"energyratestructure": [[{"rate": 0.1}], [{"rate": 0.3}], [{"rate": 0.2}]], "dgrules": "Net Metering"}
+    rate |= dict.fromkeys(("energyweekdayschedule", "energyweekendschedule"), [AFTERNOON] + [later] * 11)
+    pv_kw = np.append(np.tile(AFTERNOON, 31), np.zeros(334 * 24)) * 110
+    bill = planner.run(site(rate, [100] * 8760, pv_kw=pv_kw), report=False)["bills"]["bill"][1]
+    hours = 28 * later.count(february)
+    assert bill == pytest.approx((672 - hours) * 10 + (hours * 100 - 31 * 60) * price)
+
+
+def test_one_price_of_a_rate_s_file_can_be_set(write):
+    write("rate.json", json.dumps({"energyratestructure": [[{"rate": 0.1, "adj": 0.02}]], "demandratestructure": None}))
+    overrides = {"system.grid.tariff.energyratestructure.0.0.rate": 0.2}
+    assert figures(planner.run(site("rate.json", [10] * 24), overrides=overrides))["bill"].value == pytest.approx(
+        19_272
+    )
 
 
 def test_the_hours_of_a_rate_follow_the_daylight_saving_of_the_load(write):
@@ -166,6 +185,7 @@ def test_a_reply_of_the_api_is_read_and_what_is_not_followed_is_named(write):
         ({"energyratestructure": [[{"max": 9}, {"max": 5}, {}]]}, "energyratestructure.0.1.max: is below"),
         ({"energyratestructure": [[{"rate": 1}], [{"rate": 2}]]}, "energyweekdayschedule: is required"),
         ({"flatdemandstructure": FLAT, "flatdemandunit": "kW daily"}, "flatdemandunit: a daily charge"),
+        ({"energyratestructure": [[{"rate": float("nan")}]]}, "energyratestructure.0.0.rate"),
         ({"lookbackpercent": 80}, "lookbackpercent"),
         ({"fixedchargeunits": "$/week"}, "fixedchargeunits"),
         ({"minchrage": 5}, "minchrage: unknown key; did you mean 'mincharge'"),

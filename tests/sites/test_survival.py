@@ -46,6 +46,28 @@ def test_a_store_alone_lasts_as_long_as_what_the_schedule_left_in_it():
     assert results["survival"]["survival_probability"].tolist() == pytest.approx([0.9] * 6 + [0] * 4)
 
 
+@pytest.mark.parametrize("method", ["load-following", "cycle-charging", "peak-shaving", "optimal"])
+def test_a_backup_is_kept_against_self_discharge(method):
+    store = {"name": "b", "power_kw": 200, "energy_kwh": 1000, "backup_soc": 0.5, "self_discharge_per_h": 0.0005}
+    study = site([100] * 730, {"hours": 12, "critical_share": 0.4}, 720, storage=[store]) | {
+        "solver": {"method": method}
+    }
+    study["system"]["grid"] = {"import_kw": 500, "tariff": {"energyratestructure": [[{"rate": 0.1}]]}}
+    assert figures(run(study))["survival_probability"].value == 1
+
+
+def test_a_tank_that_is_just_large_enough_lasts():
+    unit = {
+        "name": "set",
+        "capacity_kw": 100,
+        "fuel_per_l": 9,
+        "fuel_tank_l": 300,
+        "fuel_l_per_kwh": 0.4,
+        "min_load": 0.5,
+    }
+    assert figures(run(site([30] * 96, {"hours": 15}, 15, units=[unit])))["survival_probability"].value == 1
+
+
 def test_a_tank_lasts_by_the_fuel_curve():
     unit = {"name": "set", "count": 2, "capacity_kw": 100, "fuel_per_l": 9, "fuel_tank_l": 185}
     unit |= {"no_load_l_per_kw_h": 0.05, "fuel_l_per_kwh": 0.25}

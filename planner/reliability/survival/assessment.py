@@ -28,6 +28,8 @@ GROUPS = 16
 _MOST_UNITS = 1000
 _MOST_STEPS = 10**11
 _LARGEST_BATCH = 4096
+_JUST_ENOUGH = 1 + 1e-10
+"""A tank that holds exactly what is burnt must not run dry through rounding."""
 _UNSEEN = 1.5
 """No error is less than so many samples weigh, since a rare way to fail may not have come up."""
 
@@ -177,7 +179,7 @@ def _fuel(units: list[Unit], step_h: float) -> Fuel:
     """The curve is that of the accounts."""
     rows = [
         (
-            unit.fuel_tank_l if unit.fuel_tank_l is not None and unit.burns_fuel else math.inf,
+            unit.fuel_tank_l * _JUST_ENOUGH if unit.fuel_tank_l is not None and unit.burns_fuel else math.inf,
             step_h * unit.no_load_l_per_mw_h * unit.capacity_mw,
             step_h * unit.fuel_l_per_mwh,
             step_h * unit.squared_l_per_mw_h / unit.capacity_mw,

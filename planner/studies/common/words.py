@@ -24,10 +24,11 @@ def _percent(share: float, digits: int = 2) -> str:
 def _bill(view: View) -> str:
     if view.row("demand_charge") is None:
         return ""
-    without = view.row("bill", "nothing-built")
-    if without is None or without["value"] == view.row("bill")["value"]:
-        return f"The bill is {view.said('bill')}."
-    return f"The bill is {view.said('bill')}, against {view.said('bill', 'nothing-built')} with nothing built."
+    scope = "system" if view.row("bill", "full-year") is None else "full-year"
+    bill, without = view.said("bill", scope), view.row("bill", "nothing-built")
+    if without is None or without["value"] == view.row("bill", scope)["value"]:
+        return f"The bill is {bill}."
+    return f"The bill is {bill}, against {view.said('bill', 'nothing-built')} with nothing built."
 
 
 def _saving(view: View) -> str:

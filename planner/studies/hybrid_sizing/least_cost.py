@@ -170,7 +170,7 @@ def _run_whole_series(
         "cost_difference": whole.total - on_days.total,
         "unserved_difference": unserved_mwh - on_days.amounts["unserved_energy"],
     }
-    outcome.report(figures, "full-year")
+    outcome.report(figures | {name: whole.amounts[name] for name in whole.amounts.keys() & {"bill"}}, "full-year")
     breaches = describe_breaches(replay, found.x)
     outcome.warnings += [f"over the whole series, {line}" for line in breaches]
     return Year(system, schedule, found.gap, max(whole.total - found.value, 0.0))

@@ -207,6 +207,10 @@ def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
     system = space.system(space.snap(space.usual))
     firm = [part.name for _, part in system.present() if not part.outage_states]
     notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] if firm else []
+    if space.problem.horizon.meter and system.storage:
+        notes.append(
+            "the costs are those of load following, under which storage shaves no peaks and shifts no purchases"
+        )
     if scenarios.record.timeline.is_short:
         notes.append("LOLE, EENS and their target are for one pass of the load, and are not scaled up to a year")
     if system.plants and not scenarios.is_random and scenarios.record.timeline.years < 5:

@@ -1,5 +1,6 @@
 """The cheapest design that is shown to survive an outage of the grid, beside the one that ignores outages."""
 
+import json
 import math
 from dataclasses import replace
 
@@ -57,7 +58,8 @@ def resilient_design(study: HybridSizingStudy, prepared: Prepared, deadline: Dea
     report_survival(outcome, survival, year.schedule.horizon)
     _report_target(outcome, target, survival, design)
     cost, usual_cost = (one.accounts(economics).total for one in (year, cheapest.year))
-    outcome.report({"resilience_premium": cost - usual_cost})
+    most = cost - (usual_cost if least is None else min(least, usual_cost))
+    outcome.report({"resilience_premium": Estimate.bounded(cost - usual_cost, cost - usual_cost, most)})
     usual = {
         "annual_cost": Estimate(usual_cost),
         "survival_probability": _verdict(cheapest.year, target, study.seed).probability(),
@@ -65,12 +67,22 @@ def resilient_design(study: HybridSizingStudy, prepared: Prepared, deadline: Dea
     outcome.report(size_figures(problem, cheapest.sizes) | usual, "least-cost")
     if survival.bound(target.confidence) < target.probability:
         _explain_miss(outcome, survival, target, _is_ruled_out(problem, year.schedule, target, study.seed))
+        if any(store.is_present for store in problem.existing.storage):
+            outcome.warnings.append("the search sets no backup_soc for the stores that exist; give them one yourself")
     elif cheapest.outcome.status == "limit":
         outcome.stop_short(f"for the design that ignores outages, {cheapest.outcome.message}")
-    bus = year.schedule.horizon.bus
-    title = "The design" + (f", which needs a DC bus with a converter of {bus.capacity_mw:.9g} MW" if bus else "")
-    outcome.files["system.yaml"] = system_file(year.system, title)
+    outcome.files["system.yaml"] = system_file(year.system, "The design" + _converter_to_add(outcome, year))
     return Planned(outcome, design.sizes, year)
+
+
+def _converter_to_add(outcome: Outcome, year: Year) -> str:
+    if not (bus := year.schedule.horizon.bus):
+        return ""
+    line = f"converter: {json.dumps(bus.model_dump(exclude_defaults=True))}"
+    outcome.warnings.append(
+        f"system.yaml cannot hold the converter; to run it as a microgrid, add to the study: {line}"
+    )
+    return f", without its converter. A microgrid study of it needs this line:\n# {line}"
 
 
 def _dispatched(design: Scheduled, target: Resilience, seed: int, deadline: Deadline) -> tuple[Scheduled, Year]:

@@ -15,12 +15,17 @@ _SIZES = {
 def answer(view: View) -> str:
     design = f"Build {_built(view)}, for {view.said('annual_cost')}."
     met = view.row("target_met")
+    if met is None and view.row("annual_cost", "full-year") is not None:
+        whole = f"Over the whole series, this design costs {view.said('annual_cost', 'full-year')}."
+        return f"{design} On the representative days that is {proven_gap(view)}. {whole}{of_the_site(view)}"
     if met is None:
         return f"{design} That is {proven_gap(view)}.{of_the_site(view)}"
     verdict = "meets" if met["value"] else "is not shown to meet"
     confidence = 100 * view.row("confidence")["value"]
     if view.row("survival_target") is not None:
-        premium = f"and adds {view.said('resilience_premium')} to the least cost"
+        row = view.row("resilience_premium")
+        at_least = "at least " * bool(row["upper"] > 1.01 * row["value"] + 1e-3 * abs(view.row("annual_cost")["value"]))
+        premium = f"and adds {at_least}{view.said('resilience_premium')} to the least cost"
         return f"{design}{of_the_site(view)} That {verdict} the target at {confidence:g} % confidence, {premium}."
     return (
         f"{design} On fresh samples it falls short for {view.said('lole')} and by {view.said('eens')}, and "

@@ -54,7 +54,18 @@ def inline_rate(node: Any) -> Any:
     path = folder_of(node["base"]) / Path(str(node["base"]).replace("\\", "/")).expanduser()
     if not snapshot.is_file(path):
         raise InputError(f"{origin_of(node['base']) or 'study'}: system.grid.tariff: there is no file {path}")
-    return merge(_spelled(_unwrapped(_read(path), str(path))), own, Tariff)
+    rate = {key: value for key, value in _spelled(_unwrapped(_read(path), str(path))).items() if value is not None}
+    return merge(rate, {key: _patched(rate.get(key), value) for key, value in own.items()}, Tariff)
+
+
+def _patched(given: Any, patch: Any) -> Any:
+    """A path such as `flatdemandstructure.0.0.rate` changes one entry of the file's lists."""
+    if not isinstance(patch, dict):
+        return patch
+    if isinstance(given, list) and all(str(key).isdigit() and int(key) < len(given) for key in patch):
+        by_place = {int(key): value for key, value in patch.items()}
+        return [_patched(item, by_place[place]) if place in by_place else item for place, item in enumerate(given)]
+    return given | patch if isinstance(given, dict) else patch
 
 
 def _read(path: Path) -> Any:
@@ -63,9 +74,10 @@ def _read(path: Path) -> Any:
     try:
         found = json.loads(decode(read_bytes(path, MAX_YAML_MB), path).text, strict=False, object_pairs_hook=_distinct)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        raise InputError(f"{path}:{error.lineno}: not valid JSON in column {error.colno}: {cause}") from None
     except (RecursionError, ValueError) as error:
-        cause = error if isinstance(error, InputError) else "holds no rate that can be read"
+        cause = str(error) if isinstance(error, InputError) else "holds no rate that can be read"
         raise InputError(f"{path}: {cause}") from None
     return _placed(found, Origin(path), _MOST_DEPTH)
 
@@ -73,7 +85,7 @@ def _read(path: Path) -> Any:
 def _distinct(pairs: list[tuple[str, Any]]) -> Tree:
     found: Tree = {}
     for key, value in pairs:
-        if found.setdefault(key, value) != value:
+        if found.setdefault(key, value) not in [value]:  # NaN differs from itself
             raise InputError(f"{key}: is given twice, with different values")
     return found
 
@@ -108,7 +120,7 @@ def _spelled(rate: Tree) -> Tree:
             continue
         if key.endswith("structure") and isinstance(value, list):
             value = [_tiers(period, key) for period in value]
-        if spelled.setdefault(placed(key, origin_of(written)), value) != value:
+        if spelled.setdefault(placed(key, origin_of(written)), value) not in [value]:
             raise InputError(f"{origin_of(written) or 'study'}: {written}: is given twice, with different values")
     return spelled
 
