@@ -1,8 +1,10 @@
+import compileall
 import platform
 import sys
 
 from threadpoolctl import threadpool_limits
 
+import planner
 from benchmarks import adequacy, expansion, microgrid, records, searches, sites, sizing
 from planner.core.context import available_cores
 
@@ -29,6 +31,7 @@ PROBLEMS = {
 
 
 def main() -> None:
+    compileall.compile_dir(planner.__path__[0], quiet=1)  # as an install does, and has done for the peers
     print(f"{platform.machine()}, {available_cores()} cores, Python {platform.python_version()}\n")
     print("| Problem | planner | Peer | Ratio | Wanted |\n|---|---|---|---|---|")
     with threadpool_limits(1):

@@ -59,11 +59,19 @@ def _sized(study: dict[str, Any]) -> tuple[float, dict[str, float]]:
 def tariff() -> Iterator[Row]:
     study = tariff_study()
     given = {"load_kw": study["system"]["load"]["values_kw"], "sun": study["candidates"]["pv"]["profile"]["values"]}
-    theirs = peer("run_pypsa_tariff.py", given | {"rate": json.loads(_RATE.read_text("utf-8"))})
-    seconds, ours = sorted((_sized(tariff_study()) for _ in range(3)), key=lambda run: run[0])[1]
-    for cost in (ours["annual_cost"], theirs["annual_cost"]):
-        require_close("annual cost", cost, _REFERENCE_COST, 1e-4 * _REFERENCE_COST)
-    peer_seconds = theirs["process_seconds"]
+    given["rate"] = json.loads(_RATE.read_text("utf-8"))
+    ours: dict[str, float] = {}
+
+    def checked(seconds: float, figures: dict[str, float]) -> float:
+        require_close("annual cost", figures["annual_cost"], _REFERENCE_COST, 1e-4 * _REFERENCE_COST)
+        ours.update(figures)
+        return seconds
+
+    def peer_run() -> float:
+        theirs = peer("run_pypsa_tariff.py", given)
+        return checked(theirs["process_seconds"], theirs)
+
+    peer_seconds, seconds = medians(peer_run, lambda: checked(*_sized(tariff_study())))
     told = f"{seconds:.1f} s, {ours['annual_cost']:,.0f}", f"PyPSA with HiGHS: {peer_seconds:.0f} s"
     yield Row("9. PV and a battery against a tariff", *told, peer_seconds / seconds, 3)
     longer, ours = _sized(tariff_study(4))

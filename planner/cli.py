@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs, so that `planner --help` is quick."""
 
+import atexit
 import gc
 import io
 import json
@@ -42,7 +43,9 @@ class _Commands(click.Group):
     """Turns faults into messages and exit statuses."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(50_000)  # at the usual rate, looking for garbage among all the modules takes half a second
+        # Looking for garbage among all the modules, at the usual rate and again at the exit, takes most of a second.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # cron's locale may be plain ASCII
         for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"):

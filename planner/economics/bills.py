@@ -25,7 +25,9 @@ class Tiers(NamedTuple):
 
     def cost(self, amounts: Floats) -> Floats:
         """Of an amount for each bill and period."""
-        return np.asarray((np.diff(np.minimum(self.ceilings, amounts[..., None]), prepend=0) * self.prices).sum(-1))
+        parts = np.minimum(self.ceilings, amounts[..., None])
+        parts[..., 1:] -= parts[..., :-1].copy()
+        return np.asarray((parts * self.prices).sum(-1))
 
     def shared_cost(self, amounts: Floats) -> Floats:
         """By bill, where the periods fill the tiers together, each by its share of the whole."""

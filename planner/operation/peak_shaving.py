@@ -1,7 +1,7 @@
 """A rule that lowers a site's bill and cannot see ahead.
 
-Each week it takes the settings that would have cost least if the last four weeks of load and output had come again,
-under the prices of the month. In between it acts on the present step alone.
+Three times a month it takes the settings that would have cost least if the last four weeks of load and output had
+come again, under the prices of the month. In between it acts on the present step alone.
 """
 
 from dataclasses import dataclass, replace
@@ -21,14 +21,15 @@ from planner.scenarios.horizons import Horizon
 from planner.system.system import System
 
 _MEMORY_DAYS = 28
-_FIRST_REVIEWS = (0, 1, 2, 4)
+_REVIEW_DAYS = 11
+_FIRST_REVIEWS = (0, 1, 2, 4, 7)
 """Days from the start, when there is still little to learn from."""
 _LOAD_SHARES = (0.95, 1.05, 1.15)
 """Settings are tried on lower and higher loads, so that they keep a margin."""
 _UNSERVED_PER_MWH = 1e7
 _REACHES = (1.0, 0.25, 0.08, 0.025)
 """Of a move, as a share of a setting's range. Within a month only the last two are tried."""
-_MOVES = np.array([-1.0, -0.67, -0.33, 0.33, 0.67, 1.0])
+_MOVES = np.array([-1.0, -0.5, 0.5, 1.0])
 
 
 def shave_peaks(system: System, horizon: Horizon, economics: Economics) -> Schedule:
@@ -71,7 +72,10 @@ class _Site:
         made = []
         for begin, close in pairwise(months):
             peaks_mw[:] = 0
-            reviews = {*range(begin, close, 7 * self.day), *(first + days * self.day for days in _FIRST_REVIEWS)}
+            reviews = {
+                *range(begin, close, _REVIEW_DAYS * self.day),
+                *(first + days * self.day for days in _FIRST_REVIEWS),
+            }
             for now, then in pairwise([*sorted(one for one in reviews if begin <= one < close), close]):
                 if now - first >= self.day:
                     reaches = _REACHES if now == begin or now - first <= 7 * self.day else _REACHES[2:]

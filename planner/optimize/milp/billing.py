@@ -11,12 +11,12 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from pyomo import core as pyo
 
 from planner.core.arrays import Floats, Ints
 from planner.economics.bills import Bills, Tiers, terms_of
 from planner.economics.tariff_bounds import Shared, least_prices
 from planner.optimize.milp.blocks import each, forbid_overlap, series, weighted
+from planner.optimize.milp.modelling import pyo
 from planner.optimize.milp.trade import Trade
 from planner.scenarios.horizons import Horizon
 from planner.scenarios.metering import Readings

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo import core as pyo
 
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
+from planner.optimize.milp.modelling import pyo
 from planner.optimize.milp.trade import Trade
 from planner.scenarios.horizons import Horizon
 from planner.system.converter import Converter

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, Var
-from pyomo.core.expr import LinearExpression
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.optimize.milp.limits import NO_DEADLINE, Deadline
+from planner.optimize.milp.modelling import LinearExpression, generate_standard_repn, pyo
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +54,10 @@ def _terms(expression: Any) -> tuple[float, Sequence[Any], Sequence[float]]:
 
 def compile_model(model: Any, deadline: Deadline = NO_DEADLINE) -> Compiled:
     """Unlike Pyomo's own compiler, this keeps unused variables and the rows of each constraint together."""
-    variables = [member for variable in model.component_objects(Var) for member in variable.values()]
+    variables = [member for variable in model.component_objects(pyo.Var) for member in variable.values()]
     place = {id(member): index for index, member in enumerate(variables)}
     starts, columns, values, limits, spans = [0], list[int](), list[float](), list[tuple[float, float]](), {}
-    for constraint in model.component_objects(Constraint, active=True):
+    for constraint in model.component_objects(pyo.Constraint, active=True):
         deadline.check()
         first = len(limits)
         for row in constraint.values():
@@ -70,7 +68,7 @@ def compile_model(model: Any, deadline: Deadline = NO_DEADLINE) -> Compiled:
             starts.append(len(columns))
             limits.append((-np.inf if low is None else low - constant, np.inf if high is None else high - constant))
         spans[id(constraint)] = slice(first, len(limits))
-    offset, members, factors = _terms(next(model.component_data_objects(Objective, active=True)).expr)
+    offset, members, factors = _terms(next(model.component_data_objects(pyo.Objective, active=True)).expr)
     cost = np.zeros(len(variables))
     np.add.at(cost, [place[id(member)] for member in members], factors)
     bounds = np.array([(member.value,) * 2 if member.fixed else member.bounds for member in variables], float)

@@ -6,8 +6,6 @@ import sys
 from typing import Any
 
 import numpy as np
-from pyomo import core as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Floats
 from planner.economics.costs import asset_as_built, asset_of, yearly_cost
@@ -15,6 +13,7 @@ from planner.optimize.milp import blocks
 from planner.optimize.milp.billing import BillBlock
 from planner.optimize.milp.blocks import Extent, Leakage, each, weighted
 from planner.optimize.milp.limits import Deadline
+from planner.optimize.milp.modelling import PauseGC, pyo
 from planner.optimize.milp.requirements import add_requirements, breach
 from planner.optimize.milp.trade import Trade, trade_within
 from planner.optimize.problem import Sizing

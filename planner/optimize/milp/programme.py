@@ -7,8 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo import core as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.economics.bills import bills
@@ -18,6 +16,7 @@ from planner.optimize.milp.billing import Switch
 from planner.optimize.milp.limits import NO_DEADLINE, Deadline
 from planner.optimize.milp.matrix import Compiled, Matrix, compile_model
 from planner.optimize.milp.model import SAG_UNIT_STEPS, build_model
+from planner.optimize.milp.modelling import PauseGC, pyo
 from planner.optimize.milp.requirements import Breach
 from planner.optimize.problem import Sizing
 from planner.scenarios.horizons import Horizon

@@ -2,10 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from pyomo import core as pyo
-
 from planner.optimize.milp import blocks
 from planner.optimize.milp.blocks import each, series, weighted
+from planner.optimize.milp.modelling import pyo
 from planner.optimize.problem import Sizing
 
 

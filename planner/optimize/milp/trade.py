@@ -37,6 +37,7 @@ def trade_within(problem: Sizing, least: Floats, most: Floats) -> Trade:
     if not (horizon.meter and np.isfinite(most).all()):
         return trade
     largest = problem.system(most)
+    has_tiers = any(len(tiers) > 1 for tiers in horizon.meter.tariff.energyratestructure)
     stores = [store for store in largest.storage if store.is_present]
     drawn_mw = sum(store.charge_limit_mw for store in stores) / (horizon.bus.efficiency if horizon.bus else 1)
     beyond_units_mw = horizon.load_mw - sum(unit.total_mw for unit in largest.units)
@@ -45,7 +46,7 @@ def trade_within(problem: Sizing, least: Floats, most: Floats) -> Trade:
         most_bought_mw=np.clip(horizon.load_mw + drawn_mw - _free_mw(problem, least), 0, trade.most_bought_mw),
         most_sold_mw=np.clip(horizon.load_mw * problem.may_shed - lacking_mw, 0, trade.most_sold_mw),
         lacking_mw=np.maximum(lacking_mw, 0),
-        frugal_mw=_frugal_mw(problem, largest, beyond_units_mw),
+        frugal_mw=_frugal_mw(problem, largest, beyond_units_mw) if has_tiers else none,
         stored_mwh=sum(store.usable_share * store.energy_mwh for store in stores),
     )
 

@@ -4,12 +4,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo import core as pyo
 from scipy import sparse
 
 from planner.core.arrays import Floats
 from planner.optimize.milp.highs import Program
 from planner.optimize.milp.matrix import compile_model
+from planner.optimize.milp.modelling import pyo
 from planner.optimize.siting.problem import SLACK, Siting
 
 
