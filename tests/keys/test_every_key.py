@@ -43,8 +43,8 @@ REFUSED = {
     "storage-sizing": {"Unit.maintenance_weeks", "Unit.life_running_h", "Storage.life_cycles"},
     "wind-siting": {"Site.weibull"},
 }
-QUICK = ("adequacy", "distribution", "weather")
-"""The other kinds schedule or search some hundred times, which `make trials` has the time for."""
+QUICK = ("distribution", "weather")
+"""The other kinds simulate, schedule or search some hundred times, which `make trials` has the time for."""
 MOST_ROWS = 4
 """Further rows of a table only give the same keys again."""
 BY_METHOD = ("Unit", "Storage.", "Operation", "GridTie")

@@ -56,7 +56,11 @@ def share_holding(estimates, truth):
 
 @pytest.mark.parametrize(
     "sampling",
-    [Sampling(target_error=0.05), Sampling(years=2000), Sampling(years=2000, variance_reduction=False)],
+    [
+        pytest.param(Sampling(target_error=0.05), marks=pytest.mark.trial),
+        Sampling(years=2000),
+        Sampling(years=2000, variance_reduction=False),
+    ],
     ids=["to a target", "fixed", "plain"],
 )
 def test_intervals_hold_the_exact_value_where_outages_are_rare(sampling):

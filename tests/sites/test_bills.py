@@ -66,6 +66,8 @@ def within_sam(rate, sells):
         first = rate["demandratestructure"][0]
         rate["demandratestructure"][1] = [tier | {"rate": 1.5 * tier["rate"] ** 0.9} for tier in first]
         rate.pop("lookbackpercent", None)
+    if rate.get("minchargeunits") == "$/year" and "lookbackrange" in rate:  # December would settle the first months
+        rate["lookbackrange"] = 11
     if not sells:
         rate["dgrules"] = "Net Metering"
     for own in energy:

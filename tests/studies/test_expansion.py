@@ -104,7 +104,11 @@ def test_many_small_units_that_fail():
 
 
 @pytest.mark.parametrize(
-    "goal", [{"economics": {"lost_load_per_mwh": 1e4}}, {"objectives": {"reliability": {"eens_mwh": 4e-4}}}]
+    "goal",
+    [
+        pytest.param({"economics": {"lost_load_per_mwh": 1e4}}, marks=pytest.mark.trial),
+        {"objectives": {"reliability": {"eens_mwh": 4e-4}}},
+    ],
 )
 def test_a_rare_shortfall_that_matters_is_not_missed(goal):
     """All three are out with a chance of 8e-6, which loses 8e-4 MWh a pass and costs 70,080 a year."""
