@@ -11,7 +11,7 @@ from planner.system.system import System
 
 _RUNNING_PARTS = ("fuel", "operation", "emission")
 _MOST_STATES = 4
-_RARE = 2e-3
+_RARE = 1e-4
 
 
 def outage_costs(system: System, horizon: Horizon, economics: Economics, all_in: Accounts) -> dict[str, float]:

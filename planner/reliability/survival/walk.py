@@ -90,9 +90,16 @@ def _walk(
         energy[store] = site.held[start, store]
     step, end = start, start - start % site.period + site.period
     firm_mw = tanked_mw = least_mw = 0.0
-    review = 0
+    review = counted = 0
+    sum_mw = sum_squared_mw = 0.0
+    has_least = False
+    for least in fuel.least_mw:
+        has_least |= least > 0
     for passed_steps in range(steps):
         if passed_steps >= review:
+            if counted:
+                _burn_at_once(fuel, sets, counted, sum_mw / tanked_mw, sum_squared_mw / tanked_mw**2)
+                counted, sum_mw, sum_squared_mw = 0, 0.0, 0.0
             firm_mw, tanked_mw, least_mw, review = _review(fuel, fates, row, sets, passed_steps)
         wind_mw = pv_mw = out_mw = in_mw = 0.0
         for plant in range(site.first_pv):
@@ -116,8 +123,11 @@ def _walk(
 
         wanted_mw = net_mw - out_mw if site.stores_first else net_mw + in_mw
         output_mw = min(max(wanted_mw, least_mw), firm_mw + tanked_mw)
-        if tanked_mw:
-            _burn(fuel, sets, output_mw - firm_mw, tanked_mw)
+        from_tanks_mw = max(output_mw - firm_mw, 0.0)
+        if tanked_mw and has_least:
+            _burn(fuel, sets, from_tanks_mw, tanked_mw)
+        elif tanked_mw:
+            counted, sum_mw, sum_squared_mw = counted + 1, sum_mw + from_tanks_mw, sum_squared_mw + from_tanks_mw**2
         asked_mw = min(max(net_mw - output_mw, -in_mw), out_mw)
         if site.is_dc:
             asked_mw = on_the_bus(site.bus, pv_mw, asked_mw)
@@ -175,3 +185,13 @@ def _burn(fuel: Fuel, sets: _Sets, output_mw: float, tanked_mw: float) -> None:
         able_mw = sets.able_mw[unit]
         if able_mw:
             sets.fuel[unit] -= _litres(fuel, unit, min(max(share * able_mw, fuel.least_mw[unit]), able_mw))
+
+
+@inlined
+def _burn_at_once(fuel: Fuel, sets: _Sets, steps: int, shares: float, squared_shares: float) -> None:
+    """The same for all steps since the last review, from their sums. That is quicker, if no unit has a least output."""
+    for unit in range(len(sets.fuel)):
+        able_mw = sets.able_mw[unit]
+        if able_mw:
+            by_output = fuel.per_mw[unit] * shares + fuel.per_square_mw[unit] * able_mw * squared_shares
+            sets.fuel[unit] -= steps * fuel.no_load[unit] + by_output * able_mw
