@@ -7,6 +7,10 @@ import pytest
 from scipy.stats import binom
 
 import planner
+from planner.batch.checking import open_study
+from planner.optimize.milp.dispatch import schedule_of
+from planner.optimize.milp.limits import NO_DEADLINE
+from planner.studies.hybrid_sizing.inputs import prepare
 from tests.proofs.dice import CASES
 from tests.support import figures
 
@@ -179,3 +183,10 @@ def test_a_probability_that_nothing_allowed_reaches_is_infeasible():
     results = run(sizing({"diesel": SETS | {"om_per_kw_year": 50, "max_kw": 300}}, 0.99))
     assert results.info["status"] == "infeasible"
     assert figures(results)["diesel_capacity"].value == pytest.approx(0.3)
+
+
+def test_a_trial_battery_without_power_holds_nothing():
+    """A search that is cut short may end on such a design, which a preference for full stores would fill."""
+    config = open_study(sizing({"battery": {"om_per_kw_year": 40, "om_per_kwh_year": 20}}, 0.9)).case("base").config
+    year = schedule_of(prepare(config).problem, np.array([0.0, 2.0]), 0.01, NO_DEADLINE)
+    assert not year.schedule.energy_mwh.any()

@@ -206,6 +206,7 @@ class Programme:
             charge_mw[row], discharge_mw[row] = values(f"store[{row}].charge_mw"), values(f"store[{row}].discharge_mw")
             sag_mwh = values(Breach("min_soc", row)) * SAG_UNIT_STEPS * horizon.step_h
             energy_mwh[row] = values(f"store[{row}].usable_mwh") + store.kept_soc * store.capacity_mwh - sag_mwh
+            energy_mwh[row] *= store.is_present  # one without power may be full in the model, and is not built
         return Schedule(
             horizon,
             unit_mw=unit_mw,
