@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.scenarios.metering import Meter, by_slot
+from planner.scenarios.metering import SLOTS, Meter, by_slot
 from planner.system.tariff import KW_PER_HP, DemandStructure, EnergyTier
 
 CHARGES = ("energy_charge", "demand_charge", "fixed_charge", "minimum_charge")
 _USUAL_LOOKBACK = 11
-_SLOTS_OF_A_CREDIT = [0, 5, 11, 17, *range(48)]
+_SLOTS_OF_A_CREDIT = [0, 5, 11, 17, *range(SLOTS)]
 """Where a period ends with its season, its credits go to the one that next has the first of these hours that it had."""
 
 

@@ -73,6 +73,10 @@ class Deadline:
     def within(self, seconds: float) -> "Deadline":
         return replace(self, improving=min(self.improving, time.time() + seconds))
 
+    def with_patience(self) -> "Deadline":
+        """For closing the last of a gap: the user's limit or, without one, `PATIENCE_S` from now."""
+        return self if self.is_set else self.within(PATIENCE_S)
+
     def sparing(self, seconds: float) -> "Deadline":
         return replace(self, improving=self.improving - seconds)
 

@@ -39,9 +39,11 @@ def curve_error(programme: Programme, x: Floats) -> float:
 
 def tariff_error(programme: Programme, x: Floats, accounts: Accounts) -> float:
     """What the true bills cost a year more than the model's."""
+    if not programme.problem.horizon.meter:
+        return 0.0
     x = programme.tidied(x)
     error = accounts.total - modelled_cost(programme, x, accounts) - curve_error(programme, x)
-    return error if programme.problem.horizon.meter and error > 1e-7 * abs(accounts.total) else 0.0
+    return error if error > 1e-7 * abs(accounts.total) else 0.0
 
 
 def review(programme: Programme, x: Floats) -> tuple[System, Schedule, Accounts]:

@@ -14,7 +14,7 @@ from planner.optimize.milp.benders import ROUNDING, cutting_planes, first_penalt
 from planner.optimize.milp.dispatch import dispatch_designs, is_small
 from planner.optimize.milp.hard_bills import Narrowing, at_design, improved_nearby, is_approximate
 from planner.optimize.milp.highs import Program
-from planner.optimize.milp.limits import PATIENCE_S, Deadline, Limits, Stopped, relative_gap
+from planner.optimize.milp.limits import Deadline, Limits, Stopped, relative_gap
 from planner.optimize.milp.master import Master
 from planner.optimize.milp.programme import Programme, build_programme
 from planner.optimize.milp.recourse import Recourse
@@ -162,18 +162,14 @@ def _in_stages(
     is_hard = is_sound and programme.has_a_hard_bill and len(programme.problem.horizon) > _FEW_STEPS
     # Above the ceiling, the search is made again in a larger room.
     if is_hard and relative_gap(programme.cost(x), bound) > gap + 10 * ROUNDING and programme.cost(x) <= ceiling:
-        x, bound = _under_a_hard_bill(
-            programme, x, bound, gap, deadline if deadline.is_set else deadline.within(PATIENCE_S)
-        )
+        x, bound = _under_a_hard_bill(programme, x, bound, gap, deadline.with_patience())
     value = programme.cost(x) if is_sound else math.inf
     may_help = (
         (is_small([programme]) or deadline.is_set) and not is_hard if is_sound else is_relaxation_sound or insists
     )
     if relative_gap(value, bound) > gap + 10 * ROUNDING and deadline.left and may_help:
         engine = highs_engine([programme], [1.0], [x] if is_sound else [])
-        whole = solve_whole(
-            [programme], [1.0], engine, gap, deadline if deadline.is_set else deadline.within(PATIENCE_S)
-        )
+        whole = solve_whole([programme], [1.0], engine, gap, deadline.with_patience())
         if whole.value < value:
             x, value = whole.solutions[0], whole.value
         if whole.bound < math.inf:

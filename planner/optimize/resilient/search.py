@@ -1,4 +1,4 @@
-"""A compass search over the sizes (Kolda, Lewis and Torczon 2003).
+"""A compass search over the sizes.
 
 Each design is run at its least cost, and its battery then gets the least backup energy with which it survives.
 """

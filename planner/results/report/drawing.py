@@ -1,5 +1,6 @@
 """What all plots share: their style, and how they become files."""
 
+import calendar
 import io
 import logging
 import warnings
@@ -82,6 +83,13 @@ def legend(figure: "Figure", axes: Any) -> None:
         entry_width = max(map(len, labels)) + 4
         columns = max(_LEGEND_WIDTH_CHARACTERS // entry_width, 1)
         figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), columns))
+
+
+def month_by_hour(figure: "Figure", axes: Any, values: Any, label: str, **colouring: Any) -> None:
+    """A map of 12 rows of 24 values, with January at the top."""
+    figure.colorbar(axes.pcolormesh(range(25), range(13), values, **colouring), label=label)
+    axes.set_yticks([month + 0.5 for month in range(12)], list(calendar.month_abbr)[1:])
+    axes.set_ylim(12, 0)
 
 
 def draw_all(plots: Iterable[Plot], view: View) -> Iterator[Drawn]:

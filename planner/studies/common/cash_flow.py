@@ -38,9 +38,10 @@ class CashFlow:
 
     @classmethod
     def of(cls, year: Year, timeline: Timeline, economics: Economics) -> "CashFlow":
-        ends = year_ends(economics)
-        lumps = [one for asset in year.accounts(economics).assets.values() for one in _payments(asset, economics)]
-        each = [year.between(timeline, economics, begin, end) for begin, end in pairwise(ends.tolist())]
+        ends, accounts = year_ends(economics), year.accounts(economics)
+        lumps = [one for asset in accounts.assets.values() for one in _payments(asset, economics)]
+        years = (year.between(timeline, economics, begin, end) for begin, end in pairwise(ends.tolist()))
+        each = [accounts if one is year else one.accounts(economics) for one in years]
         return cls(lumps, ends, {part: np.array([one.part(part) for one in each]) for part in _RUNNING_PARTS})
 
     def less(self, other: "CashFlow") -> "CashFlow":

@@ -1,11 +1,8 @@
 """The plot of when supply falls short."""
 
-import calendar
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from planner.results.report.drawing import plot
+from planner.results.report.drawing import month_by_hour, plot
 from planner.results.report.view import View
 
 if TYPE_CHECKING:
@@ -18,8 +15,6 @@ def risk_by_month_and_hour(figure: "Figure", view: View) -> str | None:
     if not risk.any():
         return None
     axes = figure.subplots()
-    mesh = axes.pcolormesh(np.arange(25), np.arange(13), risk, cmap="OrRd", vmin=0)
-    figure.colorbar(mesh, label="LOLE (h/yr)")
-    axes.set_yticks(np.arange(12) + 0.5, list(calendar.month_abbr)[1:])
-    axes.set(xlabel="Hour of the day (h)", xticks=range(0, 25, 3), ylim=(12, 0))
+    month_by_hour(figure, axes, risk, "LOLE (h/yr)", cmap="OrRd", vmin=0)
+    axes.set(xlabel="Hour of the day (h)", xticks=range(0, 25, 3))
     return "When supply falls short."

@@ -9,9 +9,8 @@ from planner.core.calendar import Timeline
 from planner.core.estimate import Estimate
 from planner.economics.ageing import aged
 from planner.economics.costs import Economics
-from planner.operation.checker import verify
 from planner.operation.peak_shaving import shave_peaks
-from planner.operation.rules import beginning_at, emptied, follow_rule, unfollowed_keys
+from planner.operation.rules import beginning_at, follow_rule, unfollowed_keys, verify_rule
 from planner.optimize.milp.limits import Deadline, OutOfTime
 from planner.results.outcome import Outcome
 from planner.scenarios.horizons import Horizon
@@ -62,7 +61,7 @@ def without_foresight(best: Year, economics: Economics, deadline: Deadline) -> Y
     if system.operation.storage_end == "cyclic":
         system = beginning_at(system, best.schedule.energy_mwh[:, -1])
     schedule = shave_peaks(system, horizon, economics)
-    verify(emptied(system) if horizon.recurs else system, schedule, end="free")
+    verify_rule(system, horizon, schedule)
     return Year(best.system, schedule, converter=best.converter)
 
 

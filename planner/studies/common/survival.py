@@ -1,6 +1,5 @@
 """The figures, tables and plot of surviving an outage."""
 
-import calendar
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ from planner.core.dates import DAY_MINUTES, month_of
 from planner.reliability.survival.assessment import Survival
 from planner.results.metrics import Metric
 from planner.results.outcome import Outcome, estimate_columns, from_rows
-from planner.results.report.drawing import BLUE, GREY, plot
+from planner.results.report.drawing import BLUE, GREY, month_by_hour, plot
 from planner.results.report.view import View
 from planner.scenarios.horizons import Horizon
 
@@ -55,8 +54,6 @@ def survival_by_length_and_start(figure: "Figure", view: View) -> str:
     )
 
     by_start = view.tables["survival_by_month_hour"]["survival_probability"].to_numpy().reshape(12, 24)
-    mesh = right.pcolormesh(np.arange(25), np.arange(13), 100 * by_start, cmap="cividis")
-    figure.colorbar(mesh, label="Whole outage (%)")
-    right.set_yticks(np.arange(12) + 0.5, list(calendar.month_abbr)[1:])
-    right.set(xlabel="Hour in which it begins (h)", xticks=range(0, 25, 6), ylim=(12, 0))
+    month_by_hour(figure, right, 100 * by_start, "Whole outage (%)", cmap="cividis")
+    right.set(xlabel="Hour in which it begins (h)", xticks=range(0, 25, 6))
     return "The chance of carrying the critical load, by the length of the outage and by when it begins."

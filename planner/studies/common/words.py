@@ -9,7 +9,7 @@ def proven_gap(view: View) -> str:
     gap = view.row("gap")["value"]
     if gap < 1e-9:
         return "proven optimal"
-    return f"proven to be within {rounded(100 * gap, digits=2)} % of the best possible"
+    return f"proven to be within {_percent(gap)} of the best possible"
 
 
 def of_the_site(view: View) -> str:
@@ -17,8 +17,8 @@ def of_the_site(view: View) -> str:
     return "".join(f" {sentence}" for part in (_bill, _saving, _foresight, _survival) if (sentence := part(view)))
 
 
-def _percent(share: float, digits: int = 2) -> str:
-    return f"{rounded(100 * share, digits=digits)} %"
+def _percent(share: float) -> str:
+    return f"{rounded(100 * share, digits=2)} %"
 
 
 def _bill(view: View) -> str:

@@ -60,7 +60,7 @@ class Year:
         )
         return replace(self, schedule=replace(self.schedule, horizon=horizon))
 
-    def between(self, timeline: Timeline, economics: Economics, begin: float, end: float) -> Accounts:
-        """The costs a year from one time of the project to another, within one of its years."""
+    def between(self, timeline: Timeline, economics: Economics, begin: float, end: float) -> "Year":
+        """At the prices from one time of the project to another, within one of its years. Itself, if all are alike."""
         worth = share_of_year(timeline, begin, end) if has_years_in_order(timeline, economics) else None
-        return self.repriced(worth, rises_in_year(economics, int(begin), len(timeline))).accounts(economics)
+        return self.repriced(worth, rises_in_year(economics, int(begin), len(timeline)))

@@ -10,7 +10,7 @@ from planner.core.arrays import Ints
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.optimize.evolutionary.single import search
-from planner.optimize.milp.limits import PATIENCE_S, Deadline, Stopped, relative_gap
+from planner.optimize.milp.limits import Deadline, Stopped, relative_gap
 from planner.optimize.siting.exact import Bounded, best_plan, conflict, derated_bound
 from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting
@@ -73,7 +73,7 @@ def _bounded_plan(study: WindSitingStudy, prepared: Prepared, siting: Siting, de
     gap = study.solver.gap
     if study.solver.method != "exact":
         return derated_bound(siting, gap, deadline)
-    deadline = deadline if deadline.is_set else deadline.within(PATIENCE_S)
+    deadline = deadline.with_patience()
     found = best_plan(siting, gap, deadline)
     if not any(plant.is_present and plant.unavailability for plant in study.system.plants):
         return found
