@@ -5,7 +5,7 @@ import sys
 from threadpoolctl import threadpool_limits
 
 import planner
-from benchmarks import adequacy, expansion, microgrid, records, searches, sites, sizing
+from benchmarks import adequacy, expansion, microgrid, records, searches, sites, sizing, temperature
 from planner.core.context import available_cores
 
 PROBLEMS = {
@@ -21,6 +21,7 @@ PROBLEMS = {
     "survival": sites.survival,
     "gmlc": expansion.gmlc,
     "areas": adequacy.areas,
+    "temperature": temperature.new_england,
     "siting": searches.siting,
     "memory": adequacy.memory,
     "sweep": adequacy.sweep_memory,

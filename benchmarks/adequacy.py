@@ -19,8 +19,8 @@ BATTERY = {"name": "battery", "power_mw": 200, "energy_mwh": 800, "charge_effici
 
 
 class Problem:
-    def __init__(self, system: Any) -> None:
-        self.config, self.inputs = prepared({"study": "adequacy", "system": system})
+    def __init__(self, system: Any, weather: Any = None) -> None:
+        self.config, self.inputs = prepared({"study": "adequacy", "system": system, "weather": weather or {}})
         self.run(years=1000)
 
     def run(self, workers: int = 1, seed: int = 1, **sampling: Any) -> Simulated:

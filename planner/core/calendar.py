@@ -121,6 +121,12 @@ class Timeline:
         return [[slice(first, end) for first, end in pairwise(of_lap.tolist())] for of_lap in edges]
 
     @cached_property
+    def year(self) -> Ints:
+        """For each step: its place among the `year_steps` of all laps."""
+        lengths = [year.stop - year.start for lap in self.year_steps for year in lap]
+        return np.repeat(np.arange(len(lengths)), lengths)
+
+    @cached_property
     def elapsed_years(self) -> Floats:
         """From the start of a lap to the start of each of its steps, and to its end."""
         at_edges = np.minimum(np.arange(len(self._lap_edges)), self.lap_years)

@@ -117,15 +117,20 @@ class Sizing:
 
 def split_ramping(system: System) -> System:
     """Like units are scheduled as a count, but ramps need each one's own output."""
-    units: list[Unit] = []
+    units, renamed = list[Unit](), dict[str, list[str]]()
     for unit in system.units:
         if unit.has_ramps and unit.count > 1:
             units += [_one_of(unit, copy) for copy in range(unit.count)]
+            renamed[unit.name] = [one.name for one in units[-unit.count :]]
         else:
             units.append(unit)
-    return system.model_copy(update={"units": tuple(units)})
+    return system.with_members(renamed).model_copy(update={"units": tuple(units)})
 
 
 def _one_of(unit: Unit, copy: int) -> Unit:
-    own = {"name": f"{unit.name} #{copy + 1}", "count": 1, "maintenance_weeks": (unit.weeks_out(copy),), "site": ()}
-    return unit.model_copy(update=own)
+    own = {
+        "name": f"{unit.name} #{copy + 1}",
+        "count": 1,
+        "maintenance_weeks": (unit.weeks_out(copy),),
+    }
+    return unit.model_copy(update=own | {"site": (unit.site_of(copy),) if unit.site else ()})

@@ -5,6 +5,7 @@ from planner.economics.costs import Economics
 from planner.economics.usage import take_ownership
 from planner.operation.usage import take_scheduled_store
 from planner.optimize.candidates import BatteryCandidate
+from planner.optimize.targets import KEYS, ByArea, Reliability
 from planner.system.running import Running
 from planner.system.system import System
 
@@ -30,3 +31,11 @@ def take_battery(usage: Usage, battery: BatteryCandidate, economics: Economics) 
     usage.take(battery, "max_mw", "max_mwh")
     take_scheduled_store(usage, battery)
     take_ownership(usage, battery, economics.convention)
+
+
+def take_limits(usage: Usage, target: Reliability) -> None:
+    usage.take(target, *KEYS.values())
+    if isinstance(target, ByArea):
+        usage.take(target, "area")
+        for limits in target.areas:
+            take_limits(usage, limits)

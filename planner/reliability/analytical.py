@@ -1,15 +1,16 @@
 """Adequacy indices by convolution, without sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.estimate import Estimate
 from planner.reliability import plant_states
-from planner.reliability.outage_table import OutageTable, TooManyStates, bounding_tables, exact_table, machines_of
-from planner.reliability.periods import Periods, split_by_maintenance
+from planner.reliability.outage_table import OutageTable, TooManyStates, exact_table, machines_of
+from planner.reliability.periods import Periods, periods_of
 from planner.reliability.plant_states import JointStates
+from planner.reliability.struck import Struck, struck_systems
 from planner.scenarios.scenario import Scenario
 from planner.system.system import System
 
@@ -35,60 +36,97 @@ class Convolved:
         return _bounded(self.shortfall_sides_mw @ hours)
 
 
-def convolve(system: System, scenario: Scenario) -> Convolved:
-    """The indices of the system without its storage.
+@dataclass(frozen=True, eq=False)
+class Convolution:
+    """The risk of a system without its storage, with the tables that it takes.
 
-    They are exact unless the units' or the plants' states are too many to list. Then capacities are
+    It is exact unless the units' or the plants' states are too many to list. Then capacities are
     put on a grid, and the indices carry the bounds that rounding up and down proves.
     """
-    timeline = scenario.timeline
-    periods = split_by_maintenance(system.suppliers, timeline.week)
-    levels, joint = _risk_by_level(system, periods, scenario.load_mw, scenario.output)
-    multipliers, weights = np.array(system.load.levels).T
-    risk = np.tensordot(weights, levels, 1)
-    day_starts = np.flatnonzero(np.diff(timeline.day, prepend=-1))
-    daily_peak = weights @ np.maximum.reduceat(levels[:, :, 0], day_starts, axis=2).sum(axis=2)
-    lole, eens = (_bounded(risk[:, row].sum(axis=1) * timeline.step_h / timeline.years) for row in (0, 1))
-    demand = float(scenario.load_mw.sum()) * timeline.step_h / timeline.years
-    indices = {"lole": lole, "lole_daily_peak": _bounded(daily_peak / timeline.years), "eens": eens}
-    indices["neens"] = eens.scaled(1e6 / demand if demand else 0.0)
-    notes = []
-    if joint is None or not periods.is_exact:
-        notes.append("the states are too many to list, so the indices carry bounds and lolf_continuous is left out")
-    else:
-        between = [_onsets_between_steps(periods, joint, scenario, multiplier) for multiplier in multipliers]
-        onsets = float(risk[0, 2].sum() * timeline.step_h + weights @ between) / timeline.years
-        if np.isfinite(onsets):
-            indices["lolf_continuous"] = Estimate(onsets)
-        else:
-            notes.append("lolf_continuous is left out: it needs a repair time beside each outage rate")
-        if onsets > 0:
-            indices["event_duration_continuous"] = Estimate(lole.value / onsets)
-    return Convolved(indices, risk[0, 0], risk[0, 1], notes, risk[:, 1])
+
+    scenario: Scenario
+    states: list[Struck]
+    periods: list[Periods]
+    """For each of the states."""
+
+    @classmethod
+    def of(cls, system: System, scenario: Scenario) -> "Convolution":
+        states = struck_systems(system)
+        return cls(scenario, states, [periods_of(state.system.suppliers, scenario) for state in states])
+
+    def with_plants_of(self, system: System) -> "Convolution":
+        """For a system that has the same units."""
+        return replace(self, states=struck_systems(system))
+
+    @property
+    def tables(self) -> int:
+        return sum(len(periods.resting) for periods in self.periods)
+
+    @property
+    def _levels(self) -> Floats:
+        return np.array(self.states[0].system.load.levels).T
+
+    def _risk(self, load_mw: Floats, firm_mw: float = 0.0) -> Floats:
+        return _over_states(self.states, self.periods, load_mw, self.scenario.output, firm_mw)
+
+    def _sums(self, levels: Floats) -> dict[str, Estimate]:
+        timeline, weights = self.scenario.timeline, self._levels[1]
+        risk = np.tensordot(weights, levels, 1)
+        day_starts = np.flatnonzero(np.diff(timeline.day, prepend=-1))
+        daily_peak = weights @ np.maximum.reduceat(levels[:, :, 0], day_starts, axis=2).sum(axis=2)
+        lole, eens = (_bounded(risk[:, row].sum(axis=1) * timeline.step_h / timeline.years) for row in (0, 1))
+        return {"lole": lole, "lole_daily_peak": _bounded(daily_peak / timeline.years), "eens": eens}
+
+    def shifted(self, scale: float = 1.0, firm_mw: float = 0.0) -> dict[str, Estimate]:
+        """LOLE, EENS and the daily peaks' risk, with the load multiplied, and with capacity added that never fails."""
+        return self._sums(self._risk(self.scenario.load_mw * scale, firm_mw))
+
+    def indices(self) -> Convolved:
+        load_mw, timeline, operation = self.scenario.load_mw, self.scenario.timeline, self.states[0].system.operation
+        levels = self._risk(load_mw)
+        indices, risk = self._sums(levels), np.tensordot(self._levels[1], levels, 1)
+        demand = float(load_mw.sum()) * timeline.step_h / timeline.years
+        indices["neens"] = indices["eens"].scaled(1e6 / demand if demand else 0.0)
+        notes = []
+        if len(risk) > 1:
+            notes.append("the states are too many to list, so the indices carry bounds and lolf_continuous is left out")
+        elif not any(periods.follows_temperature for periods in self.periods):
+            onsets = float(risk[0, 2].sum() * timeline.step_h + self._onsets_between_steps()) / timeline.years
+            if np.isfinite(onsets):
+                indices["lolf_continuous"] = Estimate(onsets)
+            else:
+                notes.append("lolf_continuous is left out: it needs a repair time beside each outage rate")
+            if onsets > 0:
+                indices["event_duration_continuous"] = Estimate(indices["lole"].value / onsets)
+        if operation.reserve_mw or operation.reserve_share:
+            indices["reserve_shortfall"] = self.shifted(1 + operation.reserve_share, -operation.reserve_mw)["lole"]
+        return Convolved(indices, risk[0, 0], risk[0, 1], notes, risk[:, 1])
+
+    def _onsets_between_steps(self) -> float:
+        (multipliers, weights), onsets = self._levels, 0.0
+        for state, periods in zip(self.states, self.periods, strict=True):
+            joint = _joint_states(state.system, len(self.scenario.load_mw))[1]
+            assert joint is not None
+            by_level = [_onsets_between_steps(periods, joint, self.scenario, multiplier) for multiplier in multipliers]
+            onsets += state.probability * float(weights @ by_level)
+        return onsets
 
 
-def shifted_indices(system: System, scenario: Scenario, scale: float, firm_mw: float) -> dict[str, Estimate]:
-    """LOLE and EENS with the load multiplied, and with capacity added that never fails."""
-    timeline, weights = scenario.timeline, np.array([weight for _, weight in system.load.levels])
-    periods = split_by_maintenance(system.suppliers, timeline.week)
-    levels = _risk_by_level(system, periods, scenario.load_mw * scale, scenario.output, firm_mw)[0]
-    risk = np.tensordot(weights, levels, 1).sum(axis=2) * timeline.step_h / timeline.years
-    return {"lole": _bounded(risk[:, 0]), "eens": _bounded(risk[:, 1])}
+def convolve(system: System, scenario: Scenario) -> Convolved:
+    return Convolution.of(system, scenario).indices()
 
 
 def weighted_indices(
     system: System, hours: Floats, paid_hours: Floats, load_mw: Floats, output: Floats
 ) -> dict[str, Estimate]:
-    """LOLE and EENS over undated situations that each last so many hours a year. Maintenance is left out.
+    """LOLE and EENS over undated situations that each last so many hours a year, at constant rates and no maintenance.
 
     `paid_eens` is EENS over the hours that count for money.
     """
-    machines = machines_of(system.suppliers)
-    periods = Periods(machines, [frozenset()], np.zeros(len(hours), np.int64), [bounding_tables(machines)])
+    states, of_step = struck_systems(system), np.zeros(len(hours), np.int64)
+    periods = [Periods(machines_of(state.system.suppliers), [frozenset()], of_step) for state in states]
     weights = np.array([weight for _, weight in system.load.levels])
-    chance, shortfall_mw, _ = np.tensordot(weights, _risk_by_level(system, periods, load_mw, output)[0], 1).swapaxes(
-        0, 1
-    )
+    chance, shortfall_mw, _ = np.tensordot(weights, _over_states(states, periods, load_mw, output), 1).swapaxes(0, 1)
     sums = {"lole": chance @ hours, "eens": shortfall_mw @ hours, "paid_eens": shortfall_mw @ paid_hours}
     return {name: _bounded(sides) for name, sides in sums.items()}
 
@@ -97,48 +135,67 @@ def _bounded(sides: Floats) -> Estimate:
     return Estimate.bounded(float(sides[0]), float(sides.min()), float(sides.max()))
 
 
-def _risk_by_level(
-    system: System, periods: Periods, load_mw: Floats, output: Floats, firm_mw: float = 0.0
-) -> tuple[Floats, JointStates | None]:
+def _over_states(
+    states: list[Struck], periods: list[Periods], load_mw: Floats, output: Floats, firm_mw: float = 0.0
+) -> Floats:
+    """`_risk_by_level`, over the states of the common causes."""
+    total: Floats = np.zeros(1)
+    for state, own in zip(states, periods, strict=True):
+        risk = _risk_by_level(state.system, own, load_mw, output, firm_mw)
+        risk[:, :, 2] = state.probability * risk[:, :, 2] + state.net_rise_per_h * risk[:, :, 0]
+        risk[:, :, :2] *= state.probability
+        total = total + risk
+    return total
+
+
+def _joint_states(system: System, steps: int) -> tuple[list[OutageTable], JointStates | None]:
+    tables, lookups = plant_states.plant_tables(system.plants), steps * len(system.load.levels)
+    return tables, plant_states.joint_states(tables, min(_MAX_LOOKUPS // lookups, _MAX_JOINT_STATES))
+
+
+def _risk_by_level(system: System, periods: Periods, load_mw: Floats, output: Floats, firm_mw: float) -> Floats:
     """`OutageTable.risk` by load level and by side: the value, then its two bounds if it is not exact."""
-    tables, levels = plant_states.plant_tables(system.plants), system.load.levels
-    joint = plant_states.joint_states(tables, min(_MAX_LOOKUPS // (len(load_mw) * len(levels)), _MAX_JOINT_STATES))
-
-    def risk(side: int, load: Floats) -> Floats:
-        if joint is None:
-            return _on_grid(periods, side, system, tables, load, output)
-        return _listed(periods, side, joint, load, output)
-
-    sides = range(1 if joint is not None and periods.is_exact else 3)
-    return np.array([[risk(side, load_mw * multiplier - firm_mw) for side in sides] for multiplier, _ in levels]), joint
+    plants, joint = _joint_states(system, len(load_mw))
+    risk, is_exact = np.empty((len(system.load.levels), 3, 3, len(load_mw))), True
+    for steps, tables in periods.each():
+        sides = 1 if joint is not None and tables[1] is tables[2] else 3
+        is_exact &= sides == 1
+        for level, (multiplier, _) in enumerate(system.load.levels):
+            load, own = load_mw[steps] * multiplier - firm_mw, output[:, steps]
+            risk[level][..., steps] = [
+                _on_grid(tables[side], side, system, plants, load, own)
+                if joint is None
+                else _listed(tables[side], joint, load, own)
+                for side in range(sides)
+            ]
+    return risk[:, :1].copy() if is_exact else risk
 
 
 def _batches(steps: Ints, joint: JointStates) -> list[Ints]:
     return np.array_split(steps, 1 + len(steps) * len(joint.probability) // _BATCH)
 
 
-def _listed(periods: Periods, side: int, joint: JointStates, load_mw: Floats, output: Floats) -> Floats:
+def _listed(table: OutageTable, joint: JointStates, load_mw: Floats, output: Floats) -> Floats:
     """`OutageTable.risk` by step, over every combination of plant states."""
     risk = np.empty((3, len(load_mw)))
-    for period, tables in enumerate(periods.tables):
-        for steps in _batches(periods.steps(period), joint):
-            given_plants = tables[side].risk(load_mw[steps] - joint.available_mw @ output[:, steps])
-            risk[:, steps] = joint.probability @ given_plants
-            # A plant that gives nothing in a step adds terms that cancel, so all can be summed.
-            risk[2, steps] += joint.net_rise_per_h.sum(axis=1) @ given_plants[0]
+    for steps in _batches(np.arange(len(load_mw)), joint):
+        given_plants = table.risk(load_mw[steps] - joint.available_mw @ output[:, steps])
+        risk[:, steps] = joint.probability @ given_plants
+        # A plant that gives nothing in a step adds terms that cancel, so all can be summed.
+        risk[2, steps] += joint.net_rise_per_h.sum(axis=1) @ given_plants[0]
     return np.maximum(risk, 0.0)
 
 
 def _on_grid(
-    periods: Periods, side: int, system: System, tables: list[OutageTable], load_mw: Floats, output: Floats
+    table: OutageTable, side: int, system: System, plants: list[OutageTable], load_mw: Floats, output: Floats
 ) -> Floats:
-    losses = plant_states.plant_losses(system.plants, tables)
+    losses = plant_states.plant_losses(system.plants, plants)
     net_load = load_mw - np.array([plant.capacity_mw * plant.count for plant in system.plants]) @ output
     rounding = (plant_states.SPLIT, plant_states.DOWN, plant_states.UP)[side]
     risk = np.empty((3, len(load_mw)))
     for step, shares in enumerate(np.ascontiguousarray(output.T)):
         lost, probability = plant_states.loss_distribution(losses, shares, _GRID_CELLS, rounding)
-        risk[:, step] = periods.tables[periods.of_step[step]][side].risk(net_load[step] + lost) @ probability
+        risk[:, step] = table.risk(net_load[step] + lost) @ probability
     return risk
 
 
@@ -151,8 +208,8 @@ def _onsets_between_steps(periods: Periods, joint: JointStates, scenario: Scenar
 
     onsets = 0.0
     same = periods.of_step == periods.of_step[before]
-    for period, (table, _, _) in enumerate(periods.tables):
-        for steps in _batches(np.flatnonzero(same & (periods.of_step == period)), joint):
+    for own_steps, (table, _, _) in periods.each():
+        for steps in _batches(own_steps[same[own_steps]], joint):
             rise = table.loss_probability(net_load(steps)) - table.loss_probability(net_load(before[steps]))
             onsets += float((joint.probability @ np.maximum(rise, 0.0)).sum())
     for step in np.flatnonzero(~same):

@@ -8,6 +8,7 @@ from planner.core.estimate import Estimate
 from planner.reliability.monte_carlo import Simulated
 from planner.reliability.sampler import TARGETS
 from planner.reliability.statistics import group_mean
+from planner.scenarios.resampled import yearly_demand_mwh
 from planner.system.system import System
 
 
@@ -16,8 +17,10 @@ def indices_by_scope(system: System, simulated: Simulated) -> list[tuple[str, di
     # The columns of `parts` come in the order in which they are taken here.
     columns = itertools.count()
     scopes = []
-    for area in system.areas:
+    for area, demand_mwh in zip(system.areas, yearly_demand_mwh(simulated.sampler.scenarios)[1:].tolist(), strict=True):
         indices = {name: _part_of(name, next(columns), simulated) for name in TARGETS[:4]}
+        if demand_mwh:
+            indices["neens"] = indices["eens"].scaled(1e6 / demand_mwh)
         scopes.append((area.name, indices))
     if system.operation.transfers == "limited":
         for tie in system.ties:

@@ -1,9 +1,10 @@
-"""Capacity credit and the peak load at a target: the megawatts at which two risks are equal.
+"""Capacity credit, and the peak load and firm capacity at a target: the megawatts at which two risks are equal.
 
 Every trial sees the same outages and weather, so the difference of two risks has little noise.
 """
 
-from collections.abc import Callable, Collection
+import math
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Literal, NamedTuple
@@ -13,18 +14,22 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
-from planner.reliability.analytical import shifted_indices
+from planner.reliability.analytical import Convolution
 from planner.reliability.layout import commitment
 from planner.reliability.monte_carlo import Sampling, make_sampler, sample
 from planner.reliability.sampler import TARGETS, Sampler
-from planner.reliability.statistics import group_mean
+from planner.reliability.statistics import SYSTEM, Index, group_mean
+from planner.scenarios.resampled import history_of, yearly_demand_mwh
 from planner.scenarios.scenario import Scenarios
+from planner.system.resizing import without
 from planner.system.system import System
 
 Metric = Literal["lole", "eens"]
 _PRECISION = 1e-5
 _FLAT = 1e-3
 _MOST_DOUBLINGS = 20
+_SLACK = 0.2
+"""Standard errors. A count of days rises in steps, and to find the very step would take twice as many trials."""
 
 
 class Undefined(Exception):
@@ -65,31 +70,55 @@ class Trials:
         plain = self.sampling.model_copy(update={"variance_reduction": False})
         return make_sampler(self.system, self.scenarios, plain, self.seed, self.passes)
 
+    @cached_property
+    def convolution(self) -> Convolution:
+        return Convolution.of(self.system, self.scenarios.record)
+
+    @property
+    def scopes(self) -> list[str]:
+        return [SYSTEM, *(area.name for area in self.system.areas)]
+
     def risk(
-        self, metric: Metric, firm_mw: Floats | float = 0.0, load_mw: Floats | float = 0.0, scale: float = 1.0
+        self,
+        metric: Index,
+        firm_mw: Floats | float = 0.0,
+        load_mw: Floats | float = 0.0,
+        scale: float = 1.0,
+        scope: str = SYSTEM,
     ) -> Risk:
         """With firm capacity or constant load added to each area, and the system's own load multiplied."""
+        place = self.scopes.index(scope)
+        if metric == "neens":
+            energy, demand_mwh = self.risk("eens", firm_mw, load_mw, scale, scope), yearly_demand_mwh(self.scenarios)
+            return energy._replace(values=energy.values * 1e6 / (scale * demand_mwh[place] or math.inf))
         firm, added = np.atleast_1d(firm_mw - load_mw), float(np.sum(load_mw))
         if not self.passes:
-            index = shifted_indices(self.system, self.scenarios.record, scale, float(firm.sum()))[metric]
-            return Risk(np.array([index.value if end is None else end for end in (None, index.lower, index.upper)]))
-        key = self.context.checkpoints and self.system.model_dump_json(), metric, firm.tolist(), added, scale
+            index = self.convolution.shifted(scale, float(firm.sum()))[
+                "lole_daily_peak" if metric == "lold" else metric
+            ]
+            return Risk(
+                np.array([index.value if end is None else end for end in (index.value, index.lower, index.upper)])
+            )
+        key = self.context.checkpoints and self.system.model_dump_json(), metric, firm.tolist(), added, scale, scope
         checkpoint = self.context.checkpoint("trial", *key)
         if (found := checkpoint.restore()) is None:
-            equipment, areas = self._sampler.equipment, self._sampler.areas
-            changed = replace(
-                self._sampler,
-                equipment=equipment._replace(
-                    unit_mw=equipment.unit_mw + firm.sum(),
-                    multipliers=equipment.multipliers * scale,
-                    added_load_mw=added,
-                    commitment=self._commitment(scale, added),
-                ),
-                areas=areas and areas._replace(unit_mw=areas.unit_mw + firm[:, None]),
+            firmer = self._sampler.with_firm(firm)
+            equipment = firmer.equipment._replace(
+                multipliers=firmer.equipment.multipliers * scale,
+                added_load_mw=added,
+                commitment=self._commitment(scale, added),
             )
-            sums = sample(changed, self.passes, self.context).moments[:, 0]
-            sums = sums[sums[:, 0] > 0]
-            checkpoint.save(found := Risk(sums[:, 1 + TARGETS.index(metric)], sums[:, 0]))
+            sums = sample(replace(firmer, equipment=equipment), self.passes, self.context)
+            totals, column = sums.moments[:, 0], TARGETS.index(metric)
+            values = totals[:, 1 + column]
+            if place:
+                timeline = self.scenarios.record.timeline
+                values = (
+                    sums.parts[:, 4 * (place - 1) + column]
+                    / timeline.years
+                    * (1 if metric == "lold" else timeline.step_h)
+                )
+            checkpoint.save(found := Risk(values[totals[:, 0] > 0], totals[totals[:, 0] > 0, 0]))
         assert isinstance(found, Risk)
         return found
 
@@ -100,22 +129,7 @@ class Trials:
         return commitment(self.system.operation, equipment.policy, equipment.plant_mw / growth, self.scenarios)
 
     def without(self, names: Collection[str]) -> "Trials":
-        """The resources keep their rows, at no size, so that the scenarios stay the same."""
-        nothing: dict[str, dict[str, float | None]] = {
-            "storage": {"power_mw": 0, "charging_period_h": None, "charge_power_mw": 0, "energy_mwh": 0},
-            "demand_response": {"power_mw": 0},
-            "ties": {"capacity_mw": 0, "reverse_mw": 0},
-        }
-        tables: dict[str, object] = {
-            table: tuple(
-                part.model_copy(update=nothing.get(table, {"count": 0})) if part.name in names else part
-                for part in getattr(self.system, table)
-            )
-            for table in ("units", "wind", "pv", *nothing)
-        }
-        if self.system.grid and "grid" in names:
-            tables["grid"] = self.system.grid.model_copy(update={"import_mw": 0})
-        return replace(self, system=self.system.model_copy(update=tables))
+        return replace(self, system=without(self.system, names))
 
 
 class Credit:
@@ -171,23 +185,45 @@ def _is_nil(difference: Estimate) -> bool:
     return not (difference.value or difference.std_error)
 
 
-def peak_at_target(trials: Trials, limits: dict[Metric, float]) -> Estimate:
+def peak_at_target(trials: Trials, limits: Mapping[str, Mapping[Index, float]]) -> Estimate:
+    """The limits are by scope."""
     if not (peak := float(trials.scenarios.every_load_mw.max())):
         raise Undefined("a load that is always zero has no peak to scale")
 
-    def highest(metric: Metric, limit: float) -> Estimate:
+    def highest(scope: str, metric: Index, limit: float) -> Estimate:
         def above(added_mw: float) -> Estimate:
-            return trials.risk(metric, scale=max(1 + added_mw / peak, 0.0)).minus(limit)
+            return trials.risk(metric, scale=max(1 + added_mw / peak, 0.0), scope=scope).minus(limit)
 
         if above(peak * (_FLAT - 1)).value > 0:
             return Estimate(0.0, None, 0.0, peak * _FLAT)
-        return _root(above, peak / 20, "peak load", trials.context).scaled(1, peak)
+        return _root(above, peak / 20, "peak load", trials.context, _SLACK * (metric == "lold")).scaled(1, peak)
 
-    return min((highest(*item) for item in limits.items()), key=lambda estimate: estimate.value)
+    found = (highest(scope, *item) for scope, own in limits.items() for item in own.items())
+    return min(found, key=lambda estimate: estimate.value)
 
 
-def _root(rising: Callable[[float], Estimate], guess: float, label: str, context: Context) -> Estimate:
-    """The highest point at which a rising function is not above 0, between those at which its interval's ends are."""
+def firm_needed(trials: Trials, scope: str, limits: Mapping[Index, float]) -> Estimate:
+    """The least firm capacity that meets the limits. It stands in that area, or in all by their peak loads."""
+    history = history_of(trials.scenarios)
+    peaks_mw = history.area_load_mw.max(axis=1) if trials.system.areas else history.load_mw.max(keepdims=True)
+    weights = peaks_mw * [scope in (SYSTEM, area) for area in trials.scopes[1:] or [SYSTEM]]
+    if not weights.any():
+        raise Undefined("there is no load")
+
+    def least(metric: Index, limit: float) -> Estimate:
+        def above(spare_mw: float) -> Estimate:
+            return trials.risk(metric, firm_mw=-spare_mw * weights / weights.sum(), scope=scope).minus(limit)
+
+        return _root(above, float(weights.sum()) / 20, "firm capacity", trials.context, _SLACK).scaled(-1)
+
+    return max((least(*item) for item in limits.items()), key=lambda estimate: estimate.value)
+
+
+def _root(rising: Callable[[float], Estimate], guess: float, label: str, context: Context, slack: float = 0.0) -> Estimate:
+    """The highest point at which a rising function is not above 0, between those at which its interval's ends are.
+
+    A point that is below 0 by less than `slack` standard errors will do.
+    """
     from scipy.optimize import brentq
 
     @cache
@@ -204,8 +240,12 @@ def _root(rising: Callable[[float], Estimate], guess: float, label: str, context
     span, tolerance = abs(guess), _PRECISION * abs(guess)
     low = outwards(min(guess, 0.0), -span, lambda found: found.value <= 0)
     high = outwards(max(guess, 0.0), span, lambda found: found.value > 0)
-    # Where the function rests at 0, the search must go on to the end of that stretch.
-    root = brentq(lambda x: at(x).value or -tolerance * 1e-9, low, high, xtol=tolerance)
+
+    def height(x: float) -> float:
+        """Where the function rests at 0, the search must go on to the end of that stretch."""
+        return 0.0 if -slack * (at(x).std_error or 0.0) < at(x).value < 0 else at(x).value or -tolerance * 1e-9
+
+    root = brentq(height, low, high, xtol=tolerance)
     centre = at(root)
     if centre.lower is None or centre.upper is None:
         return Estimate(root)

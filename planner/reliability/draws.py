@@ -7,13 +7,19 @@ import numpy as np
 
 from planner.core import streams
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import inlined, kernel
+from planner.core.compiled import called, inlined, kernel
+from planner.reliability.causes import Strikes, first_above, first_unstruck, no_strikes
+from planner.reliability.chains import Chains, advance, drop_finished, no_chains
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Equipment
+from planner.reliability.temperature import FAILS, MENDS, Varying, change_after
+
+Span = tuple[np.uint64, np.uint64, np.uint64]
+"""The steps at which an outage begins and ends, and the stream."""
 
 
 class Outages(NamedTuple):
-    """Each has a row for each area."""
+    """Each array has a row for each area."""
 
     change_mw: Floats
     """Change in the lost capacity of steady units, by step."""
@@ -22,12 +28,15 @@ class Outages(NamedTuple):
     """The most by which all losses together can rise within each block."""
     unit_loss_mw: Floats
     plant_loss_mw: Floats
+    strikes: Strikes
+    chains: Chains
 
 
 @kernel
-def no_outages(areas: int, steps: int) -> Outages:
-    blocks, whole = (areas, steps // BLOCK + 1), (areas, steps)
-    return Outages(np.zeros((areas, steps + 1)), np.zeros(blocks), np.zeros(blocks), np.zeros(whole), np.zeros(whole))
+def no_outages(equipment: Equipment, areas: int, steps: int) -> Outages:
+    by_block, by_step = np.zeros((2, areas, steps // BLOCK + 1)), np.zeros((2, areas, steps))
+    strikes = no_strikes(equipment.causes, equipment.exposures, steps)
+    return Outages(np.zeros((areas, steps + 1)), by_block[0], by_block[1], by_step[0], by_step[1], strikes, no_chains(len(equipment.steady.key)))
 
 
 @inlined
@@ -46,116 +55,198 @@ def draw_level(equipment: Equipment, sample: int) -> int:
 
 
 @inlined
-def _first_above(rising: Floats, value: float) -> int:
-    low, high = 0, len(rising)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if rising[middle] > value else (middle + 1, high)
-    return low
-
-
-@inlined
 def _change_after(hazard: Floats, time: float, stream: np.uint64) -> tuple[float, np.uint64]:
     """The first later step at which the cumulative hazard has grown by an exponential draw."""
     wait, stream = streams.exponential(stream)
-    return float(_first_above(hazard, hazard[min(int(time), len(hazard) - 1)] + wait)), stream
+    return float(first_above(hazard, hazard[min(int(time), len(hazard) - 1)] + wait)), stream
 
 
 @inlined
-def first_span(fleet: Fleet, hazards: Floats, member: int, sample: int) -> tuple[float, float, int, np.uint64]:
-    """When a member's first outage begins and ends, its state, and the stream."""
-    clock = fleet.clock[member]
-    if clock < 0:
+def first_span(fleet: Fleet, varying: Varying, member: int, sample: int) -> tuple[float, float, int, np.uint64]:
+    """When a member's first outage of its own begins and ends, its state, and the stream."""
+    clock, curve, hazards = fleet.clock[member], fleet.curve[member], varying.series
+    if clock < 0 and curve < 0:
         failed, state, stream = first_outage(fleet, member, sample)
         repaired, stream = repair(fleet, state, failed, stream)
         return failed, repaired, state, stream
     state = fleet.first[member]
+    if curve >= 0:
+        begin, end, stream = _first_in_the_weather(fleet, varying, member, sample)
+        return float(begin), float(end), state, stream
     fails, mends = -math.expm1(-hazards[clock, 0]), -math.expm1(-hazards[clock + 1, 0])
     u, stream = streams.uniform(streams.start(fleet.key[member], sample))
     if fleet.stationary[state] > 0 and u * (fails + mends) < fails:
         repaired, stream = _change_after(hazards[clock + 1], 0.0, stream)
         return 0.0, repaired, state, stream
-    return next_span(fleet, hazards, member, 0.0, stream)
+    return next_span(fleet, varying, member, 0.0, stream)
 
 
 @inlined
 def next_span(
-    fleet: Fleet, hazards: Floats, member: int, repaired: float, stream: np.uint64
+    fleet: Fleet, varying: Varying, member: int, repaired: float, stream: np.uint64
 ) -> tuple[float, float, int, np.uint64]:
-    clock = fleet.clock[member]
-    if clock < 0:
+    clock, curve = fleet.clock[member], fleet.curve[member]
+    if clock < 0 and curve < 0:
         failed, state, stream = next_outage(fleet, member, repaired, stream)
         repaired, stream = repair(fleet, state, failed, stream)
         return failed, repaired, state, stream
-    failed, stream = _change_after(hazards[clock], repaired, stream)
-    repaired, stream = _change_after(hazards[clock + 1], failed, stream)
+    if curve >= 0:
+        begin, end, stream = _next_in_the_weather(varying, curve, np.uint64(repaired), stream)
+        return float(begin), float(end), fleet.first[member], stream
+    failed, stream = _change_after(varying.series[clock], repaired, stream)
+    repaired, stream = _change_after(varying.series[clock + 1], failed, stream)
     return failed, repaired, fleet.first[member], stream
 
 
 @inlined
+def _first_in_the_weather(fleet: Fleet, varying: Varying, member: int, sample: int) -> Span:
+    curve, start = fleet.curve[member], np.uint64(0)
+    u, stream = streams.uniform(streams.start(fleet.key[member], sample))
+    if fleet.stationary[fleet.first[member]] > 0 and u < varying.first_rate[curve]:
+        wait, stream = streams.exponential(stream)
+        return start, change_after(varying, curve, MENDS, start, wait), stream
+    return _next_in_the_weather(varying, curve, start, stream)
+
+
+@inlined
+def _next_in_the_weather(varying: Varying, curve: int, repaired: np.uint64, stream: np.uint64) -> Span:
+    in_service, stream = streams.exponential(stream)
+    out, stream = streams.exponential(stream)
+    failed = change_after(varying, curve, FAILS, repaired, in_service)
+    return failed, change_after(varying, curve, MENDS, failed, out), stream
+
+
+@inlined
 def _members(fleet: Fleet, area: int) -> range:
-    return range(_first_above(fleet.area, area - 1), _first_above(fleet.area, area))  # type: ignore[arg-type]
+    return range(first_above(fleet.area, area - 1), first_above(fleet.area, area))
 
 
 @inlined
 def draw_area(
-    equipment: Equipment, output: Floats, week: Ints, hazards: Floats, area: int, sample: int, outages: Outages
+    equipment: Equipment, output: Floats, week: Ints, varying: Varying, area: int, sample: int, outages: Outages
 ) -> None:
-    rise = outages.block_rise_mw[area]
-    _draw_steady(equipment.steady, area, sample, outages.change_mw[area], outages.block_change_mw[area], rise)
+    """After the strikes of the same sample."""
+    _draw_steady(equipment.steady, varying, area, sample, outages)
+    units, plants = outages.unit_loss_mw[area], outages.plant_loss_mw[area]
     _draw_varying(
-        equipment.varying, equipment.in_service, week, hazards, area, sample, outages.unit_loss_mw[area], rise
+        equipment.varying, equipment.in_service, equipment.rating, week, varying, area, sample, units, outages
     )
-    _draw_varying(equipment.plants, output, week[:0], hazards, area, sample, outages.plant_loss_mw[area], rise)
+    _draw_varying(equipment.plants, output, week[:0], week[:0], varying, area, sample, plants, outages)
 
 
 @inlined
-def _draw_steady(fleet: Fleet, area: int, sample: int, change: Floats, net: Floats, rise: Floats) -> None:
-    steps = len(change) - 1
-    clear(change)
-    clear(net)
-    clear(rise)
+def _lose(changes: tuple[Floats, Floats, Floats], begin: np.uint64, end: np.uint64, lost: float) -> None:
+    change, net, rise = changes
+    change[begin] += lost
+    change[end] -= lost
+    net[begin >> np.uint64(BLOCK_SHIFT)] += lost
+    rise[begin >> np.uint64(BLOCK_SHIFT)] += lost
+    net[end >> np.uint64(BLOCK_SHIFT)] -= lost
+
+
+@inlined
+def _draw_steady(fleet: Fleet, varying: Varying, area: int, sample: int, outages: Outages) -> None:
+    changes = outages.change_mw[area], outages.block_change_mw[area], outages.block_rise_mw[area]
+    steps = len(changes[0]) - 1
+    chains, chained = outages.chains, 0
+    for array in changes:
+        clear(array)
     for member in _members(fleet, area):
-        failed, state, stream = first_outage(fleet, member, sample)
-        while failed < steps:
-            repaired, stream = repair(fleet, state, failed, stream)
-            begin, end, lost = step_at(failed, steps), step_at(repaired, steps), fleet.lost[state]
-            change[begin] += lost
-            change[end] -= lost
-            net[begin >> np.uint64(BLOCK_SHIFT)] += lost
-            rise[begin >> np.uint64(BLOCK_SHIFT)] += lost
-            net[end >> np.uint64(BLOCK_SHIFT)] -= lost
-            failed, state, stream = next_outage(fleet, member, repaired, stream)
+        edges = outages.strikes.edges[fleet.exposure[member], : outages.strikes.used[fleet.exposure[member]]]
+        if len(edges):
+            _draw_struck(fleet, varying, member, sample, edges, changes)
+        elif fleet.curve[member] >= 0:
+            begin, chains.step[chained], chains.stream[chained] = _first_in_the_weather(fleet, varying, member, sample)
+            _lose(changes, begin, chains.step[chained], fleet.size[member])
+            chains.curve[chained], chains.size_mw[chained] = fleet.curve[member], fleet.size[member]
+            chained += 1
+        else:
+            failed, state, stream = first_outage(fleet, member, sample)
+            while failed < steps:
+                repaired, stream = repair(fleet, state, failed, stream)
+                _lose(changes, step_at(failed, steps), step_at(repaired, steps), fleet.lost[state])
+                failed, state, stream = next_outage(fleet, member, repaired, stream)
+    if chained:
+        _draw_chained(chains, chained, varying, changes)
+
+
+@called
+def _draw_chained(chains: Chains, count: int, varying: Varying, changes: tuple[Floats, Floats, Floats]) -> None:
+    while count:
+        advance(chains, count, varying, FAILS)
+        for unit in range(count):
+            chains.failed[unit] = chains.step[unit]
+        advance(chains, count, varying, MENDS)
+        for unit in range(count):
+            _lose(changes, chains.failed[unit], chains.step[unit], chains.size_mw[unit])
+        count = drop_finished(chains, count, len(changes[0]) - 1)
+
+
+@called
+def _draw_struck(
+    fleet: Fleet, varying: Varying, member: int, sample: int, edges: Ints, changes: tuple[Floats, Floats, Floats]
+) -> None:
+    steps = len(changes[0]) - 1
+    for place in range(0, len(edges), 2):
+        _lose(changes, np.uint64(edges[place]), np.uint64(edges[place + 1]), fleet.size[member])
+    failed, repaired, state, stream = first_span(fleet, varying, member, sample)
+    while failed < steps:
+        done, last = step_at(failed, steps), step_at(repaired, steps)
+        while done < last:
+            begin, done = first_unstruck(edges, done, last)
+            _lose(changes, begin, done, fleet.lost[state])
+        failed, repaired, state, stream = next_span(fleet, varying, member, repaired, stream)
 
 
 @inlined
+def _lose_by_step(
+    loss_mw: Floats, shares: tuple[Floats, Ints, Floats], begin: np.uint64, end: np.uint64, lost: float
+) -> None:
+    profile, week, capacity = shares
+    if len(capacity):
+        for step in range(begin, end):
+            loss_mw[step] += lost * profile[np.uint64(week[step])] * capacity[step]
+    elif len(week):
+        for step in range(begin, end):
+            loss_mw[step] += lost * profile[np.uint64(week[step])]
+    else:
+        for step in range(begin, end):
+            loss_mw[step] += lost * profile[step]
+
+
+@called
 def _draw_varying(
     fleet: Fleet,
     profiles: Floats,
+    rating: Ints,
     week: Ints,
-    hazards: Floats,
+    varying: Varying,
     area: int,
     sample: int,
     loss_mw: Floats,
-    rise_mw: Floats,
+    outages: Outages,
 ) -> None:
-    """The profiles are by week, or by step if `week` is empty."""
-    members, steps = _members(fleet, area), len(loss_mw)
+    """The profiles are by week, and have a `Equipment.rating`; or they are by step, and that and `week` are empty."""
+    members, steps, rise_mw = _members(fleet, area), len(loss_mw), outages.block_rise_mw[area]
     if len(members) == 0:
         return
     clear(loss_mw)
     for member in members:
-        profile = profiles[fleet.row[member]]
-        failed, repaired, state, stream = first_span(fleet, hazards, member, sample)
+        row, edges = (
+            fleet.row[member],
+            outages.strikes.edges[fleet.exposure[member], : outages.strikes.used[fleet.exposure[member]]],
+        )
+        capacity = varying.capacity[rating[row]] if len(rating) and rating[row] >= 0 else loss_mw[:0]
+        shares = profiles[row], week, capacity
+        for place in range(0, len(edges), 2):
+            _lose_by_step(loss_mw, shares, np.uint64(edges[place]), np.uint64(edges[place + 1]), fleet.size[member])
+        failed, repaired, state, stream = first_span(fleet, varying, member, sample)
         while failed < steps:
-            lost, begin, end = fleet.lost[state], step_at(failed, steps), step_at(repaired, steps)
-            if len(week):
-                for step in range(begin, end):
-                    loss_mw[step] += lost * profile[np.uint64(week[step])]
-            else:
-                for step in range(begin, end):
-                    loss_mw[step] += lost * profile[step]
-            failed, repaired, state, stream = next_span(fleet, hazards, member, repaired, stream)
+            done, last = step_at(failed, steps), step_at(repaired, steps)
+            while done < last:
+                begin, done = first_unstruck(edges, done, last)
+                _lose_by_step(loss_mw, shares, begin, done, fleet.lost[state])
+            failed, repaired, state, stream = next_span(fleet, varying, member, repaired, stream)
     for block in range(len(rise_mw)):
         worst = 0.0
         for step in range(np.uint64(block * BLOCK), np.uint64(min(block * BLOCK + BLOCK, steps))):
@@ -163,15 +254,19 @@ def _draw_varying(
         rise_mw[block] += worst
 
 
-@inlined
-def draw_flags(fleet: Fleet, hazards: Floats, sample: int, is_out: Flags) -> None:
+@called
+def draw_flags(fleet: Fleet, varying: Varying, strikes: Strikes, sample: int, is_out: Flags) -> None:
     """For things that are in service or not: a row for each, by step."""
     steps = is_out.shape[1]
-    for member in range(len(fleet.key)):
-        out = is_out[fleet.row[member]]
-        clear(out)
-        failed, repaired, _, stream = first_span(fleet, hazards, member, sample)
+    for row in fleet.row:
+        clear(is_out[row])
+    for member, row in enumerate(fleet.row):
+        out, edges = is_out[row], strikes.edges[fleet.exposure[member], : strikes.used[fleet.exposure[member]]]
+        for place in range(0, len(edges), 2):
+            for step in range(edges[place], edges[place + 1]):
+                out[step] = True
+        failed, repaired, _, stream = first_span(fleet, varying, member, sample)
         while failed < steps:
             for step in range(step_at(failed, steps), step_at(repaired, steps)):
                 out[step] = True
-            failed, repaired, _, stream = next_span(fleet, hazards, member, repaired, stream)
+            failed, repaired, _, stream = next_span(fleet, varying, member, repaired, stream)

@@ -25,6 +25,10 @@ class Member(NamedTuple):
     area: int = 0
     clock: int = -1
     """With odds that change by step: the row of its hazard of failure. That of repair is the next."""
+    curve: int = -1
+    """With an outage rate that follows the temperature: the number of its curve."""
+    exposure: int = -1
+    """To common causes."""
 
 
 class Fleet(NamedTuple):
@@ -37,6 +41,9 @@ class Fleet(NamedTuple):
     mean_up: Floats
     clock: Ints
     area: Ints
+    curve: Ints
+    exposure: Ints
+    size: Floats
     lost: Floats
     mean_down: Floats
     stationary: Floats
@@ -46,10 +53,12 @@ class Fleet(NamedTuple):
 
 
 _BY_MEMBER = Fleet._fields[: Fleet._fields.index("lost")]
+_NEVER = (OutageState(0.0, 1e-100, 1.0),)
+"""For a member that only common causes take out."""
 
 
 def can_fail(member: Member) -> bool:
-    return bool(member.states and member.size)
+    return bool((member.states or member.exposure >= 0) and member.size)
 
 
 def subset(fleet: Fleet, kept: Flags) -> Fleet:
@@ -59,7 +68,7 @@ def subset(fleet: Fleet, kept: Flags) -> Fleet:
 def with_twin(fleet: Fleet, row: int, area: int, lost: float, mean_up: float, mean_down: float, out: float) -> Fleet:
     """With one more member, the last of its area, which is out at first with the chance `out`."""
     place, state = int(np.searchsorted(fleet.area, area, side="right")), len(fleet.lost)
-    by_member: tuple[Any, ...] = (np.uint64(stream_key(0, "twin")), row, state, state, mean_up, -1, area)
+    by_member: tuple[Any, ...] = (np.uint64(stream_key(0, "twin")), row, state, state, mean_up, -1, area, -1, -1, lost)
     by_state = (lost, mean_down, out, 1.0)
     return Fleet(
         *(np.insert(column, place, value) for column, value in zip(fleet, by_member, strict=False)),
@@ -72,15 +81,16 @@ def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: boo
     failing = sorted(filter(can_fail, members), key=lambda member: member.area)
     mean_up, lost, mean_down, stationary, entry = [], [], [], [], []
     for member in failing:
-        probability = np.array([state.probability for state in member.states])
-        duration = np.array([state.duration_h for state in member.states], float) / step_h
+        states = member.states or _NEVER
+        probability = np.array([state.probability for state in states])
+        duration = np.array([state.duration_h for state in states], float) / step_h
         frequency = probability / duration
         mean_up.append(max(1 - probability.sum(), 0.0) / frequency.sum())
-        lost += [member.size * state.lost_share for state in member.states]
+        lost += [member.size * state.lost_share for state in states]
         mean_down += duration.tolist()
         stationary += np.cumsum(probability * (not all_up)).tolist()
         entry += (np.cumsum(frequency) / frequency.sum()).tolist()
-    counts = np.array([len(member.states) for member in failing], np.int64)
+    counts = np.array([len(member.states) or 1 for member in failing], np.int64)
     ends = np.cumsum(counts)
     return Fleet(
         np.array([stream_key(seed, "outages", m.name, m.copy) for m in failing], np.uint64),
@@ -90,6 +100,9 @@ def build_fleet(members: Iterable[Member], seed: int, step_h: float, all_up: boo
         np.array(mean_up, float),
         np.array([member.clock for member in failing], np.int64),
         np.array([member.area for member in failing], np.int64),
+        np.array([member.curve for member in failing], np.int64),
+        np.array([member.exposure for member in failing], np.int64),
+        np.array([member.size for member in failing], float),
         *(np.array(column, float) for column in (lost, mean_down, stationary, entry)),
     )
 

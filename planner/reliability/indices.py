@@ -82,8 +82,8 @@ def mean_indices(sums: Sums, rare: RareOutages, groups: int | None = None) -> di
             seen = Estimate.sampled(float(ratio[0]), float(jackknife_error(ratio[1:])), len(moments))
             slope = (weights[above] - ratio[0] * weights[below]) / column[below][0]
             indices[name] = seen.widened(rare.error(slope, moments[:, 0, 0].sum()))
-    eses = estimate(plain, "eses")
-    return indices | ({"eses": eses} if eses.value else {})
+    others = {name: estimate(plain, name) for name in ("eses", "reserve_shortfall")}
+    return indices | {name: found for name, found in others.items() if found.value}
 
 
 class AnnualShortfall:

@@ -7,20 +7,25 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.calendar import EVERY_WEEK
-from planner.core.compiled import kernel
+from planner.core.compiled import inlined, kernel
 from planner.core.errors import InputError, KeyPath
 from planner.core.seeds import stream_key
 from planner.operation.policies import LOAD_FOLLOWING, POLICIES, SHORTFALL
 from planner.operation.storage import Stores, build_stores
+from planner.reliability.causes import Exposures
 from planner.reliability.fleet import Fleet, Member, build_fleet
-from planner.scenarios.scenario import Scenarios
+from planner.reliability.temperature import Curves, Followed, Varying, lay_out_curves, lay_out_varying, usual_rate
+from planner.scenarios.scenario import Scenario, Scenarios
 from planner.system.operation import Operation
 from planner.system.outages import OutageState, Repairable
 from planner.system.system import Part, System, key_of
+from planner.system.temperature import Curve
+from planner.system.units import Unit
 
 BLOCK_SHIFT = 4
 BLOCK = 1 << BLOCK_SHIFT
 """Steps are checked in blocks of this many, and a block that cannot fall short is skipped."""
+NO_SERIES = np.zeros((0, 0))
 _BY_CLOCK = (OutageState(1.0, 0.5, 1.0),)
 """The one state of a member whose times come from its hazards, and not from these figures."""
 
@@ -31,12 +36,20 @@ class Equipment(NamedTuple):
     steady: Fleet
     """Units with the same capacity in every step."""
     varying: Fleet
-    """Units whose capacity follows a row of `in_service`."""
+    """Units whose capacity follows a row of `in_service` and of `rating`."""
     plants: Fleet
     storage: Fleet
+    causes: Fleet
+    exposures: Flags
+    """`Exposures.causes`."""
+    curves: Curves
     stores: Stores
     in_service: Floats
-    """By plan of maintenance and week: 1, or 0 for a week out."""
+    """By row of units and week: 1, or 0 for a week of maintenance."""
+    rating: Ints
+    """By row of units: its curve of capacities, or −1."""
+    row_mw: Floats
+    """By area and row of units."""
     unit_mw: Floats
     """Capacity of all units in each week, before forced outages."""
     plant_mw: Floats
@@ -54,6 +67,9 @@ class Equipment(NamedTuple):
     """`Timeline.segment`."""
     added_load_mw: float = 0.0
     """Constant load that has been taken off `unit_mw`, and that a policy must still see as load."""
+    headroom_mw: float = 0.0
+    """The operating reserve whose shortfalls are counted, with the next as a share of the load."""
+    headroom_share: float = 0.0
 
 
 class Conditions(NamedTuple):
@@ -68,12 +84,13 @@ class Conditions(NamedTuple):
     """Of all plants, if none fails."""
     load_mw: Floats
     week: Ints
+    varying: Varying
 
 
 def require_durations(parts: Iterable[tuple[KeyPath, Repairable]]) -> None:
     """Each part comes with its key in the study file."""
     for key, part in parts:
-        if not all(state.duration_h for state in part.outage_states):
+        if not all(state.duration_h for state in part.outage_states) or (part.has_varying_rate and not part.repair_h):
             raise InputError("a simulation must know how long outages last; give mttr_h beside the outage rate", *key)
 
 
@@ -82,6 +99,7 @@ def simulated_parts(system: System) -> Iterator[tuple[KeyPath, Repairable]]:
     for table, part in system.parts():
         if getattr(part, "is_present", True):
             yield ("system", *key_of(table, part)), part
+    yield from ((("system", "common_outages", cause.name), cause) for cause in system.common_outages)
 
 
 def member_maker(system: System) -> Callable[[Part, int, float, int], Member]:
@@ -89,26 +107,51 @@ def member_maker(system: System) -> Callable[[Part, int, float, int], Member]:
     areas = {area.name: index for index, area in enumerate(system.areas)}
     series = enumerate(system.step_series().items())
     clocks = {part.name: row for row, (key, (part, _)) in series if key[-1] == "failure_probability"}
+    rates, exposures = Followed.of(system).rates, Exposures.of(system).of_member
 
     def member(part: Part, copy: int, size: float, row: int) -> Member:
-        states = _BY_CLOCK if part.failure_probability else part.outage_states
-        return Member(
-            part.name, copy, size, states, row, areas.get(getattr(part, "area", ""), 0), clocks.get(part.name, -1)
-        )
+        states, number = _BY_CLOCK if part.failure_probability else part.outage_states, -1
+        if isinstance(part, Unit) and (curve := part.rate_curve(copy)):
+            states, number = (
+                (OutageState(1.0, usual_rate(curve), part.repair_h or 1.0),),
+                rates[curve, part.repair_h or 0.0],
+            )
+        area, clock = areas.get(getattr(part, "area", ""), 0), clocks.get(part.name, -1)
+        return Member(part.name, copy, size, states, row, area, clock, number, exposures.get(part.name, -1))
 
     return member
 
 
-def unit_members(system: System) -> tuple[list[Member], Floats]:
-    """Every unit, and `Equipment.in_service`. Row 0 is that of a steady unit."""
-    plans: dict[tuple[int, ...], int] = {(): 0}
-    member = member_maker(system)
-    members = [
-        member(unit, copy, unit.capacity_mw, plans.setdefault(unit.weeks_out(copy), len(plans)))
-        for unit in system.suppliers
-        for copy in range(unit.count)
-    ]
-    return members, np.array([in_service(EVERY_WEEK, weeks) for weeks in plans], float)
+class Units(NamedTuple):
+    """Those of one row have the same maintenance and curve of capacities. Row 0 has neither."""
+
+    members: list[Member]
+    in_service: Floats
+    rating: Ints
+
+    @classmethod
+    def of(cls, system: System) -> "Units":
+        rows: dict[tuple[tuple[int, ...], Curve | None], int] = {((), None): 0}
+        member, curves = member_maker(system), Followed.of(system).capacities
+        members = [
+            member(
+                unit,
+                copy,
+                unit.capacity_mw,
+                rows.setdefault((unit.weeks_out(copy), unit.capacity_curve(copy)), len(rows)),
+            )
+            for unit in system.suppliers
+            for copy in range(unit.count)
+        ]
+        weeks = np.array([in_service(EVERY_WEEK, weeks_out) for weeks_out, _ in rows], float)
+        return cls(members, weeks, np.array([curves[curve] if curve else -1 for _, curve in rows], np.int64))
+
+    def by_area(self, areas: int) -> Floats:
+        """`Equipment.row_mw`."""
+        row_mw = np.zeros((areas, len(self.rating)))
+        for member in self.members:
+            row_mw[member.area, member.row] += member.size
+        return row_mw
 
 
 def in_service(week: Ints, weeks_out: tuple[int, ...]) -> Flags:
@@ -129,6 +172,11 @@ def plant_members(system: System) -> list[Member]:
     ]
 
 
+def store_members(system: System) -> list[Member]:
+    member = member_maker(system)
+    return [member(store, 0, float(store.is_present), row) for row, store in enumerate(system.storage)]
+
+
 def commitment(operation: Operation, policy: int, plant_mw: Floats, scenarios: Scenarios) -> float:
     """The share of the load that the plants must supply under the policy. By default, their share of its energy."""
     if policy in (SHORTFALL, LOAD_FOLLOWING):
@@ -141,17 +189,19 @@ def commitment(operation: Operation, policy: int, plant_mw: Floats, scenarios: S
 def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: bool = False) -> Equipment:
     timeline, operation = scenarios.record.timeline, system.operation
     policy = SHORTFALL if operation.storage_reserve == 1 else POLICIES.index(operation.policy)
-    units, profiles = unit_members(system)
+    units, profiles, rating = listed = Units.of(system)
     plants = plant_members(system)
-    member = member_maker(system)
-    storage = [member(store, 0, float(store.is_present), row) for row, store in enumerate(system.storage)]
+    causes = [Member(cause.name, 0, 1.0, cause.outage_states, row) for row, cause in enumerate(system.causes)]
     groups = (
         [m for m in units if not m.row and m.clock < 0],
         [m for m in units if m.row or m.clock >= 0],
         plants,
-        storage,
+        store_members(system),
+        causes,
     )
-    steady, varying, plant_fleet, store_fleet = (build_fleet(group, seed, timeline.step_h, all_up) for group in groups)
+    steady, varying, plant_fleet, store_fleet, cause_fleet = (
+        build_fleet(group, seed, timeline.step_h, all_up) for group in groups
+    )
     multipliers, weights = np.array(system.load.levels).T.copy()
     plant_mw = capacity_by_row(plants, len(system.plants))
     return Equipment(
@@ -160,7 +210,12 @@ def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: b
         plants=plant_fleet,
         storage=store_fleet,
         stores=build_stores(system.storage, timeline.step_h),
+        causes=cause_fleet,
+        exposures=Exposures.of(system).causes,
+        curves=lay_out_curves(Followed.of(system), scenarios.record.sites, timeline.step_h),
         in_service=profiles,
+        rating=rating,
+        row_mw=listed.by_area(max(len(system.areas), 1)),
         unit_mw=capacity_by_row(units, len(profiles)) @ profiles,
         plant_mw=plant_mw,
         policy=policy,
@@ -175,8 +230,25 @@ def lay_out_equipment(system: System, scenarios: Scenarios, seed: int, all_up: b
     )
 
 
+def varying_in(scenario: Scenario, equipment: Equipment, hazards: Floats = NO_SERIES) -> Varying:
+    varying = lay_out_varying(equipment.curves, np.array(scenario.temperature_c, order="C"), hazards)
+    # NumPy asks for huge pages for its large arrays, which makes scattered lookups faster.
+    return varying._replace(hazard=varying.hazard.copy(), guide=varying.guide.copy())
+
+
+@inlined
+def take_off_derating(equipment: Equipment, varying: Varying, week: Ints, area: int, supply_mw: Floats) -> None:
+    """What the temperature takes from the capacity of the units of one area."""
+    for row, curve in enumerate(equipment.rating):
+        for step in range(len(week) if curve >= 0 and equipment.row_mw[area, row] else 0):
+            rated_mw = equipment.row_mw[area, row] * equipment.in_service[row, week[step]]
+            supply_mw[step] -= rated_mw * (1 - varying.capacity[curve, step])
+
+
 @kernel
-def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats, week: Ints) -> Conditions:
+def lay_out_conditions(
+    equipment: Equipment, load_mw: Floats, output: Floats, week: Ints, varying: Varying
+) -> Conditions:
     steps, levels = len(load_mw), len(equipment.multipliers)
     renewable, margin = np.zeros(steps), np.empty((levels, steps))
     least = np.empty((levels, (steps + BLOCK - 1) // BLOCK))
@@ -189,6 +261,7 @@ def lay_out_conditions(equipment: Equipment, load_mw: Floats, output: Floats, we
             margin[level, step] = (
                 equipment.unit_mw[np.uint64(week[step])] + renewable[step] - multiplier * load_mw[step]
             )
+        take_off_derating(equipment, varying, week, 0, margin[level])
         for block in range(least.shape[1]):
             least[level, block] = margin[level, block * BLOCK : block * BLOCK + BLOCK].min()
-    return Conditions(margin, least, output, renewable, load_mw, week)
+    return Conditions(margin, least, output, renewable, load_mw, week, varying)

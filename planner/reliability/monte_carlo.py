@@ -1,7 +1,7 @@
 """Sequential Monte Carlo: how many passes to simulate, and what they show."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -54,10 +54,14 @@ class Simulated:
     indices: dict[str, Estimate]
     years: float
     reached_target: bool
-    timeline: Timeline
+    sampler: Sampler
     sums: Sums
     annual: AnnualShortfall
     rare: RareOutages
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.sampler.scenarios.record.timeline
 
     @property
     def notes(self) -> list[str]:
@@ -69,10 +73,12 @@ class Simulated:
         return []
 
     def by_step(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        """Means and errors: `lolp` and `shortfall` by step, `lole` and `eens` by month and hour."""
-        cuts = np.cumsum([len(self.timeline), len(self.timeline), CELLS])
+        """Means and errors: `lolp` and `shortfall` by step, `lole` and `eens` by month and hour, and both by year."""
+        years = int(self.timeline.year[-1]) + 1
+        cuts = np.cumsum([len(self.timeline), len(self.timeline), CELLS, CELLS, years])
         means, errors = (np.split(row, cuts) for row in self.sums.by_step.result())
-        return dict(zip(("lolp", "shortfall", "lole", "eens"), zip(means, errors, strict=True), strict=True))
+        names = ("lolp", "shortfall", "lole", "eens", "yearly_lole", "yearly_eens")
+        return dict(zip(names, zip(means, errors, strict=True), strict=True))
 
     def convergence(self) -> list[tuple[float, dict[str, Estimate]]]:
         """The indices from growing parts of the sample, with the years in each."""
@@ -83,11 +89,16 @@ class Simulated:
         return [*partial, (self.years, self.indices)]
 
 
-def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, context: Context) -> Simulated:
+def simulate(
+    system: System, scenarios: Scenarios, sampling: Sampling, seed: int, context: Context, explains: bool = False
+) -> Simulated:
+    """One that `explains` keeps a sample of its events."""
     timeline = scenarios.record.timeline
     most_years = sampling.years or (DEFAULT_YEAR_LIMIT if sampling.target_error else DEFAULT_YEARS)
     most = max(math.ceil(most_years / timeline.years), 2)
-    sampler = make_sampler(system, scenarios, sampling, seed, most)
+    sampler, operation = make_sampler(system, scenarios, sampling, seed, most), system.operation
+    reserve = {"headroom_mw": float(operation.reserve_mw), "headroom_share": float(operation.reserve_share)}
+    sampler = replace(sampler, equipment=sampler.equipment._replace(**reserve), keeps_events=explains)  # type: ignore[arg-type]
     sums = sampler.empty_sums()
     goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
     rare = RareOutages.of(sampler, goal, context)
@@ -118,7 +129,11 @@ def simulate(system: System, scenarios: Scenarios, sampling: Sampling, seed: int
         indices["shortfall_probability"] = annual.exceedance(0.0)
     else:
         indices["cvar"] = indices["eens"].scaled(1 / (1 - sampling.cvar_level))
-    return Simulated(indices, sums.samples * timeline.years, needed <= sums.samples, timeline, sums, annual, rare)
+    if (operation.reserve_mw or operation.reserve_share) and "reserve_shortfall" not in indices:
+        year_h = len(timeline) * timeline.step_h / timeline.years
+        indices["reserve_shortfall"] = Estimate(0.0, 0.0, 0.0, _chance_unseen(sampler, sums) * year_h)
+    years, is_enough = sums.samples * timeline.years, needed <= sums.samples
+    return Simulated(indices, years, is_enough, sampler, sums, annual, rare)
 
 
 def sample(sampler: Sampler, passes: int, context: Context) -> Sums:
@@ -134,7 +149,8 @@ def has_controls(system: System, scenarios: Scenarios, start: Start) -> bool:
     """Whether variance reduction applies. For units alone the control would be the system itself."""
     has_stores = any(store.is_present for store in system.storage)
     plants_fail = any(plant.is_present and plant.outage_states for plant in system.plants)
-    return start == "stationary" and not system.needs_flows and (has_stores or plants_fail or scenarios.is_random)
+    is_plain = not (system.needs_flows or system.has_dependent_outages)
+    return start == "stationary" and is_plain and (has_stores or plants_fail or scenarios.is_random)
 
 
 def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
@@ -177,6 +193,10 @@ def _passes_needed(indices: dict[str, Estimate], sums: Sums, target_error: float
     return sums.samples if excess <= 1 else math.ceil(sums.samples * min(1.1 * excess**2, 8))
 
 
+def _chance_unseen(sampler: Sampler, sums: Sums) -> float:
+    return float(1 - 0.05 ** (sampler.passes_per_draw / sums.samples))
+
+
 def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]:
     """Upper bounds for a sample with no shortfall.
 
@@ -184,15 +204,15 @@ def _unseen(system: System, sampler: Sampler, sums: Sums) -> dict[str, Estimate]
     its load. Where the weather is fixed, the exact indices without storage are bounds too.
     """
     record, timeline = sampler.scenarios.record, sampler.scenarios.record.timeline
-    chance = 1 - 0.05 ** (sampler.passes_per_draw / sums.samples)
+    chance = _chance_unseen(sampler, sums)
     load_mw, year_h = sampler.scenarios.every_load_mw, len(timeline) * timeline.step_h / timeline.years
     demand = float(load_mw.mean()) * year_h
-    hours = chance * np.count_nonzero(load_mw) / len(load_mw) * year_h
+    hours = chance * int(np.count_nonzero(load_mw)) / len(load_mw) * year_h
     energy = chance * demand * float(sampler.equipment.multipliers.max())
     if (
         not sampler.scenarios.is_random
         and sampler.equipment.policy in (SHORTFALL, POOLED, LOAD_FOLLOWING)
-        and not system.needs_flows
+        and not (system.needs_flows or system.has_dependent_outages)
     ):
         exact = convolve(system, record).indices
         hours = min(hours, exact["lole"].upper or exact["lole"].value)

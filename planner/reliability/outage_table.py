@@ -72,13 +72,16 @@ def exact_table(machines: Sequence[Machine], max_states: int = MAX_STATES) -> Ou
     return _convolve(machines, _FINEST_MW if total < 1e8 else 1e-4, round, max_states)
 
 
-def bounding_tables(machines: Sequence[Machine]) -> tuple[OutageTable, OutageTable, OutageTable]:
+Tables = tuple[OutageTable, OutageTable, OutageTable]
+
+
+def bounding_tables(machines: Sequence[Machine], max_states: int = MAX_STATES) -> Tables:
     """Tables with capacities rounded to nearest, up and down. They are one table where it is exact."""
     try:
-        table = exact_table(machines)
+        table = exact_table(machines, max_states)
     except TooManyStates:
         total = sum(machine.capacity_mw for machine in machines)
-        step = 2.0 ** math.ceil(math.log2(2 * total / MAX_STATES))
+        step = 2.0 ** math.ceil(math.log2(2 * total / max_states))
         nearest, up, down = (_convolve(machines, step, way, 2**62) for way in (round, math.ceil, math.floor))
         return nearest, up, down
     return table, table, table

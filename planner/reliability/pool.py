@@ -12,12 +12,15 @@ from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
 from planner.core.context import Context
 from planner.core.estimate import Estimate
+from planner.reliability.event_log import no_log
 from planner.reliability.layout import Equipment, lay_out_conditions
 from planner.reliability.sampler import TARGETS, per_year_indices
 from planner.reliability.sequential import CONTROLS, STRETCH_SHIFT, Tally, simulate_passes
+from planner.reliability.temperature import lay_out_varying
+from planner.scenarios.resampled import yearly_demand_mwh
 from planner.scenarios.scenario import Scenarios
 
-COLUMNS = (*TARGETS[:-1], "paid_eens")
+COLUMNS = (*TARGETS[:-1], "neens", "paid_eens")
 """Of a sample. The last is EENS as it counts for money."""
 
 
@@ -27,6 +30,8 @@ class Draws(NamedTuple):
     load_mw: Floats
     output: Floats
     """By plant in between."""
+    temperature_c: Floats
+    """By site in between."""
     prices: Floats
     """Of buying from the grid. It has no steps if the scenarios have no prices."""
     paid: Floats
@@ -43,6 +48,8 @@ class Pool:
     timeline: Timeline
     draws: Draws
     passes_per_draw: int
+    demand_mwh: float
+    """A year, over the whole record."""
 
     @classmethod
     def draw(
@@ -52,20 +59,21 @@ class Pool:
         record = scenarios.record
         passes = max(math.ceil(years / record.timeline.years), 2)
         count = min(max(math.ceil(weather_years / record.timeline.years), 2), passes) if scenarios.is_random else 1
-        shapes = (record.load_mw.shape, record.output.shape, record.prices.shape[1:])
-        load_mw, output, prices = (np.zeros((count, *shape)) for shape in shapes)
+        shapes = (record.load_mw.shape, record.output.shape, record.temperature_c.shape, record.prices.shape[1:])
+        load_mw, output, temperature_c, prices = series = [np.zeros((count, *shape)) for shape in shapes]
         week = np.zeros(load_mw.shape, np.int64)
-        draws = Draws(load_mw, output, prices, np.zeros_like(load_mw), week, np.zeros(count, np.int64), np.ones(count))
+        draws = Draws._make([*series, np.zeros_like(load_mw), week, np.zeros(count, np.int64), np.ones(count)])
         for index, drawn in enumerate(context.map(lambda index: scenarios.draw(seed, index), range(count))):
             scenario, draws.weight[index] = drawn.counted
             draws.steps[index] = steps = len(scenario.timeline)
             load_mw[index, :steps], output[index, :, :steps] = scenario.load_mw, scenario.output
+            temperature_c[index, :, :steps] = scenario.temperature_c
             week[index, :steps] = scenario.timeline.week
             draws.paid[index, :steps] = scenario.worth if len(scenario.worth) else paid[:steps]
             if len(scenario.prices):
                 prices[index, :steps] = scenario.prices[0]
             context.progress("years of weather", index + 1, count)
-        return cls(seed, record.timeline, draws, math.ceil(passes / count))
+        return cls(seed, record.timeline, draws, math.ceil(passes / count), float(yearly_demand_mwh(scenarios)[0]))
 
     def part(self, share: float) -> "Pool":
         """The first of its samples."""
@@ -93,6 +101,7 @@ class Pool:
         if count > 1:
             passes = passes.reshape(count, each, -1).mean(axis=1) * self.draws.weight[:, None]
         indices = per_year_indices(passes, timeline)
+        indices = np.column_stack([indices, indices[:, COLUMNS.index("eens")] * 1e6 / (self.demand_mwh or 1.0)])
         if self._is_paid_as_counted:
             return np.column_stack([indices, indices[:, COLUMNS.index("eens")]])
         paid = paid_by_draw / each * self.draws.weight if count > 1 else by_segment @ self._paid_by_segment
@@ -111,17 +120,21 @@ def _simulate_draws(equipment: Equipment, draws: Draws, period: int, each: int) 
     """`Tally.passes` and `Tally.annual`, summed over the stretches of each pass, and the paid energy of each draw."""
     count = len(draws.steps) * each
     passes, annual = np.zeros((count, CONTROLS)), np.zeros((count, equipment.segment[-1] + 1))
-    by_step, paid = np.zeros((2, period)), np.zeros(len(draws.steps))
+    by_step, paid, nothing = np.zeros((2, period)), np.zeros(len(draws.steps)), np.zeros((0, 0))
     for draw, steps in enumerate(draws.steps):
         first = draw * each
-        tally = Tally(passes[first : first + each], annual[first : first + each], by_step)
+        tally = Tally(passes[first : first + each], annual[first : first + each], by_step, no_log(), nothing)
         for number, begin in enumerate(range(0, steps, period)):
             end = min(begin + period, steps)
             output = np.ascontiguousarray(draws.output[draw, :, begin:end])
-            conditions = lay_out_conditions(
-                equipment, draws.load_mw[draw, begin:end], output, draws.week[draw, begin:end]
+            varying = lay_out_varying(
+                equipment.curves, np.ascontiguousarray(draws.temperature_c[draw, :, begin:end]), nothing
             )
-            simulate_passes(equipment, conditions, np.zeros(0), first + (number << STRETCH_SHIFT), tally)
+            conditions = lay_out_conditions(
+                equipment, draws.load_mw[draw, begin:end], output, draws.week[draw, begin:end], varying
+            )
+            samples = np.arange(first, first + each) + (number << STRETCH_SHIFT)
+            simulate_passes(equipment, conditions, np.zeros(0), samples, tally)
             for step in range(end - begin):
                 paid[draw] += by_step[1, step] * draws.paid[draw, begin + step]
                 by_step[1, step] = 0.0

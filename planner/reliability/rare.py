@@ -103,14 +103,14 @@ class RareOutages:
 
 
 def _fleets(sampler: Sampler) -> dict[str, Fleet]:
-    fleets = {name: getattr(sampler.equipment, name) for name in ("steady", "varying", "plants", "storage")}
+    fleets = {name: getattr(sampler.equipment, name) for name in ("steady", "varying", "plants", "storage", "causes")}
     if sampler.areas:
         fleets |= {name: getattr(sampler.areas, name).fleet for name in ("ties", "responses")}
     return fleets
 
 
 def _kinds(name: str, fleet: Fleet, record: Scenario) -> Iterator[_Kind]:
-    """One for each outage state of each member. Odds that change by step are taken at their means."""
+    """One for each outage state of each member. Odds that change by step or by temperature are taken at their means."""
     for member, clock in enumerate(fleet.clock.tolist()):
         out_below = entry_below = 0.0
         for state in range(fleet.first[member], fleet.last[member] + 1):
@@ -120,7 +120,8 @@ def _kinds(name: str, fleet: Fleet, record: Scenario) -> Iterator[_Kind]:
             if clock >= 0:
                 rate, mean_down = record.series[clock].mean(), 1 / max(record.series[clock + 1].mean(), 1e-9)
             place = int(fleet.row[member]), int(fleet.area[member])
-            yield _Kind(name, *place, fleet.lost[state], mean_down, rate, bool(out))
+            if fleet.lost[state]:
+                yield _Kind(name, *place, fleet.lost[state], mean_down, rate, bool(out))
 
 
 def _forcing(sampler: Sampler, kind: _Kind) -> Sampler:

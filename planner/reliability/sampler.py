@@ -1,7 +1,7 @@
 """Runs the kernel over chunks of samples and reduces what it returns to sums."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,21 +12,25 @@ from planner.core.calendar import Timeline
 from planner.reliability import sequential
 from planner.reliability.areas.layout import AreaConditions, Areas, lay_out_area_conditions
 from planner.reliability.areas.walk import simulate_areas
-from planner.reliability.layout import Conditions, Equipment, lay_out_conditions
+from planner.reliability.event_log import WEIGHT, EventLog
+from planner.reliability.layout import NO_SERIES, Conditions, Equipment, lay_out_conditions, varying_in
 from planner.reliability.periods import Periods
 from planner.reliability.sequential import STRETCH_SHIFT
 from planner.reliability.statistics import GROUPS, BatchMeans, Histogram
 from planner.scenarios.scenario import Scenario, Scenarios
 
-TARGETS = ("lole", "lold", "lolf", "eens", "depths", "eses", "demand")
+TARGETS = ("lole", "lold", "lolf", "eens", "depths", "eses", "reserve_shortfall", "demand")
 """The sampled columns, per year. All but the last are the kernel's."""
 CELLS = 12 * 24
+MOST_SHORT = 20_000
 
 
 def per_year_indices(passes: Floats, timeline: Timeline) -> Floats:
     """The kernel's columns in the units of `TARGETS`."""
     hours = timeline.step_h
-    return np.asarray(passes[:, : sequential.CONTROLS] * np.array([hours, 1, 1, hours, 1, hours**2]) / timeline.years)
+    return np.asarray(
+        passes[:, : sequential.CONTROLS] * np.array([hours, 1, 1, hours, 1, hours**2, hours]) / timeline.years
+    )
 
 
 class Chunk(NamedTuple):
@@ -49,6 +53,8 @@ class Summed(NamedTuple):
     annual_weights: Floats
     parts: Floats
     worth: Floats
+    short: Ints
+    """The first of the samples that fell short."""
 
 
 @dataclass
@@ -56,6 +62,7 @@ class Partial:
     """The sums of one task."""
 
     by_step: BatchMeans
+    events: EventLog
     chunks: list[Summed] = field(default_factory=list)
 
 
@@ -86,9 +93,12 @@ class Sums:
     hits: Floats
     """Samples in which each column was not zero."""
     by_step: BatchMeans
-    """Probability of shortfall by step, expected shortfall by step, then both by month and hour."""
+    """Probability of shortfall by step, expected shortfall by step, both by month and hour, and both by year."""
     parts: Floats
     """By group: the first four of the kernel's columns for each area, then the steps in which each tie binds."""
+    events: EventLog
+    short: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The first `MOST_SHORT` samples that fell short."""
     annual: Histogram = field(default_factory=Histogram)
     worth: Floats = field(default_factory=lambda: np.zeros(2))
     """Over the draws that have a `worth`: the shortfall, and the shortfall times its worth."""
@@ -99,7 +109,10 @@ class Sums:
 
     def add(self, partial: Partial) -> None:
         self.by_step.merge(partial.by_step)
+        self.events.add(partial.events)
         for summed in partial.chunks:
+            if len(self.short) < MOST_SHORT:
+                self.short = np.append(self.short, summed.short)[:MOST_SHORT]
             group = summed.chunk.group
             self.parts[group] += summed.parts
             self.moments[group] += summed.moments
@@ -120,6 +133,13 @@ class Sampler:
     """By week, for the exact means of the controls."""
     areas: Areas | None = None
     """For a system that `needs_flows`."""
+    keeps_events: bool = False
+
+    def with_firm(self, firm_mw: Floats) -> "Sampler":
+        """With so much more capacity that never fails in each area."""
+        equipment = self.equipment._replace(unit_mw=self.equipment.unit_mw + firm_mw.sum())
+        areas = self.areas and self.areas._replace(unit_mw=self.areas.unit_mw + firm_mw[:, None])
+        return replace(self, equipment=equipment, areas=areas)
 
     @property
     def _parts(self) -> int:
@@ -132,21 +152,23 @@ class Sampler:
             np.zeros(columns),
             self._empty_steps(),
             np.zeros((GROUPS, self._parts)),
+            EventLog.empty(self.keeps_events),
         )
 
     def _empty_steps(self) -> BatchMeans:
-        return BatchMeans.empty(2 * (len(self.equipment.day) + CELLS))
+        return BatchMeans.empty(2 * (len(self.equipment.day) + CELLS + self.scenarios.record.timeline.year[-1] + 1))
 
     def run(self, chunks: list[Chunk]) -> Partial:
         timeline = self.scenarios.record.timeline
         cell = timeline.month * 24 + timeline.hour
         per_year = timeline.step_h / timeline.years
-        partial = Partial(self._empty_steps())
+        partial = Partial(self._empty_steps(), EventLog.empty(self.keeps_events))
         for chunk in chunks:
             by_step = np.zeros((2, len(timeline)))
-            partial.chunks.append(self._sum(chunk, self._draws(chunk), by_step))
+            partial.chunks.append(self._sum(chunk, self._draws(chunk), by_step, partial.events))
             cells = [np.bincount(cell, row, CELLS) * per_year for row in by_step]
-            partial.by_step.add(np.concatenate([*by_step, *cells]), chunk.size)
+            years = [np.bincount(timeline.year, row) * timeline.step_h for row in by_step]
+            partial.by_step.add(np.concatenate([*by_step, *cells, *years]), chunk.size)
         return partial
 
     def totals_beside(self, others: Sequence["Sampler"], chunk: Chunk) -> Floats:
@@ -155,16 +177,22 @@ class Sampler:
         sums = [sampler._sum(chunk, draws, by_step) for sampler in (self, *others)]
         return np.array([np.append(summed.moments[0], summed.parts) for summed in sums])
 
-    def _sum(self, chunk: Chunk, draws: Iterable[tuple[slice, _Draw]], by_step: Floats) -> Summed:
+    def _sum(
+        self, chunk: Chunk, draws: Iterable[tuple[slice, _Draw]], by_step: Floats, log: EventLog | None = None
+    ) -> Summed:
         timeline = self.scenarios.record.timeline
         passes = np.zeros((chunk.size, sequential.CONTROLS + 2 * len(self.offsets_mw)))
         known = np.zeros((chunk.size, 1 + 2 * len(self.offsets_mw)))
         parts, worth, by_segment = np.zeros(self._parts), np.zeros(2), []
         for rows, draw in draws:
-            first, count = chunk.first + rows.start, len(passes[rows])
+            samples = chunk.first + rows.start + np.arange(len(passes[rows]))
+            if log:
+                log.current[WEIGHT] = draw.weight
             for number, stretch in enumerate(draw.stretches):
                 own_steps = by_step if stretch.places is None else np.zeros((2, len(stretch.places)))
-                tally, own_parts = self._simulate(stretch, first + (number << STRETCH_SHIFT), count, own_steps)
+                tally, own_parts = self.simulate(
+                    stretch.conditions, samples + (number << STRETCH_SHIFT), own_steps, log
+                )
                 passes[rows] += draw.weight * tally.passes
                 known[rows] += draw.weight * stretch.known
                 parts += draw.weight * own_parts
@@ -173,7 +201,7 @@ class Sampler:
                 if len(stretch.worth):
                     worth += draw.weight * np.array([own_steps[1].sum(), own_steps[1] @ stretch.worth])
                 if draw.whole_year:
-                    tally = self._simulate(draw.whole_year, first, count, np.zeros_like(by_step))[0]
+                    tally = self.simulate(draw.whole_year.conditions, samples, np.zeros_like(by_step))[0]
                 by_segment.append(tally.annual)
         counted, controls = np.hsplit(passes, [sequential.CONTROLS])
         columns = np.column_stack([np.ones(chunk.size), per_year_indices(counted, timeline), known[:, 0], controls])
@@ -182,21 +210,39 @@ class Sampler:
         annual, weights = timeline.whole_years(np.concatenate(by_segment))
         rows_short, years_short = np.nonzero(annual)
         annual_mwh = annual[rows_short, years_short] * timeline.step_h
+        moments, short = np.einsum("ni,nj->ij", columns, columns), np.flatnonzero(counted[:, sequential.STEPS])
         return Summed(
-            chunk, np.einsum("ni,nj->ij", columns, columns), hits, annual_mwh, weights[years_short], parts, worth
+            chunk, moments, hits, annual_mwh, weights[years_short], parts, worth, chunk.first + short[:MOST_SHORT]
         )
 
-    def _simulate(self, stretch: _Stretch, first: int, count: int, by_step: Floats) -> tuple[sequential.Tally, Floats]:
-        """So many samples from the first on. Also returns their `Sums.parts`."""
-        passes = np.zeros((count, sequential.CONTROLS + 2 * len(self.offsets_mw)))
-        tally = sequential.Tally(passes, np.zeros((count, self.equipment.segment[-1] + 1)), by_step)
-        parts = np.zeros(self._parts)
-        if isinstance(stretch.conditions, Conditions):
-            sequential.simulate_passes(self.equipment, stretch.conditions, self.offsets_mw, first, tally)
+    def simulate(
+        self,
+        conditions: Conditions | AreaConditions,
+        samples: Ints,
+        by_step: Floats,
+        log: EventLog | None = None,
+        trace: Floats = NO_SERIES,
+    ) -> tuple[sequential.Tally, Floats]:
+        """These samples of one stretch. Also returns their `Sums.parts`."""
+        passes = np.zeros((len(samples), sequential.CONTROLS + 2 * len(self.offsets_mw)))
+        annual, parts = np.zeros((len(samples), self.equipment.segment[-1] + 1)), np.zeros(self._parts)
+        tally = sequential.Tally(passes, annual, by_step, log or EventLog.empty(False), trace)
+        if isinstance(conditions, Conditions):
+            sequential.simulate_passes(self.equipment, conditions, self.offsets_mw, samples, tally)
         else:
             assert self.areas
-            simulate_areas(self.equipment, self.areas, stretch.conditions, first, tally, parts)
+            simulate_areas(self.equipment, self.areas, conditions, samples, tally, parts)
         return tally, parts
+
+    def conditions(self, stretch: Scenario) -> Conditions | AreaConditions:
+        if self.areas:
+            return lay_out_area_conditions(self.equipment, self.areas, stretch)
+        output, varying = np.ascontiguousarray(stretch.output), varying_in(stretch, self.equipment)
+        return lay_out_conditions(self.equipment, stretch.load_mw, output, stretch.timeline.week, varying)
+
+    def draw_of(self, samples: Ints) -> Ints:
+        """The number of the scenario that each meets, whatever its stretch."""
+        return samples % (1 << STRETCH_SHIFT) // self.passes_per_draw * self.scenarios.is_random
 
     def _draws(self, chunk: Chunk) -> Iterator[tuple[slice, _Draw]]:
         if not self.scenarios.is_random:
@@ -221,12 +267,7 @@ class Sampler:
         places, worth = scenario.places, scenario.worth
         if places is None and len(worth):  # so that its steps are tallied apart from those of other draws
             places = np.arange(len(worth))
-        if self.areas:
-            return _Stretch(
-                lay_out_area_conditions(self.equipment, self.areas, scenario), np.array(known), places, worth
-            )
-        week = scenario.timeline.week
-        conditions = lay_out_conditions(self.equipment, load_mw, np.ascontiguousarray(scenario.output), week)
+        conditions, week = self.conditions(scenario), scenario.timeline.week
         if self.periods is not None:
             weights = np.diff(self.equipment.level_odds, prepend=0.0)
             for offset in self.offsets_mw:

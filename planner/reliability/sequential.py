@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.core.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import inlined, kernel
 from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage, calls_when_following
-from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak
+from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak, most_out
+from planner.reliability import event_log
+from planner.reliability.causes import draw_strikes
 from planner.reliability.draws import Outages, draw_area, draw_flags, draw_level, no_outages
+from planner.reliability.event_log import EventLog, close_event
 from planner.reliability.layout import BLOCK, Conditions, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
 
 # Columns of `Tally.passes`. Each control offset adds two more, for its steps and its energy.
-STEPS, DAYS, EVENTS, ENERGY, DEPTH, AT_HAND = range(6)
-CONTROLS = 6
+STEPS, DAYS, EVENTS, ENERGY, DEPTH, AT_HAND, TIGHT = range(7)
+CONTROLS = 7
 STRETCH_SHIFT = 40
 """Each stretch of a pass is simulated by itself, with its number so many bits above that of the sample."""
 
@@ -28,26 +31,39 @@ class Tally(NamedTuple):
     """Energy not served, by pass and `Timeline.segment`."""
     by_step: Floats
     """Two rows: passes that were short in each step, and the sum of their shortfalls."""
+    log: EventLog
+    trace: Floats
+    """By step, unless it is empty: the columns of `note_step`, and then the shortfall of each area."""
 
 
 @kernel
 def simulate_passes(
-    equipment: Equipment, conditions: Conditions, offsets_mw: Floats, first_sample: int, tally: Tally
+    equipment: Equipment, conditions: Conditions, offsets_mw: Floats, samples: Ints, tally: Tally
 ) -> None:
-    """Simulate one pass for each row of the tally.
+    """Simulate one pass for each sample, into the same row of the tally.
 
     For each offset the tally also gets the shortfall of a simpler system whose risk is known exactly:
     no storage, plants that never fail, and that much firm capacity more.
     """
     steps, stores = len(conditions.load_mw), len(equipment.stores.initial)
-    outages, store_out, no_hazards = no_outages(1, steps), np.zeros((stores, steps), np.bool_), np.zeros((0, 0))
+    outages, store_out = no_outages(equipment, 1, steps), np.zeros((stores, steps), np.bool_)
     energy, waiting = np.empty(stores), np.empty(stores, np.bool_)
-    for row in range(len(tally.passes)):
-        sample = first_sample + row
-        draw_area(equipment, conditions.output, conditions.week, no_hazards, 0, sample, outages)
-        draw_flags(equipment.storage, no_hazards, sample, store_out)
+    most_load_mw = conditions.load_mw.max() if equipment.headroom_share else 0.0
+    for row, sample in enumerate(samples):
+        draw_strikes(equipment.causes, equipment.exposures, sample, steps, outages.strikes)
+        draw_area(equipment, conditions.output, conditions.week, conditions.varying, 0, sample, outages)
+        draw_flags(equipment.storage, conditions.varying, outages.strikes, sample, store_out)
         level = draw_level(equipment, sample)
-        _walk(equipment, conditions, level, outages, store_out, energy, waiting, offsets_mw, tally, row)
+        most_mw = reserve_for(equipment, level, most_load_mw)
+        _walk(
+            equipment, conditions, level, most_mw, outages, store_out, energy, waiting, offsets_mw, tally, row, sample
+        )
+        close_event(tally.log, sample)
+
+
+@inlined
+def reserve_for(equipment: Equipment, level: int, load_mw: float) -> float:
+    return float(equipment.headroom_mw + equipment.headroom_share * equipment.multipliers[level] * load_mw)
 
 
 @inlined
@@ -55,6 +71,7 @@ def _walk(
     equipment: Equipment,
     conditions: Conditions,
     level: int,
+    most_reserve_mw: float,
     outages: Outages,
     store_out: Flags,
     energy: Floats,
@@ -62,6 +79,7 @@ def _walk(
     offsets_mw: Floats,
     tally: Tally,
     row: int,
+    sample: int,
 ) -> None:
     stores, totals = equipment.stores, tally.passes[row]
     margin, least_margin = conditions.margin_mw[level], conditions.least_margin_mw[level]
@@ -75,17 +93,23 @@ def _walk(
     held = at_hand(stores, energy, equipment.steps_per_hour)
     totals[AT_HAND] += held * len(margin)
     following, drained = equipment.policy == LOAD_FOLLOWING, False
-    lost, depth, last_step = 0.0, 0.0, -2
+    lost, last_step, is_watched = 0.0, -2, most_reserve_mw > 0 or len(tally.trace) > 0
     for block in range(len(least_margin)):
-        if shared and full and lost + outages.block_rise_mw[0, block] <= least_margin[block]:
+        if shared and full and lost + outages.block_rise_mw[0, block] + most_reserve_mw <= least_margin[block]:
             lost += outages.block_change_mw[0, block]
             continue
         for step in range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))):
             lost += outages.change_mw[0, step]
             unit_surplus = margin[step] - lost - outages.unit_loss_mw[0, step]
             surplus = unit_surplus - outages.plant_loss_mw[0, step]
-            if shared and full and surplus >= -TOLERANCE_MW:
+            if shared and full and surplus >= most_reserve_mw - TOLERANCE_MW:
                 continue
+            headroom, is_tight = surplus, False
+            if is_watched:
+                for store in range(len(energy)):
+                    headroom += 0.0 if store_out[store, step] else most_out(stores, energy, store)
+                is_tight = headroom < reserve_for(equipment, level, conditions.load_mw[step]) - TOLERANCE_MW
+                totals[TIGHT] += is_tight
             _tally_controls(offsets_mw, unit_surplus, totals)
             if len(energy) or not shared:
                 renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[0, step]
@@ -99,8 +123,10 @@ def _walk(
                 drained = following and is_at_reserve(stores, energy, equipment.reserve)
                 before, held = held, at_hand(stores, energy, equipment.steps_per_hour)
                 totals[AT_HAND] += (held - before) * (len(margin) - step)
+            note_step(tally.trace, step, headroom, energy)
             if surplus < -TOLERANCE_MW:
-                depth = record(equipment, tally, row, step, last_step, -surplus, depth)
+                totals[TIGHT] += is_watched and not is_tight
+                record(equipment, tally, row, sample, step, last_step, -surplus)
                 last_step = step
 
 
@@ -129,18 +155,31 @@ def _use_storage(
 
 
 @inlined
+def note_step(trace: Floats, step: int, headroom_mw: float, energy: Floats) -> None:
+    """What all supply together could have given beyond the load, and then the energy that is left in each store."""
+    if len(trace):
+        trace[step, 0] = headroom_mw
+        for store, left in enumerate(energy):
+            trace[step, 1 + store] = left
+
+
+@inlined
 def record(
-    equipment: Equipment, tally: Tally, row: int, step: int, last_step: int, short_mw: float, depth: float
-) -> float:
-    """Count a step of shortfall, after the one before it or else −2. Returns the depth of its event so far."""
+    equipment: Equipment, tally: Tally, row: int, sample: int, step: int, last_step: int, short_mw: float
+) -> None:
+    """Count a step of shortfall, after the one before it or else −2."""
+    event = tally.log.current
     if step != last_step + 1:
         tally.passes[row, EVENTS] += 1
-        depth = 0.0
-    tally.passes[row, DEPTH] += max(short_mw - depth, 0.0)
+        close_event(tally.log, sample)
+        event[event_log.FIRST] = step
+    tally.passes[row, DEPTH] += max(short_mw - event[event_log.DEPTH], 0.0)
+    event[event_log.DEPTH] = max(short_mw, event[event_log.DEPTH])
+    event[event_log.LENGTH] += 1
+    event[event_log.ENERGY] += short_mw
     tally.passes[row, DAYS] += last_step < 0 or equipment.day[step] != equipment.day[last_step]
     tally.passes[row, STEPS] += 1
     tally.passes[row, ENERGY] += short_mw
     tally.annual[row, equipment.segment[step]] += short_mw
     tally.by_step[0, step] += 1
     tally.by_step[1, step] += short_mw
-    return max(depth, short_mw)

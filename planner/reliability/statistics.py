@@ -6,12 +6,17 @@ group that share a year of weather.
 """
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
 
 GROUPS = 100
+SYSTEM = "system"
+"""The scope of the whole."""
+Index = Literal["lole", "lold", "eens", "neens"]
+"""What a target may limit."""
 
 
 def jackknife_error(left_out: Floats) -> Floats:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from planner.core.usage import Usage
-from planner.scenarios.usage import take_load, take_series
+from planner.scenarios.usage import WeatherUsage, take_load, take_series
 from planner.system.areas import Stepwise
 from planner.system.storage import Storage, StorageType
 from planner.system.system import System
-from planner.system.usage import take_outages, take_sizes, take_store
+from planner.system.units import UnitType
+from planner.system.usage import take_outages, take_rates, take_sizes, take_store
 
 _SEPARATE_POLICIES = ("renewables-only", "renewables-first")
 
@@ -22,9 +23,29 @@ def take_risk(usage: Usage, system: System, timed: bool = True) -> None:
             take_outages(usage, part, timed)
 
 
+def take_dependence(usage: Usage, system: System, weather: WeatherUsage | None, timed: bool = True) -> None:
+    """Common causes, and the temperature if there is weather. It comes after the outages of the units."""
+    for cause in system.common_outages:
+        usage.take(cause, "members")
+        take_rates(usage, cause, timed)
+    if weather:
+        take_temperature(usage, system.units, weather, timed)
+
+
+def take_temperature(usage: Usage, units: Sequence[UnitType], weather: WeatherUsage, timed: bool = True) -> None:
+    """A curve leaves a constant rate only the repair time that it may imply."""
+    weather.units(units)
+    for unit in (unit for unit in units if unit.has_varying_rate):
+        has_repairs = unit.mttr_h is not None or unit.repairs_per_year is not None
+        for key in ("outage_rate", "mttf_h", "failures_per_year") if has_repairs or not timed else ():
+            usage.drop(unit, key)
+        for key in () if timed else ("mttr_h", "repairs_per_year"):
+            usage.drop(unit, key)
+
+
 def take_maintenance(usage: Usage, system: System) -> None:
     for unit in system.units:
-        usage.take(unit, "maintenance_weeks")
+        usage.take(unit, "maintenance_weeks", "maintenance_weeks_per_year")
 
 
 def take_absent_stores(usage: Usage, system: System) -> None:

@@ -105,6 +105,8 @@ _SUFFIXES = {
     "currency/MWh": "_per_mwh",
     "currency/yr": "_per_year",
     "h/yr": "_h_per_year",
+    "d/yr": "_d_per_year",
+    "ppm": "_ppm",
     "MWh/yr": "_mwh_per_year",
     "MW": "_mw",
     "MWh": "_mwh",

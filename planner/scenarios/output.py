@@ -1,7 +1,7 @@
 """The output of plants, from the weather of their sites or from their own profiles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ from planner.readers.series.series import Series
 from planner.readers.series.units import POWER
 from planner.scenarios.clocks import Source
 from planner.scenarios.pv_power import needed_quantities, pv_caveats, pv_output
-from planner.scenarios.sites import SiteWeather, Weather
+from planner.scenarios.sites import Site, SiteWeather, Weather
 from planner.scenarios.sun import sunlight
 from planner.scenarios.wind_power import wind_caveats, wind_output, wind_quantities
 from planner.system.areas import Tie
@@ -42,8 +42,19 @@ def _key(plant: AnyPlant) -> tuple[str, ...]:
     )
 
 
-def read_sites(plants: tuple[AnyPlant, ...], weather: Weather) -> dict[str, SiteWeather]:
-    """The series that these plants need, by site."""
+def followed_sites(units: Sequence[Unit], weather: Weather) -> dict[str, Site]:
+    """The sites whose temperature these units follow, as the units name them."""
+    sites: dict[str, Site] = {}
+    for unit in (unit for unit in units if unit.follows_temperature):
+        with under(*_key(unit)):
+            if not weather.sites:
+                raise InputError("follows the temperature, and so needs a site in the study's weather block")
+            sites |= {name: weather.site(name or None) for name in unit.site or [""]}
+    return sites
+
+
+def read_sites(plants: tuple[AnyPlant, ...], weather: Weather, followed: Iterable[Site] = ()) -> dict[str, SiteWeather]:
+    """The series that these plants need, by site, and the temperature of the `followed` ones."""
     sites: dict[str, SiteWeather] = {}
     for plant in plants:
         if plant.profile is None and not isinstance(plant, Unit):
@@ -54,6 +65,10 @@ def read_sites(plants: tuple[AnyPlant, ...], weather: Weather) -> dict[str, Site
             for quantity in needed:
                 if quantity not in found.series:
                     found.series[quantity] = site.read(quantity)
+    for site in followed:
+        found = sites.setdefault(site.name, SiteWeather(site, {}))
+        if "temperature" not in found.series:
+            found.series["temperature"] = site.read("temperature")
     return {site.name: sites[site.name] for site in weather.sites if site.name in sites}
 
 
@@ -75,6 +90,12 @@ def site_source(plant: WindPlant | PvPlant, weather: SiteWeather) -> Source:
         series, share = sunlight(weather), pv_output(plant, weather)
     key = ("weather", "sites", weather.site.name)
     return Source(replace(series, values=share), key, weather.coordinate("longitude"))
+
+
+def temperature_source(weather: SiteWeather) -> Source:
+    return Source(
+        weather.series["temperature"], ("weather", "sites", weather.site.name), weather.coordinate("longitude")
+    )
 
 
 def profile_source(plant: AnyPlant, loads: Sequence[Series]) -> Source:

@@ -12,10 +12,10 @@ from planner.scenarios.description import Description, Entry, describe, entries_
 from planner.scenarios.loads import Loads, read_loads
 from planner.scenarios.metering import TARIFF_KEY, Meter, Rate
 from planner.scenarios.odds import odds_by_step
-from planner.scenarios.output import profile_source, site_source, step_sources
+from planner.scenarios.output import profile_source, site_source, step_sources, temperature_source
 from planner.scenarios.prices import LIST_KEY, both_ways, listed_prices, price_source
 from planner.scenarios.scenario import Scenario
-from planner.scenarios.sites import SiteWeather, Weather
+from planner.scenarios.sites import Site, SiteWeather, Weather
 from planner.scenarios.tariff_notes import tariff_notes
 from planner.system.grid import GridTie
 from planner.system.system import AnyPlant, System
@@ -26,7 +26,7 @@ from planner.system.units import Unit
 class Record:
     scenario: Scenario
     aligned: Aligned
-    """Its placings are those of the plants' output, of the other series, and then of a series of prices."""
+    """Its placings are those of `Given.outputs`, of the other series, and then of a series of prices."""
     description: Description
     notes: list[str]
     """On a list of prices, or a tariff."""
@@ -44,16 +44,17 @@ class Given:
     """If the study needs its prices."""
     prices: Source | None
     rate: Rate | None
+    followed: dict[str, Site]
+    """As `followed_sites` gives them."""
 
     @classmethod
-    def read(cls, system: System, priced: bool) -> "Given":
+    def read(cls, system: System, priced: bool, followed: dict[str, Site]) -> "Given":
         loads, grid = read_loads(system), system.grid if priced else None
         profiles = {plant.name: profile_source(plant, loads.given) for plant in system.plants if plant.profile}
         series = step_sources(system, loads.given)
         prices = price_source(grid, loads.whole.series) if grid else None
-        return cls(
-            loads, system.plants, profiles, series, grid, prices, Rate.of(grid, loads.whole.series) if grid else None
-        )
+        rate = Rate.of(grid, loads.whole.series) if grid else None
+        return cls(loads, system.plants, profiles, series, grid, prices, rate, followed)
 
     @property
     def notes(self) -> list[str]:
@@ -61,7 +62,7 @@ class Given:
         return [note for source in read for note in source.series.notes]
 
     def outputs(self, weather: Weather, sites: list[SiteWeather], adds_laps: bool = True) -> list[Source]:
-        """One for each plant. `adds_laps` is for those that follow these sites."""
+        """Of each plant, and then each temperature that is followed. `adds_laps` is for those from these sites."""
         by_name = {site.site.name: site for site in sites}
         sources = []
         for plant in self.plants:
@@ -70,7 +71,16 @@ class Given:
             else:
                 source = site_source(plant, by_name[weather.site(plant.site).name])
                 sources.append(replace(source, adds_laps=adds_laps))
+        for site in self.followed.values():
+            sources.append(replace(temperature_source(by_name[site.name]), adds_laps=adds_laps))
         return sources
+
+    def with_outputs(self, scenario: Scenario, rows: list[Floats]) -> Scenario:
+        """From a row for each of `outputs`."""
+        output, temperature_c = np.vsplit(as_rows(rows, scenario.timeline), [len(self.plants)])
+        if not self.followed:
+            return replace(scenario, output=output)
+        return replace(scenario, output=output, temperature_c=temperature_c, sites=tuple(self.followed))
 
     def lay(self, outputs: list[Source]) -> Record:
         aligned = align(self.loads.whole, [*outputs, *self.series, *filter(None, [self.prices])])
@@ -80,12 +90,13 @@ class Given:
         scenario = Scenario(
             timeline=timeline,
             load_mw=aligned.load_mw,
-            output=as_rows([placing.values for placing in placings[: len(outputs)]], timeline),
+            output=as_rows([], timeline),
             area_load_mw=np.tile(self.loads.by_area, timeline.laps),
             series=as_rows(_step_rows(placings[len(outputs) :][: len(self.series)]), timeline),
             prices=self._prices(aligned, entries, notes),
             rate=self.rate,
         )
+        scenario = self.with_outputs(scenario, [placing.values for placing in placings[: len(outputs)]])
         return Record(scenario, aligned, describe(timeline, entries), notes)
 
     def _prices(self, aligned: Aligned, entries: list[Entry], notes: list[str]) -> Floats:

@@ -13,7 +13,7 @@ from planner.scenarios.alignment import Placing
 from planner.scenarios.clocks import timeline_of
 from planner.scenarios.models.resampling import Resampler
 from planner.scenarios.record import Given, Record
-from planner.scenarios.scenario import Scenario
+from planner.scenarios.scenario import Scenario, Scenarios, SomePlants
 from planner.scenarios.sites import Weather
 
 Weigh = Callable[[Timeline], Floats | None]
@@ -94,3 +94,18 @@ def _share_dates(one: Placing, other: Placing) -> bool:
     first, second = one.source.series, other.source.series
     is_dated = first.dated and second.dated
     return bool(set(one.years) & set(other.years)) if is_dated else first.path is not None and first.path == second.path
+
+
+def history_of(scenarios: Scenarios) -> Scenario:
+    """The whole record that the draws come from."""
+    if isinstance(scenarios, SomePlants):
+        history = history_of(scenarios.whole)
+        return replace(history, output=history.output[scenarios.rows])
+    return scenarios.history if isinstance(scenarios, Resampled) else scenarios.record
+
+
+def yearly_demand_mwh(scenarios: Scenarios) -> Floats:
+    """Of the system and then of each area, over the time that the indices of risk are for."""
+    history = history_of(scenarios)
+    load_mw = np.vstack([history.load_mw, *history.area_load_mw])
+    return np.asarray(load_mw.sum(axis=1) * history.timeline.step_h / history.timeline.years)

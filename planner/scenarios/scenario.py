@@ -11,6 +11,7 @@ from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.core.seeds import generator
 from planner.scenarios.metering import Rate
+from planner.system.temperature import Curve
 
 Steps = Ints | slice
 
@@ -37,6 +38,14 @@ class Scenario:
     """For the part of a year with which a record ends: the steps that it has. The rest only make a whole year of it."""
     rate: Rate | None = None
     """The tariff that the `prices` come from."""
+    temperature_c: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """For each of `sites`, by step, if the study follows it."""
+    sites: tuple[str, ...] = ()
+    """As the units that follow their temperature name them."""
+
+    def along(self, curve: Curve, steps: Steps = slice(None)) -> Floats:
+        """Its value in each step."""
+        return curve.at(self.temperature_c[self.sites.index(curve.site), steps])
 
     @property
     def energy_shares(self) -> Floats:
@@ -65,6 +74,8 @@ class Scenario:
             prices=columns(self.prices, price_steps),
             worth=self.worth[steps] if len(self.worth) else self.worth,
             rate=self.rate,
+            temperature_c=columns(self.temperature_c, weather_steps),
+            sites=self.sites,
         )
 
     def part(self, steps: Steps) -> "Scenario":

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.dates import year_of
 from planner.core.errors import InputError
-from planner.scenarios.record import Given, Record, as_rows
+from planner.scenarios.record import Given, Record
 from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import SiteWeather, Weather
 
@@ -53,7 +53,7 @@ class Synthetic:
         outputs = self.given.outputs(self.climate.weather, self.climate.draw(seed, index, self.years))
         placed = zip(self.laid.aligned.placings, outputs, strict=False)
         rows = [placing.take(source.series.values) for placing, source in placed]
-        return replace(self.record, output=as_rows(rows, self.record.timeline))
+        return self.given.with_outputs(self.record, rows)
 
 
 def synthetic(given: Given, weather: Weather, sites: list[SiteWeather], notes: list[str]) -> Synthetic:
@@ -71,6 +71,11 @@ def synthetic(given: Given, weather: Weather, sites: list[SiteWeather], notes: l
     years = own_years * timeline.laps + (len(np.unique(year_of(timeline.times))) > own_years)
     if years > 1:
         record = laid_with(years)
-    if timeline.dated:
+    if given.followed:
+        notes.append(
+            "synthetic years draw the temperature apart from the load, so they cannot keep cold and high load "
+            "together, and miss the risk of both at once; the other models keep series of the same dates together"
+        )
+    elif timeline.dated:
         notes.append("synthetic weather knows nothing of the load's own weather; bootstrap keeps the two together")
     return Synthetic(given, climate, record, years, sites)

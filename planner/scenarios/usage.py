@@ -13,6 +13,7 @@ from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.plants import PvType, WindCurve
 from planner.system.series import Inflow, Profile
+from planner.system.units import UnitType
 
 
 def take_load_shape(usage: Usage, load: Load) -> None:
@@ -91,6 +92,17 @@ class WeatherUsage:
                 self._turbine(plant, self._lookup.site(name), hub_height_m)
             else:
                 self._pv(plant, self._lookup.site(name))
+
+    def units(self, units: Iterable[UnitType]) -> None:
+        """Their curves, and the temperature of their sites."""
+        for unit in (unit for unit in units if unit.follows_temperature):
+            self._usage.take(unit, "site")
+            for rate in unit.outage_rate_by_temperature:
+                self._usage.take(rate, "temperature_c", "outage_rate")
+            for capacity in unit.capacity_by_temperature:
+                self._usage.take(capacity, "temperature_c", "share")
+            for name in unit.site or [None]:
+                self.read(self._lookup.site(name), "temperature")
 
     def _turbine(self, turbine: WindCurve, site: Site, hub_height_m: float | None) -> None:
         usage, is_carried = self._usage, turbine.hub_height_m or hub_height_m

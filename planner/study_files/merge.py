@@ -21,6 +21,8 @@ _RIVALS = {
     "series": {*_RATES, "parallel"},
     "parallel": {*_RATES, "series"},
     "failure_probability": {*_RATES, "series", "parallel"},
+    "maintenance_weeks": {"maintenance_weeks_per_year"},
+    "maintenance_weeks_per_year": {"maintenance_weeks"},
     "prices": {"price_per_mwh", "tariff"},
     "price_per_mwh": {"prices", "tariff"},
     "tariff": {"prices", "price_per_mwh"},

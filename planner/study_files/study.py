@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from planner.core.errors import InputError
+from planner.core.errors import InputError, suggest
 from planner.core.model import AdequacyOnly, Model, Name, NonNegative, Table, Whole, marked_keys
 from planner.study_files.queue import Execution
+from planner.system.system import System
 
 Evidence = Literal["independent", "fitted", "direction", "approximate"]
 
@@ -78,6 +79,22 @@ class StudyConfig(Model):
         whole = change(self).model_copy()
         whole._by_period = {year: change(own) for year, own in self._by_period.items()}
         return whole
+
+    @property
+    def candidate_names(self) -> list[str]:
+        """Of what the study may add to its system, and a common outage may take out."""
+        return []
+
+    @model_validator(mode="after")
+    def _check_members(self) -> Self:
+        system = getattr(self, "system", None)
+        if isinstance(system, System) and system.common_outages:
+            names = dict.fromkeys([*(part.name for _, part in system.parts()), *self.candidate_names])
+            for cause in system.common_outages:
+                if unknown := [name for name in cause.members if name not in names]:
+                    message = f"the system has no '{unknown[0]}'; {suggest(unknown[0], names)}"
+                    raise InputError(message, "system", "common_outages", cause.name, "members")
+        return self
 
     @model_validator(mode="after")
     def _refuse_what_would_be_ignored(self) -> Self:

@@ -11,11 +11,14 @@ def system_file(system: System, title: str) -> bytes:
     tables = ("units", "wind", "pv", "storage")
     present = {table: tuple(row for row in getattr(system, table) if row.is_present) for table in tables}
     ties = tuple(tie for tie in system.ties if tie.capacity_mw or tie.reverse_mw or _is_limited(tie, system))
-    tree = system.model_copy(update=present | {"ties": ties}).model_dump(mode="json", exclude_defaults=True)
+    system = system.model_copy(update=present | {"ties": ties})
+    members = {name for cause in system.common_outages for name in cause.members}
+    system = system.with_members(dict.fromkeys(members - {part.name for _, part in system.parts()}, ()))
+    tree = system.model_dump(mode="json", exclude_defaults=True)
     for plant, row in zip(present["pv"], tree.get("pv", ()), strict=True):
         if plant.model == "pvwatts":
             row["losses"] = plant.losses  # since this model has another default
-    for table in (*tables, "ties"):
+    for table in (*tables, "ties", "common_outages"):
         if rows := tree.pop(table, None):
             tree[table] = [{"name": row["name"]} | row for row in rows]
     return f"# {title}\n{yaml.safe_dump(tree, sort_keys=False, allow_unicode=True)}".encode()

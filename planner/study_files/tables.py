@@ -24,6 +24,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|N[VB]|[^\W\d][\w/¡¿.]*[!?]|#+|[¡¿
 _UNITS = {"mw", "kw", "h", "mwh", "kwh", "km", "percent", ""}
 _PERCENT = re.compile(r"(\bin )?(%|％|(?<![a-z])(per ?cent|pct)(?![a-z]))", re.IGNORECASE)
 _FAILURE_KEYS = {"outage_rate", "mttf_h", "failures_per_year", "series", "parallel", "failure_probability"}
+_FAILURE_KEYS |= {"outage_rate_by_temperature"}
 _LONGEST_UNIT = 7
 _HEADER_WITHIN_ROWS = 50
 
@@ -75,7 +76,8 @@ def _find_file(name: Any, where: str) -> Path:
     if not snapshot.is_file(path):
         path = shipped.tables().get(str(name), path)
     if not snapshot.is_file(path):
-        raise InputError(f"{where}: there is no file {path}")
+        hint = "" if path.suffix else f", nor a shipped table; {suggest(str(name), shipped.tables())}"
+        raise InputError(f"{where}: there is no file {path}{hint}")
     return path
 
 

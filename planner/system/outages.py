@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
-from planner.core.model import Model, NonNegative, Positive, Share
+from planner.core.model import Model, Name, NonNegative, OneOrMore, Positive, Share
 from planner.system.markov import Rates, in_parallel, in_series
 
 HOURS_PER_YEAR = 8760
@@ -60,7 +60,7 @@ class Repairable(Model):
                 raise InputError(f"contradicts {time}; give one of the two", rate)
         up, down = self._up_h, self._down_h
         if self.outage_rate is None:
-            if up is None and down is not None:
+            if up is None and down is not None and not self.has_varying_rate:
                 raise InputError("a repair time needs mttf_h, failures_per_year or outage_rate beside it")
             if up is not None and up < math.inf and down is None:
                 raise InputError("a failure rate needs mttr_h, repairs_per_year or outage_rate beside it")
@@ -72,6 +72,11 @@ class Repairable(Model):
             if state.duration_h is not None and state.duration_h / state.probability < _SHORTEST_CYCLE_H:
                 raise InputError(f"fails more often than the limit of once in {_SHORTEST_CYCLE_H} h")
         return self
+
+    @property
+    def has_varying_rate(self) -> bool:
+        """Whether other keys say how often it is out, so that a repair time may stand alone."""
+        return False
 
     @property
     def rates(self) -> Rates:
@@ -131,6 +136,21 @@ class Part(Repairable):
 
     name: str = ""
     """For the reader."""
+
+
+class CommonOutage(Repairable):
+    """A cause that takes several components out at once. Their own outages go on beside it."""
+
+    name: Name
+    """Unique in the system. Random draws are keyed by it."""
+    members: Annotated[OneOrMore[Name], Field(min_length=1)]
+    """The rows that it takes out whole: units, plants, stores, demand response, ties, `grid` or candidates."""
+
+    @model_validator(mode="after")
+    def _check_given(self) -> Self:
+        if self._up_h is None and self.outage_rate is None:
+            raise InputError("needs failures_per_year, mttf_h or outage_rate")
+        return self
 
 
 Repairable.model_rebuild()

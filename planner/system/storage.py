@@ -127,6 +127,11 @@ class Storage(Resource, StorageType):
         return self.nameplate_mw if self.is_present else 0.0
 
     @property
+    def limit_mw(self) -> float:
+        """What it can give when it is full, whatever flows in."""
+        return self.rated_mw if self.release_mw is None else min(self.rated_mw, self.release_mw)
+
+    @property
     def charge_limit_mw(self) -> float:
         return self.rated_mw if self.charge_power_mw is None or not self.is_present else self.charge_power_mw
 

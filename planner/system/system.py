@@ -1,6 +1,6 @@
 """The one description of a power system that every study uses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -13,6 +13,7 @@ from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.network import Network
 from planner.system.operation import Operation
+from planner.system.outages import CommonOutage
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.series import Inflow, Profile
 from planner.system.storage import Storage
@@ -52,6 +53,8 @@ class System(Model):
     """`adequacy` and `expansion`: lines between areas."""
     interfaces: Annotated[Table[Interface], AdequacyOnly] = ()
     """`adequacy` and `expansion`: joint limits on the ties between two areas."""
+    common_outages: Annotated[Table[CommonOutage], Field(max_length=1000)] = ()
+    """[Causes](risks.md#common-causes) that take several components out at once."""
     network: Network | None = None
     """Feeders, for `distribution` and `microgrid`."""
     operation: Operation = Operation()
@@ -63,6 +66,9 @@ class System(Model):
         for table, component in self.parts():
             if (other := tables.setdefault(component.name, table)) != table:
                 raise InputError(f"the name is also used in {other}", table, component.name, "name")
+        for cause in self.common_outages:
+            if other_table := tables.get(cause.name):
+                raise InputError(f"the name is also used in {other_table}", "common_outages", cause.name, "name")
         if sum(getattr(component, "count", 1) for _, component in self.components()) > MAX_COMPONENTS:
             raise InputError(f"has more than the limit of {MAX_COMPONENTS:,} units, turbines and stores")
         return self
@@ -118,6 +124,24 @@ class System(Model):
         """Whether a step is more than one surplus shared with plain stores."""
         limited = any(store.fill_mw is not None or store.release_mw is not None for store in self.storage)
         return bool(self.areas or self.demand_response or limited or self.step_series())
+
+    @property
+    def causes(self) -> tuple[CommonOutage, ...]:
+        """The common outages that can happen."""
+        return tuple(cause for cause in self.common_outages if cause.unavailability)
+
+    @property
+    def has_dependent_outages(self) -> bool:
+        """Whether the units are more than independent ones with constant rates."""
+        return bool(self.causes) or any(unit.follows_temperature and unit.is_present for unit in self.units)
+
+    def with_members(self, renamed: Mapping[str, Sequence[str]]) -> Self:
+        """With these members of its common outages replaced by others, or by none."""
+        causes = []
+        for cause in self.common_outages:
+            if members := tuple(new for old in cause.members for new in renamed.get(old, [old])):
+                causes.append(cause.model_copy(update={"members": members}))
+        return self.model_copy(update={"common_outages": tuple(causes)})
 
     def on_a_dc_bus(self) -> Self:
         """With PV that has no inverter of its own."""

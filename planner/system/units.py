@@ -6,12 +6,25 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.core.errors import InputError
-from planner.core.model import AdequacyOnly, Count, Megawatts, Model, Name, NonNegative, OneOrMore, Positive, Share
+from planner.core.model import (
+    AdequacyOnly,
+    Count,
+    Megawatts,
+    Model,
+    Name,
+    NonNegative,
+    OneOrMore,
+    Positive,
+    Share,
+    Table,
+    Whole,
+)
 from planner.system.areas import Resource
 from planner.system.outages import OutageState, Repairable
 from planner.system.prices import Priced
 from planner.system.running import Running
 from planner.system.series import Profile
+from planner.system.temperature import CapacityPoint, Curve, RatePoint, require_distinct
 
 
 def _weeks(given: Any) -> list[int]:
@@ -51,6 +64,12 @@ class UnitType(Repairable, Priced, Running):
     """States between full capacity and none."""
     maintenance_weeks: Annotated[tuple[tuple[int, ...], ...], BeforeValidator(_plans)] = Field(default=((),))
     """Weeks of planned outage, counted from 1 January: `[10-15]`, or a list for each unit: `[[10-15], [35-40]]`."""
+    outage_rate_by_temperature: Table[RatePoint] = ()
+    """A [shipped curve](risks.md#temperature), or rows. Where a study follows it, it replaces the constant rate."""
+    capacity_by_temperature: Table[CapacityPoint] = ()
+    """The share of the capacity that is available, by the temperature of the site."""
+    site: OneOrMore[Name] = ()
+    """The weather site of the units, or one for each. `penetration` replaces only units that name one."""
     start_failure_probability: Share = 0
     """The chance that a unit does not start when [the grid fails](survival.md)."""
     fuel_tank_l: NonNegative | None = None
@@ -64,6 +83,37 @@ class UnitType(Repairable, Priced, Running):
             if state.capacity_mw >= self.capacity_mw:
                 raise InputError("must be below the unit's capacity", "derated", index, "capacity_mw")
         return self
+
+    @model_validator(mode="after")
+    def _check_curves(self) -> Self:
+        for key in ("outage_rate_by_temperature", "capacity_by_temperature"):
+            require_distinct(getattr(self, key), key)
+        for key in ("derated", "failure_probability") if self.outage_rate_by_temperature else ():
+            if getattr(self, key, None):
+                raise InputError(f"is not for a unit with {key}; keep one of the two", "outage_rate_by_temperature")
+        if self.capacity_by_temperature and getattr(self, "profile", None):
+            raise InputError("is not for a unit with a profile; put it into that", "capacity_by_temperature")
+        return self
+
+    @property
+    def has_varying_rate(self) -> bool:
+        return bool(self.outage_rate_by_temperature)
+
+    @property
+    def follows_temperature(self) -> bool:
+        return bool(self.outage_rate_by_temperature or self.capacity_by_temperature)
+
+    def site_of(self, copy: int) -> str:
+        """Empty for the only one."""
+        return self.site[copy % len(self.site)] if self.site else ""
+
+    def rate_curve(self, copy: int) -> Curve | None:
+        points = [(point.temperature_c, point.outage_rate) for point in self.outage_rate_by_temperature]
+        return Curve.through(self.site_of(copy), points)
+
+    def capacity_curve(self, copy: int) -> Curve | None:
+        points = [(point.temperature_c, point.share) for point in self.capacity_by_temperature]
+        return Curve.through(self.site_of(copy), points)
 
     def weeks_out(self, copy: int) -> tuple[int, ...]:
         """The units of a row take the lists of weeks in turn."""
@@ -102,8 +152,8 @@ class Unit(Resource, UnitType):
     """`microgrid`: running hours to replacement, if they come before `life_years`."""
     profile: Annotated[Profile | None, AdequacyOnly] = None
     """`adequacy` and `expansion`: the share of the capacity that is available in each step."""
-    site: OneOrMore[Name] = ()
-    """`penetration`: the weather site of the units, or one for each. Only units with a site can be replaced."""
+    maintenance_weeks_per_year: Annotated[Whole, Field(ge=0, le=52)] = 0
+    """The length of each unit's planned outage, which is [placed for you](risks.md#maintenance)."""
 
     @model_validator(mode="after")
     def _check_copies(self) -> Self:
@@ -115,6 +165,9 @@ class Unit(Resource, UnitType):
             raise InputError(f"has {len(self.site)} sites for {self.count} units", "site")
         if self.profile and any(self.maintenance_weeks):
             raise InputError("is not for a unit with a profile; put its maintenance into that", "maintenance_weeks")
+        if self.maintenance_weeks_per_year and (self.profile or any(self.maintenance_weeks)):
+            other = "a profile" if self.profile else "maintenance_weeks"
+            raise InputError(f"is not for a unit with {other}; keep one of the two", "maintenance_weeks_per_year")
         if self.derated and self.failure_probability:
             raise InputError("is not for a unit with failure_probability", "derated")
         return self
@@ -135,4 +188,13 @@ class Unit(Resource, UnitType):
     @property
     def likeness(self) -> str:
         """The same for rows that could have been written as one."""
-        return self.model_dump_json(exclude={"name", "count", "node", "seamless", "site", "maintenance_weeks"})
+        apart = {"name", "count", "node", "seamless", "site", "maintenance_weeks", "maintenance_weeks_per_year"}
+        return self.model_dump_json(exclude=apart | {"outage_rate_by_temperature", "capacity_by_temperature"})
+
+
+def require_one_site(unit: UnitType, *key: str) -> None:
+    """For a row whose count is a decision."""
+    if unit.follows_temperature and len(unit.site) > 1:
+        raise InputError(
+            "must be one site where the number of units is to be chosen; give each site a row", *key, "site"
+        )

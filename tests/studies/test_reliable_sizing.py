@@ -62,6 +62,7 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
     from planner.core.context import Context
     from planner.economics.costs import Economics
     from planner.operation.accounts import settle
+    from planner.operation.outage_cost import outage_costs
     from planner.operation.rules import follow_rule
     from planner.reliability.monte_carlo import Sampling, simulate
     from planner.scenarios.build import build_scenarios
@@ -84,7 +85,12 @@ def test_ours_is_within_one_per_cent_of_the_cheapest_design_on_a_grid_that_passe
         )
 
     systems = [cyclic(system) for system in systems]
-    costs = [settle(one, follow_rule(one, horizon, Economics(), None), Economics()).total for one in systems]
+
+    def cost(system):
+        accounts = settle(system, follow_rule(system, horizon, Economics(), None), Economics())
+        return accounts.total + sum(outage_costs(system, horizon, Economics(), accounts).values())
+
+    costs = [cost(system) for system in systems]
 
     def passes(system):
         sizes = (500, 20_000)

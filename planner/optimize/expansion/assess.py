@@ -13,10 +13,11 @@ from planner.core.estimate import Estimate
 from planner.optimize.expansion.cuts import Cut, cut_through
 from planner.optimize.expansion.decisions import USUAL_STORAGE_H, Design
 from planner.optimize.expansion.levers import Levers
-from planner.optimize.expansion.problem import CO2, FOSSIL, LOST, RUNNING, SYSTEM, Measure, Period, is_risk
+from planner.optimize.expansion.problem import CO2, FOSSIL, LOST, RUNNING, Measure, Period, is_risk
 from planner.reliability.slopes.dispatch import Dispatched, Dispatcher, Weights
 from planner.reliability.slopes.risk import Risk, RiskMeter, Shortfall
 from planner.reliability.slopes.sample import GROUPS, Sample, mean_and_error
+from planner.reliability.statistics import SYSTEM
 
 _TRUSTED_SHARE = 0.8
 """Where the best operation loses less than this share of what the rule does, its slopes are a poor guide."""
@@ -98,7 +99,7 @@ def _add_risk(found: Assessment, levers: Levers, context: Context) -> Floats:
     measures += [Shortfall(is_paid=True)] * (period.price_beyond_running > 0 and not is_paid_evenly)
     risk = RiskMeter(levers.laid, levers.tangent, levers.probes, measures).measure(context)
     for column, scope in enumerate(scopes):
-        for metric in ("lole", "eens"):
+        for metric in ("lole", "lold", "eens"):
             found.figures[Measure(metric, scope)] = Figure(getattr(risk, metric)[:, column])
 
     cuts = [_least_cut(levers, risk, place, Measure("eens", scope)) for place, scope in enumerate(by_scope)]

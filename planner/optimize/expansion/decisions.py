@@ -58,7 +58,7 @@ class Decision:
 
 
 def can_fail(part: AnyNew | Part) -> bool:
-    return bool(part.outage_states or getattr(part, "failure_probability", None))
+    return bool(part.outage_states or part.has_varying_rate or getattr(part, "failure_probability", None))
 
 
 def decisions_of(system: System, candidates: Additions, peak_mw: float) -> list[Decision]:
@@ -103,6 +103,7 @@ def store_sizes(decisions: Sequence[Decision], design: Sequence[float], name: st
 def system_of(existing: System, decisions: Sequence[Decision], design: Design) -> System:
     """With a row for every candidate, even at no size, so that all designs share their series."""
     tables = {one.table: {row.name: row for row in getattr(existing, one.table)} for one in decisions}
+    lines: dict[str, list[str]] = {}
     for decision, size in zip(decisions, design, strict=True):
         item, rows = decision.item, tables[decision.table]
         if isinstance(item, NewStore):
@@ -112,14 +113,18 @@ def system_of(existing: System, decisions: Sequence[Decision], design: Design) -
             )
         elif isinstance(item, NewTies):
             count, capacity_mw = (round(size), item.capacity_mw) if size and item.capacity_mw else (1, size)
-            rows |= {line.name: line for line in (line_of(item, copy, capacity_mw) for copy in range(count))}
+            built = {line.name: line for line in (line_of(item, copy, capacity_mw) for copy in range(count))}
+            rows |= built
+            lines[item.name] = list(built)
         elif isinstance(item, AnyPlant):
             rows[item.name] = item.model_copy(update=_with_count(item, round(size)))
         elif decision.is_whole:
             rows[item.name] = item.build(item.built_as, **_with_count(item, round(size)))
         else:
             rows[item.name] = item.build(item.built_as, **_with_count(item, 1) | _at_any_size(item, size))
-    return existing.model_copy(update={table: tuple(rows.values()) for table, rows in tables.items()})
+    return existing.with_members(lines).model_copy(
+        update={table: tuple(rows.values()) for table, rows in tables.items()}
+    )
 
 
 def line_of(ties: NewTies, copy: int, capacity_mw: float) -> Tie:

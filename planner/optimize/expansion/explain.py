@@ -10,8 +10,9 @@ from planner.optimize.expansion.assess import Assessment, assess
 from planner.optimize.expansion.candidates import NewStore
 from planner.optimize.expansion.decisions import USUAL_STORAGE_H, Design
 from planner.optimize.expansion.master import Master
-from planner.optimize.expansion.problem import COSTS, SYSTEM, Limits, Measure, Plan, is_risk
+from planner.optimize.expansion.problem import COSTS, Limits, Measure, Plan, is_risk
 from planner.optimize.expansion.solve import Solver
+from planner.reliability.statistics import SYSTEM
 
 _DURATIONS_H = (1.0, 2.0, 8.0, 24.0, 100.0)
 _FACTORS = (0.5, 0.25, 2.0, 4.0)

@@ -14,14 +14,13 @@ from planner.economics.discounting import worth_until
 from planner.operation.merit_order import grid_cost_per_mwh
 from planner.optimize.expansion.decisions import Decision, Design, can_fail, system_of
 from planner.reliability.slopes.dispatch import Rates, rates_of
+from planner.reliability.statistics import SYSTEM
 from planner.scenarios.scenario import Scenarios
 from planner.system.system import System
 from planner.system.units import Unit
 
 Plan = tuple[Design, ...]
 """What stands in each period."""
-
-SYSTEM = "system"
 
 
 class Measure(NamedTuple):
@@ -40,7 +39,7 @@ Limits = tuple[dict[Measure, float], ...]
 
 
 def is_risk(measure: Measure) -> bool:
-    return measure.metric in ("eens", "lole")
+    return measure.metric in ("eens", "lole", "lold")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ class Period:
     def is_random(self) -> bool:
         system = self._with_one_of_each
         fails = any(can_fail(part) for _, part in system.parts() if getattr(part, "is_present", True))
-        return bool(fails or self.scenarios.is_random or system.load.uncertainty)
+        return bool(fails or system.causes or self.scenarios.is_random or system.load.uncertainty)
 
     @cached_property
     def worst(self) -> Rates:

@@ -15,11 +15,12 @@ from planner.core.estimate import Estimate
 from planner.core.seeds import stream_key
 from planner.optimize.expansion.assess import Assessment, assess
 from planner.optimize.expansion.decisions import Design
-from planner.optimize.expansion.problem import SYSTEM, Measure, Plan, Problem
+from planner.optimize.expansion.problem import Measure, Plan, Problem
 from planner.optimize.expansion.search import Search
 from planner.reliability.area_indices import indices_by_scope
 from planner.reliability.monte_carlo import Sampling, Start, simulate
 from planner.reliability.slopes.sample import Sample, Weathers
+from planner.reliability.statistics import SYSTEM
 
 Kept = TypeVar("Kept")
 

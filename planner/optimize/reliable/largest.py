@@ -23,6 +23,7 @@ _VAST = 1e6
 _VAST_H = 1e4
 """So many hours of that stand for no limit on energy."""
 _MOST_COUNTED = 1000
+_BY_TEMPERATURE = ("outage_rate_by_temperature", "capacity_by_temperature")
 
 Failing = TypeVar("Failing", bound=Repairable)
 
@@ -30,7 +31,7 @@ Failing = TypeVar("Failing", bound=Repairable)
 def least_risks(
     problem: Sizing, scenarios: Scenarios, assess: Callable[[System], dict[str, float]]
 ) -> dict[str, float]:
-    """LOLE in h and EENS in MWh. `assess` gives the least that they can be for one system."""
+    """The indices that a target may limit. `assess` gives the least that they can be for one system."""
     peak_mw = float(problem.horizon.load_mw.max()) or 1.0
     system = _largest_system(problem, _VAST * peak_mw)
     stores = [store for store in system.storage if store.is_present]
@@ -38,20 +39,22 @@ def least_risks(
         return assess(system)
 
     pooled = _pooled(stores)
+    if len(stores) > 1:
+        system = system.with_members({store.name: () for store in stores})
     is_free = system.operation.storage_end == "free"
     first = pooled if is_free else _hoarding(problem, system, pooled)
     risks = assess(_with_store(system, first))
     if len(stores) == 1 and not problem.candidates.battery:
         return risks
 
-    eens = risks["eens"]
     if not (is_free or scenarios.is_random or system.load.uncertainty):
         # With nothing out, every design ends a pass with at least the charge that it began with.
-        steady = without_a_free_charge(_never_failing(_with_store(system, pooled)), problem)
-        eens = max(eens, assess(steady)["eens"])
+        steady = assess(without_a_free_charge(_never_failing(_with_store(system, pooled)), problem))
+        risks = max(risks, steady, key=lambda found: found["eens"])
     endless = pooled.model_copy(update={"energy_mwh": _VAST_H * _VAST * peak_mw, "initial_soc": 1.0})
-    deepest_mw = peak_mw * max(multiplier for multiplier, _ in system.load.levels)
-    return {"lole": max(assess(_with_store(system, endless))["lole"], eens / deepest_mw), "eens": eens}
+    times = assess(_with_store(system, endless))
+    lole = max(times["lole"], risks["eens"] / (peak_mw * max(multiplier for multiplier, _ in system.load.levels)))
+    return risks | {"lole": lole, "lold": max(times["lold"], lole / 24)}
 
 
 def _largest_system(problem: Sizing, vast_mw: float) -> System:
@@ -94,10 +97,10 @@ def _with_store(system: System, store: Storage) -> System:
 
 def _never_failing(system: System) -> System:
     tables = {table: tuple(map(_never_out, getattr(system, table))) for table in ("units", "wind", "pv", "storage")}
-    return system.model_copy(update=tables | {"grid": system.grid and _never_out(system.grid)})
+    return system.model_copy(update=tables | {"grid": system.grid and _never_out(system.grid), "common_outages": ()})
 
 
 def _never_out(part: Failing) -> Failing:
     fields = type(part).model_fields
-    keys = fields.keys() & {*Repairable.model_fields, "derated", "maintenance_weeks"}
+    keys = fields.keys() & {*Repairable.model_fields, "derated", "maintenance_weeks", *_BY_TEMPERATURE}
     return part.model_copy(update={key: fields[key].get_default(call_default_factory=True) for key in keys})

@@ -13,7 +13,7 @@ from planner.operation.outage_cost import outage_costs
 from planner.operation.rules import beginning_at, emptied, follow_rule
 from planner.operation.schedule import Schedule
 from planner.optimize.problem import Sizing
-from planner.optimize.targets import Reliability, excess
+from planner.optimize.targets import KEYS, Reliability, excess
 from planner.reliability.layout import lay_out_equipment
 from planner.reliability.pool import COLUMNS, Pool
 from planner.scenarios.scenario import Scenarios
@@ -160,11 +160,11 @@ class Space:
         return Costed(accounts.total - accounts.part("lost_load"), sum(b for b in breaches if b > 1e-9))
 
     def risk(self, pool: Pool, scenarios: Scenarios, target: Reliability, task: tuple[Point, bool]) -> dict[str, float]:
-        """LOLE and EENS. A first look must do for a rough task, and for a design that clearly misses the target."""
+        """The indices. A first look must do for a rough task, and for a design that clearly misses the target."""
         point, is_rough = task
         equipment = lay_out_equipment(self.system(point), scenarios, pool.seed)
         samples = pool.part(_FIRST_LOOK).simulate(equipment)
         least = samples.mean(axis=0) - 3 * samples.std(axis=0) / math.sqrt(len(samples))
         if not is_rough and not any(least[COLUMNS.index(metric)] > limit for metric, limit in target.limits.items()):
             samples = pool.simulate(equipment)
-        return {metric: float(samples[:, COLUMNS.index(metric)].mean()) for metric in ("lole", "eens", "paid_eens")}
+        return {metric: float(samples[:, COLUMNS.index(metric)].mean()) for metric in (*KEYS, "paid_eens")}

@@ -16,8 +16,10 @@ from planner.operation.storage import build_stores
 from planner.optimize.evolutionary.search import Plan
 from planner.optimize.replacement.choices import Choices
 from planner.reliability.fleet import Member, build_fleet, can_fail, subset
-from planner.reliability.layout import Equipment, commitment, lay_out_equipment, plant_members, unit_members
+from planner.reliability.layout import Equipment, Units, commitment, lay_out_equipment, plant_members, store_members
 from planner.reliability.pool import COLUMNS, Pool, mean_of
+from planner.scenarios.means import mean_available
+from planner.scenarios.resampled import history_of
 from planner.scenarios.scenario import Scenarios
 from planner.system.operation import Policy
 from planner.system.prices import Priced
@@ -31,6 +33,8 @@ class Conventions(NamedTuple):
     """Whether emissions are priced for an hour of the installed capacity, as Eq. 15 has it."""
     years: float
     """That the convention `once` charges an investment to."""
+    limited: tuple[str, ...] = ()
+    """The indices that have a limit."""
 
 
 class _Present(NamedTuple):
@@ -82,7 +86,7 @@ class Evaluator:
 
     def _list_units(self) -> None:
         system, economics = self._choices.system, self._economics
-        members = unit_members(system)[0]
+        members = Units.of(system).members
         owners = [unit for unit in system.suppliers for _ in range(unit.count)]
         self._units = _Members.of(members, [self._owning(unit, unit.capacity_mw) for unit in owners])
         self._unit_of_slot = np.flatnonzero([bool(unit.site) and unit.is_present for unit in owners])
@@ -90,11 +94,10 @@ class Evaluator:
         draws = self._pool.draws
         steps_by_week = np.bincount(draws.week[draws.week > 0], minlength=len(EVERY_WEEK))
         in_service = (self._base.in_service @ steps_by_week / steps_by_week.sum())[self._units.row]
-        lost_shares = [sum(state.lost_share * state.probability for state in member.states) for member in members]
+        history = history_of(self._scenarios)
+        available = [mean_available(unit, member.copy, history) for unit, member in zip(owners, members, strict=True)]
         emission_prices = [economics.emission_price_per_mwh(unit) for unit in owners]
-        self._emitters = np.column_stack(
-            [self._units.size_mw, in_service * (1 - np.array(lost_shares)), emission_prices]
-        )
+        self._emitters = np.column_stack([self._units.size_mw, in_service * np.array(available), emission_prices])
 
         # The units in merit order, with the grid at each place that its price gives it in some steps.
         firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
@@ -143,11 +146,13 @@ class Evaluator:
         base, units, system = self._base, self._units, self._choices.system
         plant_mw = self._plants.capacity_by_row(present.plants, len(base.plant_mw))
         number = base.policy if policy is None else POLICIES.index(policy)
+        row_mw = units.capacity_by_row(present.units, len(base.in_service))
         equipment = base._replace(
             steady=subset(base.steady, present.units[units.can_fail & (units.row == 0)]),
             varying=subset(base.varying, present.units[units.can_fail & (units.row > 0)]),
             plants=subset(self._plant_fleet, present.plants[self._plants.can_fail]),
-            unit_mw=units.capacity_by_row(present.units, len(base.in_service)) @ base.in_service,
+            row_mw=row_mw[None],
+            unit_mw=row_mw @ base.in_service,
             plant_mw=plant_mw,
             policy=number,
             commitment=commitment(system.operation, number, plant_mw, self._scenarios),
@@ -155,7 +160,7 @@ class Evaluator:
         if stores == system.storage:
             return equipment
         step_h = self._pool.timeline.step_h
-        members = [Member(s.name, 0, float(s.is_present), s.outage_states, row) for row, s in enumerate(stores)]
+        members = store_members(system.model_copy(update={"storage": stores}))
         fleet = build_fleet(members, self._pool.seed, step_h, self._conventions.all_up)
         return equipment._replace(storage=fleet, stores=build_stores(stores, step_h))
 
@@ -193,7 +198,7 @@ class Evaluator:
             "emission_cost": emissions,
             "penetration": renewable_mw / (renewable_mw + float(self._units.size_mw @ present.units) or 1),
             "renewable_capacity": renewable_mw,
-            **{name: indices[name] for name in ("lole", "eens", "eses")},
+            **{name: indices[name] for name in ("lole", "eens", "eses", *self._conventions.limited)},
         }
 
     def estimates(
@@ -202,6 +207,7 @@ class Evaluator:
         timeline = self._pool.timeline
         year_h = len(timeline) * timeline.step_h / timeline.years
         worst = {"lole": year_h, "eens": float(self._scenarios.every_load_mw.mean()) * year_h}
+        worst |= {"lold": (timeline.day[-1] + 1) / timeline.years, "neens": 1e6}
         return {
             name: Estimate(values) if isinstance(values, float) else mean_of(values, worst.get(name, 0.0))
             for name, values in self.samples(plan, battery, policy).items()

@@ -85,6 +85,35 @@ def begin_step(areas: Areas, series: Floats, state: State, step: int) -> None:
         state.delivered[store] = 0.0
 
 
+@called
+def at_call(
+    areas: Areas, stores: Stores, conditions: AreaConditions, state: State, step: int, day: int, level: float
+) -> float:
+    """What all stores and demand response could give, straight after `begin_step`."""
+    responses, total = areas.responses, 0.0
+    for store, inflow_mw in enumerate(state.inflow):
+        released_mw = min(areas.reservoirs.release_mw[store], deliverable(stores, state.energy, store))
+        total += 0.0 if state.store_out[store, step] else min(stores.discharge_mw[store], inflow_mw + released_mw)
+    load_left = state.scratch[0]
+    for area in responses.area:
+        load_left[area] = level * conditions.load_mw[area, step]
+    for one, area in enumerate(responses.area):
+        owed = state.owed[one] if responses.shifts[one] or state.since[one] == day else 0.0
+        power_mw = _response_mw(areas, conditions, state, one, step, owed, load_left[area])
+        load_left[area] -= power_mw
+        total += power_mw
+    return total
+
+
+@inlined
+def _response_mw(
+    areas: Areas, conditions: AreaConditions, state: State, one: int, step: int, owed: float, load_mw: float
+) -> float:
+    responses = areas.responses
+    power = responses.power_mw[one] * _share_at(conditions.varying.series, responses.row[one], step)
+    return 0.0 if state.response_out[one, step] else float(max(min(power, responses.energy[one] - owed, load_mw), 0.0))
+
+
 @inlined
 def _any(amounts: Floats) -> bool:
     found = False
@@ -145,9 +174,8 @@ def serve(
         elif responses.shifts[one] and state.owed[one] == 0:
             state.since[one] = step
         if not state.response_out[one, step]:
-            power = responses.power_mw[one] * _share_at(conditions.series, responses.row[one], step)
             used = _offer(
-                graph, state, area, max(min(power, responses.energy[one] - state.owed[one], load_left[area]), 0.0)
+                graph, state, area, _response_mw(areas, conditions, state, one, step, state.owed[one], load_left[area])
             )
             state.owed[one] += used
             load_left[area] -= used

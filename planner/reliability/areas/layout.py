@@ -10,13 +10,11 @@ from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
 from planner.reliability.areas.flow import Graph, build_graph
 from planner.reliability.fleet import Fleet, build_fleet
-from planner.reliability.layout import BLOCK, Equipment, capacity_by_row, member_maker, unit_members
+from planner.reliability.layout import BLOCK, Equipment, Units, member_maker, take_off_derating, varying_in
+from planner.reliability.temperature import CERTAIN, Varying
 from planner.scenarios.scenario import Scenario
 from planner.system.areas import Interface
 from planner.system.system import Part, System
-
-_CERTAIN = 40.0
-"""The hazard that stands for a probability of 1."""
 
 
 class Ties(NamedTuple):
@@ -74,8 +72,7 @@ class AreaConditions(NamedTuple):
     """By load level, block and area."""
     output: Floats
     load_mw: Floats
-    series: Floats
-    """With each probability turned into a cumulative hazard."""
+    varying: Varying
     week: Ints
 
 
@@ -93,8 +90,7 @@ def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -
         return np.array([rows.get((part.name, key), -1) for part in parts], np.int64)
 
     stores, responses = system.storage, system.demand_response
-    units, profiles = unit_members(system)
-    by_area = [capacity_by_row([m for m in units if m.area == area], len(profiles)) for area in range(count)]
+    units = Units.of(system)
     tie_rows = np.column_stack([rows_of(system.ties, "profile"), rows_of(system.ties, "reverse_profile")])
     return Areas(
         *_lay_out_ties(system, tie_rows, fleet(system.ties)),
@@ -115,7 +111,7 @@ def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -
             _limits([(1 + one.interest_per_h) ** step_h for one in responses]),
             fleet(responses),
         ),
-        np.array(by_area) @ profiles,
+        units.by_area(count) @ units.in_service,
         places(system.plants),
         np.array([str(key).endswith("probability") for _, key in rows], bool),
     )
@@ -153,15 +149,19 @@ def lay_out_area_conditions(equipment: Equipment, areas: Areas, scenario: Scenar
     load = scenario.area_load_mw if len(scenario.area_load_mw) else scenario.load_mw[None]
     output, load, series = (np.array(rows, order="C") for rows in (scenario.output, load, scenario.series))
     with np.errstate(divide="ignore"):
-        hazards = np.minimum(-np.log1p(-series[areas.is_probability]), _CERTAIN)
+        hazards = np.minimum(-np.log1p(-series[areas.is_probability]), CERTAIN)
     series[areas.is_probability] = np.cumsum(hazards, axis=1)
-    week = scenario.timeline.week
-    return AreaConditions(*_margins(equipment, areas, load, output, week), output, load, series, week)
+    week, varying = scenario.timeline.week, varying_in(scenario, equipment, series)
+    return AreaConditions(*_margins(equipment, areas, load, output, week, varying), output, load, varying, week)
 
 
 @kernel
-def _margins(equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats, week: Ints) -> tuple[Floats, Floats]:
+def _margins(
+    equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats, week: Ints, varying: Varying
+) -> tuple[Floats, Floats]:
     (count, steps), supply = load_mw.shape, areas.unit_mw[:, week]
+    for area in range(count):
+        take_off_derating(equipment, varying, week, area, supply[area])
     for plant, capacity in enumerate(equipment.plant_mw):
         for step in range(steps):
             supply[areas.plant_area[plant], step] += capacity * output[plant, step]

@@ -5,32 +5,67 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import called, inlined, kernel
 from planner.operation.storage import at_hand, leak
-from planner.reliability.areas.balance import State, begin_step, count_binding, new_state, pay_back, refill, serve
+from planner.reliability.areas.balance import (
+    State,
+    at_call,
+    begin_step,
+    count_binding,
+    new_state,
+    pay_back,
+    refill,
+    serve,
+)
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.causes import draw_strikes
 from planner.reliability.draws import Outages, clear, draw_area, draw_flags, draw_level, no_outages
+from planner.reliability.event_log import close_event
 from planner.reliability.layout import BLOCK, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
-from planner.reliability.sequential import AT_HAND, DAYS, ENERGY, EVENTS, STEPS, Tally, record
+from planner.reliability.sequential import (
+    AT_HAND,
+    DAYS,
+    ENERGY,
+    EVENTS,
+    STEPS,
+    TIGHT,
+    Tally,
+    note_step,
+    record,
+    reserve_for,
+)
 
 
 @kernel
 def simulate_areas(
-    equipment: Equipment, areas: Areas, conditions: AreaConditions, first_sample: int, tally: Tally, parts: Floats
+    equipment: Equipment, areas: Areas, conditions: AreaConditions, samples: Ints, tally: Tally, parts: Floats
 ) -> None:
-    """Simulate one pass for each row of the tally, and add to `Sums.parts`."""
+    """Simulate one pass for each sample, into the same row of the tally, and add to `Sums.parts`."""
     count, steps = conditions.load_mw.shape
-    outages, state = no_outages(count, steps), new_state(areas, steps)
+    outages, state = no_outages(equipment, count, steps), new_state(areas, steps)
     lost, last_short = np.zeros(count), np.zeros(count, np.int64)
-    for row in range(len(tally.passes)):
-        sample = first_sample + row
+    most_load_mw = conditions.load_mw.sum(axis=0).max() if equipment.headroom_share else 0.0
+    for row, sample in enumerate(samples):
+        level = draw_pass(equipment, areas, conditions, sample, outages, state)
         for area in range(count):
-            draw_area(equipment, conditions.output, conditions.week, conditions.series, area, sample, outages)
             lost[area], last_short[area] = 0.0, -2
-        draw_flags(equipment.storage, conditions.series, sample, state.store_out)
-        draw_flags(areas.responses.fleet, conditions.series, sample, state.response_out)
-        draw_flags(areas.ties.fleet, conditions.series, sample, state.tie_out)
-        level = draw_level(equipment, sample)
-        _walk(equipment, areas, conditions, level, outages, state, lost, last_short, tally, row, parts)
+        most_mw = reserve_for(equipment, level, most_load_mw)
+        _walk(equipment, areas, conditions, level, most_mw, outages, state, lost, last_short, tally, row, sample, parts)
+        close_event(tally.log, sample)
+
+
+@called
+def draw_pass(
+    equipment: Equipment, areas: Areas, conditions: AreaConditions, sample: int, outages: Outages, state: State
+) -> int:
+    """Returns its load level."""
+    (count, steps), varying, strikes = conditions.load_mw.shape, conditions.varying, outages.strikes
+    draw_strikes(equipment.causes, equipment.exposures, sample, steps, strikes)
+    for area in range(count):
+        draw_area(equipment, conditions.output, conditions.week, varying, area, sample, outages)
+    draw_flags(equipment.storage, varying, strikes, sample, state.store_out)
+    draw_flags(areas.responses.fleet, varying, strikes, sample, state.response_out)
+    draw_flags(areas.ties.fleet, varying, strikes, sample, state.tie_out)
+    return draw_level(equipment, sample)
 
 
 @inlined
@@ -50,12 +85,14 @@ def _walk(
     areas: Areas,
     conditions: AreaConditions,
     level: int,
+    most_reserve_mw: float,
     outages: Outages,
     state: State,
     lost: Floats,
     last_short: Ints,
     tally: Tally,
     row: int,
+    sample: int,
     parts: Floats,
 ) -> None:
     stores, count, energy = equipment.stores, len(lost), state.energy
@@ -63,29 +100,36 @@ def _walk(
     for store in range(len(energy)):
         energy[store] = stores.initial[store]
     clear(state.owed)
-    at_rest, depth, last_step = _is_at_rest(equipment, areas, energy), 0.0, -2
+    at_rest, last_step = _is_at_rest(equipment, areas, energy), -2
+    is_watched = most_reserve_mw > 0 or len(tally.trace) > 0
     held = at_hand(stores, energy, equipment.steps_per_hour)
     tally.passes[row, AT_HAND] += held * len(margin)
     for block in range(len(least_margin)):
-        is_safe = at_rest
+        is_safe, headroom = at_rest, 0.0
         for area in range(count):
-            is_safe &= lost[area] + outages.block_rise_mw[area, block] <= least_margin[block, area]
-        if is_safe:
+            least = least_margin[block, area] - (lost[area] + outages.block_rise_mw[area, block])
+            is_safe &= least >= 0
+            headroom += least
+        if is_safe and headroom >= most_reserve_mw:
             for area in range(count):
                 lost[area] += outages.block_change_mw[area, block]
             continue
         for step in range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))):
-            is_short = False
+            is_short, is_tight, headroom = False, False, 0.0
             for area in range(count):
                 lost[area] += outages.change_mw[area, step]
                 surplus = margin[step, area] - lost[area] - outages.unit_loss_mw[area, step]
                 surplus -= outages.plant_loss_mw[area, step]
                 state.spare[area], state.short[area] = max(surplus, 0.0), max(-surplus, 0.0)
                 is_short |= surplus < -TOLERANCE_MW
-            if at_rest and not is_short:
+                headroom += surplus
+            if at_rest and not is_short and (headroom >= most_reserve_mw or not is_watched):
                 continue
-            begin_step(areas, conditions.series, state, step)
+            begin_step(areas, conditions.varying.series, state, step)
             day, multiplier = equipment.day[step], equipment.multipliers[level]
+            if is_watched:
+                headroom += at_call(areas, stores, conditions, state, step, day, multiplier)
+                is_tight = headroom < reserve_for(equipment, level, _load_mw(conditions, step)) - TOLERANCE_MW
             if is_short and serve(areas, stores, conditions, state, step, day, multiplier):
                 count_binding(areas, state, step, parts[4 * count :])
             at_rest = pay_back(areas, stores, state, step, step == len(margin) - 1)
@@ -95,9 +139,21 @@ def _walk(
             before, held = held, at_hand(stores, energy, equipment.steps_per_hour)
             tally.passes[row, AT_HAND] += (held - before) * (len(margin) - step)
             total = _record_areas(equipment.day, state.short, step, last_short, parts)
+            tally.passes[row, TIGHT] += is_watched and (is_tight or total > 0)
+            note_step(tally.trace, step, headroom, energy)
             if total:
-                depth = record(equipment, tally, row, step, last_step, total, depth)
+                record(equipment, tally, row, sample, step, last_step, total)
                 last_step = step
+                for area in range(count if len(tally.trace) else 0):
+                    tally.trace[step, 1 + len(energy) + area] = state.short[area]
+
+
+@inlined
+def _load_mw(conditions: AreaConditions, step: int) -> float:
+    total = 0.0
+    for area in range(len(conditions.load_mw)):
+        total += conditions.load_mw[area, step]
+    return total
 
 
 @inlined

@@ -87,7 +87,7 @@ def _carried_load(
     loads, weights = [], []
     for number, period in enumerate(periods.T):
         steps = np.flatnonzero(period_of_step.ravel() == number)
-        states = _States.of([group.tables[own][0] for group, own in zip(groups, period, strict=True)], others)
+        states = _States.of([group.tables(own)[0] for group, own in zip(groups, period, strict=True)], others)
         least_mw = np.full((2, len(states.probability), len(steps)), np.inf)
         phases = ((bridging, 0.0, spell.bridge_h), (None, lead_h, spell.island_h))
         for least, (only, begins_h, hours) in zip(least_mw, phases, strict=True):

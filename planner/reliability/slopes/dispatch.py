@@ -1,7 +1,6 @@
 """The energy, cost and emissions of a system that meets its load in merit order on a sample, with their slopes."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -76,14 +75,8 @@ class Dispatcher:
         system, prober = self.laid.system, Prober(self.laid.system, self.laid.areas)
         rows = dict.fromkeys([*merit_order(system.units, self.economics), *range(len(system.units))])
         grid = [system.grid.as_unit()] if system.grid else []
-        supplies = []
-        for part in (*system.wind_and_pv, *grid, *(system.units[row] for row in rows)):
-            plans: dict[tuple[int, ...], list[int]] = defaultdict(list)
-            for copy in range(part.count):
-                plans[part.weeks_out(copy) if isinstance(part, Unit) else ()].append(copy)
-            for weeks, copies in (plans or {(): []}).items():
-                supplies.append((part, prober.of(part, copies, part.capacity_mw, weeks)))
-        return supplies
+        parts = (*system.wind_and_pv, *grid, *(system.units[row] for row in rows))
+        return [(part, probe) for part in parts for probe in prober.of_row(part)]
 
     @cached_property
     def names(self) -> list[str]:

@@ -90,7 +90,7 @@ def find_scarce_steps(
                 is_tight |= surplus < scarce.appetite_mw[area]
             if at_rest and not is_short:
                 continue
-            begin_step(areas, conditions.series, state, step)
+            begin_step(areas, conditions.varying.series, state, step)
             if is_short:
                 push(areas.graph, state.flow, state.spare, state.short)
             short_mw, spare_mw = _total(state.short), _total(state.spare)

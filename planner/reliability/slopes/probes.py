@@ -1,5 +1,6 @@
 """What some capacity, built or not, would have given in a few steps of a pass, with its own outages."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,11 +11,14 @@ from planner.core.calendar import EVERY_WEEK
 from planner.core.compiled import called, inlined
 from planner.reliability.areas.balance import State
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.causes import Strikes, is_struck
 from planner.reliability.draws import first_span, next_span
 from planner.reliability.fleet import Fleet, Member, build_fleet
-from planner.reliability.layout import in_service, member_maker
+from planner.reliability.layout import Conditions, in_service, member_maker
+from planner.reliability.temperature import Followed
 from planner.system.areas import Tie
-from planner.system.system import Part, System
+from planner.system.system import AnyPlant, Part, System
+from planner.system.units import Unit
 
 
 class Probe(NamedTuple):
@@ -26,12 +30,15 @@ class Probe(NamedTuple):
     output_row: int = -1
     """Of `Scenario.output`, if it follows one."""
     weeks_out: tuple[int, ...] = ()
+    rating: int = -1
+    """Its curve of capacities, if it follows one."""
 
 
 class Probes(NamedTuple):
     place: Ints
     size_mw: Floats
     output_row: Ints
+    rating: Ints
     in_service: Floats
     """By probe and week."""
     fleet: Fleet
@@ -40,17 +47,29 @@ class Probes(NamedTuple):
 class Prober:
     """Makes the probes of a system's rows, at any size."""
 
-    def __init__(self, system: System, areas: Areas) -> None:
-        self._member = member_maker(system)
+    def __init__(self, system: System, areas: Areas | None) -> None:
+        self._member, self._ratings = member_maker(system), Followed.of(system).capacities
         self._output_rows = {plant.name: row for row, plant in enumerate(system.plants)}
-        corridors = (len(areas.unit_mw) + areas.ties.corridor).tolist()
+        corridors = (len(areas.unit_mw) + areas.ties.corridor).tolist() if areas else []
         self._places = dict(zip((tie.name for tie in system.ties), corridors, strict=True))
 
     def of(self, part: Part, copies: Sequence[int], size_mw: float, weeks_out: tuple[int, ...] = ()) -> Probe:
         """These copies of the row, each of this size."""
         members = tuple(self._member(part, copy, size_mw, 0) for copy in copies)
         place = self._places[part.name] if isinstance(part, Tie) else self._member(part, 0, 0.0, 0).area
-        return Probe(place, size_mw * len(copies), members, self._output_rows.get(part.name, -1), weeks_out)
+        curve = part.capacity_curve(copies[0]) if isinstance(part, Unit) and copies else None
+        rating = self._ratings[curve] if curve else -1
+        return Probe(place, size_mw * len(copies), members, self._output_rows.get(part.name, -1), weeks_out, rating)
+
+    def of_row(self, part: AnyPlant) -> list[Probe]:
+        """One for each set of its copies that have the same maintenance and weather, and at least one."""
+        alike: dict[tuple[tuple[int, ...], str], list[int]] = defaultdict(list)
+        for copy in range(part.count):
+            weeks_out = part.weeks_out(copy) if isinstance(part, Unit) else ()
+            site = part.site_of(copy) if isinstance(part, Unit) and part.follows_temperature else ""
+            alike[weeks_out, site].append(copy)
+        probes = [self.of(part, copies, part.capacity_mw, weeks) for (weeks, _), copies in alike.items()]
+        return probes or [self.of(part, [], part.capacity_mw)]
 
 
 def lay_out_probes(probes: Sequence[Probe], seed: int, step_h: float, all_up: bool) -> Probes:
@@ -60,31 +79,43 @@ def lay_out_probes(probes: Sequence[Probe], seed: int, step_h: float, all_up: bo
         np.array([probe.place for probe in probes], np.int64),
         np.array([probe.size_mw for probe in probes], float),
         np.array([probe.output_row for probe in probes], np.int64),
+        np.array([probe.rating for probe in probes], np.int64),
         np.array([plans[probe.weeks_out] for probe in probes], float).reshape(len(probes), len(EVERY_WEEK)),
         build_fleet(members, seed, step_h, all_up),
     )
 
 
 @inlined
-def _share(probes: Probes, conditions: AreaConditions, probe: int, step: int) -> float:
-    row = probes.output_row[probe]
-    return float(probes.in_service[probe, conditions.week[step]] if row < 0 else conditions.output[row, step])
+def _share(probes: Probes, conditions: Conditions | AreaConditions, probe: int, step: int) -> float:
+    row, rating = probes.output_row[probe], probes.rating[probe]
+    share = probes.in_service[probe, conditions.week[step]] if row < 0 else conditions.output[row, step]
+    return float(share if rating < 0 else share * conditions.varying.capacity[rating, step])
 
 
 @called
-def draw_available(probes: Probes, conditions: AreaConditions, sample: int, steps: Ints, available_mw: Floats) -> None:
+def draw_available(
+    probes: Probes,
+    conditions: Conditions | AreaConditions,
+    strikes: Strikes,
+    sample: int,
+    steps: Ints,
+    available_mw: Floats,
+) -> None:
     """By probe and by place in `steps`, which must rise."""
     fleet, count = probes.fleet, len(steps)
     for probe, size_mw in enumerate(probes.size_mw):
         for place in range(count):
             available_mw[probe, place] = size_mw * _share(probes, conditions, probe, steps[place])
     for member, probe in enumerate(fleet.row):
-        failed, repaired, state, stream = first_span(fleet, conditions.series, member, sample)
-        for place in range(count):
-            while repaired <= steps[place]:
-                failed, repaired, state, stream = next_span(fleet, conditions.series, member, repaired, stream)
-            if failed <= steps[place]:
-                available_mw[probe, place] -= fleet.lost[state] * _share(probes, conditions, probe, steps[place])
+        edges = strikes.edges[fleet.exposure[member], : strikes.used[fleet.exposure[member]]]
+        failed, repaired, state, stream = first_span(fleet, conditions.varying, member, sample)
+        for place, step in enumerate(steps):
+            while repaired <= step:
+                failed, repaired, state, stream = next_span(fleet, conditions.varying, member, repaired, stream)
+            if is_struck(edges, step):
+                available_mw[probe, place] -= fleet.size[member] * _share(probes, conditions, probe, step)
+            elif failed <= step:
+                available_mw[probe, place] -= fleet.lost[state] * _share(probes, conditions, probe, step)
 
 
 @inlined

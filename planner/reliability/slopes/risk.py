@@ -10,8 +10,9 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.reliability.areas.layout import AreaConditions
 from planner.reliability.areas.walk import simulate_areas
-from planner.reliability.layout import Conditions
-from planner.reliability.sequential import CONTROLS, ENERGY, STEPS, Tally, simulate_passes
+from planner.reliability.event_log import EventLog
+from planner.reliability.layout import NO_SERIES, Conditions
+from planner.reliability.sequential import CONTROLS, DAYS, ENERGY, STEPS, Tally, simulate_passes
 from planner.reliability.slopes.episodes import Scarce, no_scarce_steps
 from planner.reliability.slopes.probes import Probes
 from planner.reliability.slopes.sample import GROUPS, Laid, Run
@@ -36,7 +37,8 @@ class Risk(NamedTuple):
     """Means a year. The first axis is by group."""
 
     lole: Floats
-    """Under the rule, as are the next two: of the system, and then of each area."""
+    """Under the rule, as are the next three: of the system, and then of each area."""
+    lold: Floats
     eens: Floats
     paid_eens: Floats
     least: Floats
@@ -75,11 +77,14 @@ class RiskMeter:
         at_once = max(_CELLS_AT_ONCE // blocks, 1)
         for first in range(run.first, run.first + run.passes, at_once):
             passes = min(at_once, run.first + run.passes - first)
-            tally = Tally(np.zeros((passes, CONTROLS)), np.zeros((passes, blocks)), by_step)
+            tally = Tally(
+                np.zeros((passes, CONTROLS)), np.zeros((passes, blocks)), by_step, EventLog.empty(False), NO_SERIES
+            )
+            samples = np.arange(first, first + passes)
             if laid.system.needs_flows:
-                simulate_areas(laid.equipment, laid.areas, conditions, first, tally, parts)
+                simulate_areas(laid.equipment, laid.areas, conditions, samples, tally, parts)
             else:
-                simulate_passes(laid.equipment, self._of_one_node(conditions), np.zeros(0), first, tally)
+                simulate_passes(laid.equipment, self._of_one_node(conditions), np.zeros(0), samples, tally)
             totals += tally.passes.sum(axis=0)
             if self.measures and tally.passes[:, STEPS].any():
                 equipment = self.tangent.equipment
@@ -87,7 +92,13 @@ class RiskMeter:
                     equipment, laid.areas, conditions, self.probes, first, tally, scarce, unrolled, sums
                 )
         by_scope = np.vstack([totals[:4], parts[: 4 * count].reshape(count, 4)])
-        figures = by_scope[:, STEPS], by_scope[:, ENERGY], by_step[1] @ run.paid, *sums[2:]
+        figures = (
+            by_scope[:, STEPS],
+            by_scope[:, DAYS] / laid.sample.timeline.step_h,
+            by_scope[:, ENERGY],
+            by_step[1] @ run.paid,
+            *sums[2:],
+        )
         return Risk._make(run.weight * figure for figure in figures)
 
     def _no_shortfalls(self, run: Run) -> Shortfalls:
@@ -102,4 +113,6 @@ class RiskMeter:
         renewable_mw = self.laid.equipment.plant_mw @ conditions.output
         margin_mw, least_margin_mw = (np.ascontiguousarray(mw[:, :, 0]) for mw in conditions[:2])
         load_mw = conditions.load_mw[0]
-        return Conditions(margin_mw, least_margin_mw, conditions.output, renewable_mw, load_mw, conditions.week)
+        return Conditions(
+            margin_mw, least_margin_mw, conditions.output, renewable_mw, load_mw, conditions.week, conditions.varying
+        )

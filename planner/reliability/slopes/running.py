@@ -13,6 +13,7 @@ from planner.core.compiled import inlined, kernel
 from planner.reliability.areas.balance import State, begin_step, new_state
 from planner.reliability.areas.flow import UNSEEN, push
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.causes import draw_strikes, no_strikes
 from planner.reliability.draws import draw_flags, draw_level
 from planner.reliability.layout import Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
@@ -64,16 +65,18 @@ def add_running(
     """One pass for each offset, in the steps from that on that are `stride` apart."""
     count, steps = conditions.load_mw.shape
     state, most = new_state(areas, steps), steps // stride + 1
+    strikes = no_strikes(equipment.causes, equipment.exposures, steps)
     built_mw, probe_mw = np.empty((len(built.place), most)), np.empty((len(probes.place), most))
     cost, rates, order = merit.cost.copy(), np.empty(len(merit.cost)), np.arange(len(merit.cost) - 1)
     place = np.concatenate((built.place, areas.reservoirs.area))
     supply_mw, prices = np.empty(len(order)), np.empty(count + len(areas.graph.head) // 2)
     for row, offset in enumerate(offsets):
         sample, picked = first_sample + row, np.arange(offset, steps, stride)
-        draw_available(built, conditions, sample, picked, built_mw)
-        draw_available(probes, conditions, sample, picked, probe_mw)
-        draw_flags(equipment.storage, conditions.series, sample, state.store_out)
-        draw_flags(areas.ties.fleet, conditions.series, sample, state.tie_out)
+        draw_strikes(equipment.causes, equipment.exposures, sample, steps, strikes)
+        draw_available(built, conditions, strikes, sample, picked, built_mw)
+        draw_available(probes, conditions, strikes, sample, picked, probe_mw)
+        draw_flags(equipment.storage, conditions.varying, strikes, sample, state.store_out)
+        draw_flags(areas.ties.fleet, conditions.varying, strikes, sample, state.tie_out)
         multiplier = equipment.multipliers[draw_level(equipment, sample)]
         for index, step in enumerate(picked):
             if merit.grid >= 0:
@@ -81,7 +84,7 @@ def add_running(
             for supply in range(len(rates)):
                 rates[supply] = merit.cost_weight * merit.worth[step] * cost[supply] + merit.charge[supply]
             _sort(order, rates)
-            begin_step(areas, conditions.series, state, step)
+            begin_step(areas, conditions.varying.series, state, step)
             for supply in range(len(built.place)):
                 supply_mw[supply] = built_mw[supply, index]
             for store, inflow_mw in enumerate(state.inflow):
@@ -93,7 +96,7 @@ def add_running(
                 power_mw = supply_mw[supply] if supply < len(order) else left_mw
                 sums.energy[supply] += power_mw
                 sums.cost[supply] += power_mw * merit.worth[step] * cost[supply]
-            begin_step(areas, conditions.series, state, step)
+            begin_step(areas, conditions.varying.series, state, step)
             price_corridors(areas, state, prices)
             for probe, like in enumerate(merit.like):
                 margin = prices[probes.place[probe]] - (rates[like] if like >= 0 else 0.0)

@@ -8,7 +8,8 @@ from planner.core.arrays import Flags, Floats
 from planner.core.compiled import inlined, kernel
 from planner.reliability.areas.balance import State, begin_step, new_state
 from planner.reliability.areas.layout import AreaConditions, Areas
-from planner.reliability.draws import draw_area, draw_flags, draw_level, no_outages
+from planner.reliability.areas.walk import draw_pass
+from planner.reliability.draws import no_outages
 from planner.reliability.layout import Equipment
 from planner.reliability.sequential import STEPS, Tally
 from planner.reliability.slopes.episodes import Scarce, find_scarce_steps
@@ -45,19 +46,14 @@ def add_least_shortfalls(
 ) -> None:
     """`simulated` has these passes under the rule, with a segment for each block. Where it lost nothing, none need."""
     count, steps = conditions.load_mw.shape
-    outages, state = no_outages(count, steps), new_state(areas, steps)
+    outages, state = no_outages(equipment, count, steps), new_state(areas, steps)
     prices, priced_steps = np.empty((steps, count + len(areas.graph.head) // 2)), np.empty(steps, np.int64)
     available_mw = np.empty((len(probes.place), steps))
     for row in range(len(simulated.passes)):
         if simulated.passes[row, STEPS] == 0:
             continue
         sample = first_sample + row
-        for area in range(count):
-            draw_area(equipment, conditions.output, conditions.week, conditions.series, area, sample, outages)
-        draw_flags(equipment.storage, conditions.series, sample, state.store_out)
-        draw_flags(areas.responses.fleet, conditions.series, sample, state.response_out)
-        draw_flags(areas.ties.fleet, conditions.series, sample, state.tie_out)
-        level = draw_level(equipment, sample)
+        level = draw_pass(equipment, areas, conditions, sample, outages, state)
         entries = find_scarce_steps(equipment, areas, conditions, level, outages, state, simulated.annual[row], scarce)
         for measure, counts in enumerate(sums.counts):
             # Episodes are found from the last to the first, so the list of priced steps is filled from its end.
@@ -73,7 +69,7 @@ def add_least_shortfalls(
                         step = priced_steps[first - 1] = scarce.step[entry]
                         first -= _take_prices(areas, conditions, state, unrolled, entry, step, worth, prices[first - 1])
                 end = begin
-            draw_available(probes, conditions, sample, priced_steps[first:], available_mw)
+            draw_available(probes, conditions, outages.strikes, sample, priced_steps[first:], available_mw)
             for probe, place in enumerate(probes.place):
                 for index in range(steps - first):
                     sums.probe_gains[measure, probe] += prices[first + index, place] * available_mw[probe, index]
@@ -109,6 +105,6 @@ def _take_prices(
         prices[area] = worth * unrolled.network.price[unrolled.first_area[entry] + area]
         is_priced |= prices[area] > 0
     if is_priced and len(areas.graph.head):
-        begin_step(areas, conditions.series, state, step)
+        begin_step(areas, conditions.varying.series, state, step)
         price_corridors(areas, state, prices)
     return is_priced

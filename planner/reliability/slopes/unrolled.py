@@ -63,7 +63,7 @@ def unroll(
             dropped_mw = 0.0 if is_counted else equipment.multipliers[level] * conditions.load_mw[area, step]
             surplus_mw = scarce.surplus_mw[entry, area] + dropped_mw
             _fixed_arc(network, SOURCE, add_node(network, max(-surplus_mw, 0.0)), surplus_mw, 1.0)
-        begin_step(areas, conditions.series, state, step)
+        begin_step(areas, conditions.varying.series, state, step)
         for arc, head in enumerate(areas.graph.head):
             _fixed_arc(network, first + areas.graph.head[arc ^ 1], first + head, state.flow.room[arc], 1.0)
         for store, area in enumerate(areas.reservoirs.area):
@@ -120,7 +120,7 @@ def _carry_charge(
     drawn, chances = 0.0, 0.0
     for plentiful in range(step - 1, before, -1):
         if not state.store_out[store, plentiful]:
-            drawn += min(charge_mw + (conditions.series[row, plentiful] if row >= 0 else 0.0), fill_mw)
+            drawn += min(charge_mw + (conditions.varying.series[row, plentiful] if row >= 0 else 0.0), fill_mw)
             chances += 1
             if drawn * efficiency > 2 * usable:
                 _fixed_arc(network, SOURCE, between, np.inf, 1.0)
@@ -173,7 +173,7 @@ def _add_response(
     unrolled.response_node[one] = node
     if not state.response_out[one, step]:
         area, row = responses.area[one], responses.row[one]
-        power_mw = responses.power_mw[one] * (conditions.series[row, step] if row >= 0 else 1.0)
+        power_mw = responses.power_mw[one] * (conditions.varying.series[row, step] if row >= 0 else 1.0)
         most_load_mw = equipment.multipliers[-1] * conditions.load_mw[area, step]
         _fixed_arc(network, node, first_area + area, min(power_mw, most_load_mw), 1.0)
         if responses.shifts[one]:

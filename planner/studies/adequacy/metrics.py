@@ -19,6 +19,17 @@ METRICS = {
     "eses": Metric("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
     "elcc": Metric("MW", "Constant load that the resources let the system carry in addition, at the same risk"),
     "efc": Metric("MW", "Capacity that never fails and would lower the risk as much as the resources do"),
+    "marginal_credit": Metric(
+        "1", "What a little more of a resource takes off `eens`, over what as much firm capacity does"
+    ),
+    "rated_power": Metric("MW", "Of the whole row that has the `marginal_credit`"),
+    "lole_long_run": Metric("h/yr", "`lole`, with an error that allows for a record of only so many years"),
+    "eens_long_run": Metric("MWh/yr", "The same for `eens`"),
+    "record_years": Metric("yr", "The different whole years in the record"),
+    **common.LIMITS,
+    "firm_capacity_needed": Metric(
+        "MW", "Capacity that never fails and just meets the target. It is negative if there is room"
+    ),
     "peak_load_at_target": Metric(
         "MW", "The highest peak, with all load scaled alike, that meets `objectives.reliability`"
     ),

@@ -9,15 +9,14 @@ from pydantic import Field, model_validator
 from planner.core.arrays import Floats
 from planner.core.errors import InputError, suggest, under
 from planner.core.model import Model, Name, OneOrMore
-from planner.optimize.targets import Reliability, require_limits
+from planner.optimize.targets import ByArea
 from planner.reliability.credit import Metric
 from planner.reliability.layout import require_durations, simulated_parts
 from planner.reliability.monte_carlo import Sampling
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
 from planner.system.areas import Tie
-from planner.system.demand import DemandResponse
-from planner.system.storage import Storage
+from planner.system.resizing import rated_mw
 from planner.system.system import System
 
 
@@ -26,6 +25,8 @@ class AdequacySolver(Sampling):
 
     method: Literal["monte-carlo", "analytical"] = "monte-carlo"
     """Sequential simulation, or convolution, which is exact but cannot follow storage."""
+    explain: bool = True
+    """Also find [why load is lost](why.md): the events and their causes, marginal credits, and each year's risk."""
 
 
 class CapacityCredit(Model):
@@ -44,8 +45,8 @@ class CapacityCredit(Model):
 class AdequacyObjectives(Model):
     """A target to measure the system by."""
 
-    reliability: Reliability | None = None
-    """Find the highest peak load that meets it."""
+    reliability: ByArea | None = None
+    """Find the firm capacity that it needs or leaves to spare, and the highest peak load that meets it."""
 
 
 class AdequacyStudy(StudyConfig):
@@ -71,8 +72,14 @@ class AdequacyStudy(StudyConfig):
                     if name == "system" and self.capacity_credit.each:
                         raise InputError("'system' is what results call them all together; rename it", "resources")
                     ratings(self.system, [name], self.capacity_credit.area)
-        if self.objectives.reliability:
-            require_limits(self.objectives.reliability)
+        if target := self.objectives.reliability:
+            target.check(self.system)
+            if (
+                self.solver.method == "analytical"
+                and len(self.system.areas) > 1
+                and target.by_scope.keys() - {"system"}
+            ):
+                raise InputError("analytical has no indices for an area; use monte-carlo", "solver", "method")
         return self
 
     @model_validator(mode="after")
@@ -102,6 +109,7 @@ def _needs_simulation(system: System) -> str:
     if len(system.areas) > 1 and system.operation.transfers != "unlimited":
         return "several areas, unless system.operation.transfers is unlimited"
     parts = [*system.demand_response, *(part for _, part in system.present() if part.failure_probability)]
+    parts += [unit for unit in system.units if unit.is_present and unit.profile and unit.has_varying_rate]
     return f"'{parts[0].name}'" if parts else ""
 
 
@@ -114,14 +122,9 @@ def ratings(system: System, names: Sequence[str], area: str | None) -> Floats:
     for name in dict.fromkeys(names):
         if (part := parts.get(name)) is None:
             raise InputError(f"the system has no '{name}'; {suggest(name, parts)}", "resources")
-        if isinstance(part, Tie):
-            if area is None:
-                raise InputError(f"is required for the tie '{name}'", "area")
-            place, power = area, max(part.capacity_mw, part.reverse_limit_mw)
-        elif isinstance(part, Storage | DemandResponse):
-            place, power = area or part.area or "", part.nameplate_mw if isinstance(part, Storage) else part.power_mw
-        else:
-            place, power = area or part.area or "", part.capacity_mw * part.count
+        if isinstance(part, Tie) and area is None:
+            raise InputError(f"is required for the tie '{name}'", "area")
+        place, power = area or getattr(part, "area", None), rated_mw(part)
         if not power:
             raise InputError(f"'{name}' has no capacity", "resources")
         rated[areas.index(place) if place else 0] += power

@@ -59,3 +59,15 @@ def risk_by_area(figure: "Figure", view: View) -> str | None:
         )
         axes.set(xlabel=label, ylim=(len(rows) - 0.5, -0.5))
     return "The areas at most risk, and the ties that most often hold back help, with 95 % intervals."
+
+
+@plot("maintenance", height_in=2.6)
+def maintenance(figure: "Figure", view: View) -> str | None:
+    table, axes = view.tables["maintenance"], figure.subplots()
+    weeks = range(1, 53)
+    out_mw = [
+        table["capacity_mw"][(table["first_week"] <= week) & (week <= table["last_week"])].sum() for week in weeks
+    ]
+    axes.bar(weeks, out_mw, width=0.9)
+    axes.set(xlabel="Week of the year (wk)", ylabel="On maintenance (MW)", xlim=(0.4, 52.6))
+    return "The maintenance that was placed."

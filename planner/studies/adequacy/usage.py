@@ -1,8 +1,16 @@
 """The keys that the study acts on."""
 
 from planner.core.usage import Usage
+from planner.optimize.usage import take_limits
 from planner.reliability.monte_carlo import has_controls
-from planner.reliability.usage import take_absent_stores, take_flows, take_maintenance, take_risk, take_simulated_stores
+from planner.reliability.usage import (
+    take_absent_stores,
+    take_dependence,
+    take_flows,
+    take_maintenance,
+    take_risk,
+    take_simulated_stores,
+)
 from planner.scenarios.build import Inputs
 from planner.scenarios.usage import WeatherUsage
 from planner.studies.adequacy.options import AdequacyStudy
@@ -16,9 +24,11 @@ def uses(study: AdequacyStudy, inputs: Inputs, usage: Usage) -> None:
     weather = WeatherUsage(usage, study.weather)
     for plant in system.wind_and_pv:
         weather.plant(plant)
+    take_dependence(usage, system, weather)
     weather.model(study.weather.model)
 
-    usage.take(solver, "method", "start")
+    usage.take(system.operation, "reserve_mw", "reserve_share")
+    usage.take(solver, "method", "start", "explain")
     if solver.method == "monte-carlo":
         take_simulated_stores(usage, system)
         usage.take(solver, "years", "target_error", "cvar_level")
@@ -29,4 +39,4 @@ def uses(study: AdequacyStudy, inputs: Inputs, usage: Usage) -> None:
         usage.take(credit, "resources", "each", "metric")
         usage.take(credit, "area", when=len(system.areas) > 1)
     if target := study.objectives.reliability:
-        usage.take(target, "lole_h", "eens_mwh")
+        take_limits(usage, target)

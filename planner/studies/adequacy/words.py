@@ -2,11 +2,15 @@
 
 import math
 
-from planner.results.report.view import View
+from planner.results.report.view import View, figure_text
 from planner.results.rounding import rounded
 
 
 def answer(view: View) -> str:
+    return " ".join(filter(None, (_risk(view), _firm(view), _reserve(view), _why(view), _long_run(view))))
+
+
+def _risk(view: View) -> str:
     lole = view.row("lole")
     if lole["value"] == 0 and lole["upper"] > 0:
         bound = rounded(lole["upper"], digits=2)
@@ -31,3 +35,35 @@ def _credit(view: View) -> str:
     if view.row("efc") is not None:
         clauses.append(f"are worth {view.said('efc')} of firm capacity")
     return f"The resources {', and '.join(clauses)}." if clauses else ""
+
+
+def _firm(view: View) -> str:
+    if (row := view.row("firm_capacity_needed")) is None:
+        return ""
+    amount = figure_text(abs(row["value"]), row["std_error"])
+    if row["value"] > 0:
+        return f"The target needs {amount} MW more of firm capacity."
+    return f"The target leaves {amount} MW of firm capacity to spare."
+
+
+def _reserve(view: View) -> str:
+    return (
+        ""
+        if view.row("reserve_shortfall") is None
+        else f"The reserve cannot be kept for {view.said('reserve_shortfall')}."
+    )
+
+
+def _why(view: View) -> str:
+    if "shortfall_causes" not in view.tables:
+        return ""
+    first = view.tables["shortfall_causes"].iloc[0]
+    return f"Of the energy that is lost, {100 * first['share']:.0f} % is put down to {first['cause']}."
+
+
+def _long_run(view: View) -> str:
+    if (row := view.row("lole_long_run")) is None:
+        return ""
+    lower, upper = (rounded(row[end], digits=2) for end in ("lower", "upper"))
+    years = rounded(view.row("record_years")["value"])
+    return f"With a record of only {years} years, the LOLE of the long run may lie from {lower} to {upper} h/yr."

@@ -25,18 +25,33 @@ PLANT_SIZE = {
     "pv_capacity": Metric("MW", "PV that is built"),
 }
 
+LIMITS = {
+    "lole_target": Metric("h/yr", "The limit on `lole`"),
+    "lold_target": Metric("d/yr", "The limit on `lold`"),
+    "eens_target": Metric("MWh/yr", "The limit on `eens`"),
+    "neens_target": Metric("ppm", "The limit on `neens`"),
+}
+
 TARGET = {
     "lole_bound": Metric("h/yr", "One-sided upper bound of `lole`, at the target's confidence"),
     "eens_bound": Metric("MWh/yr", "One-sided upper bound of `eens`, at the target's confidence"),
-    "lole_target": Metric("h/yr", "The limit on `lole`"),
-    "eens_target": Metric("MWh/yr", "The limit on `eens`"),
+    "lold_bound": Metric("d/yr", "One-sided upper bound of `lold`, at the target's confidence"),
+    "neens_bound": Metric("ppm", "One-sided upper bound of `neens`, at the target's confidence"),
+    **LIMITS,
     "confidence": Metric("1", "That of the target"),
     "target_met": Metric("1", "1 if the bounds from fresh samples are within the target, else 0"),
 }
 
-MORE_RISK = {
+OTHER_INDICES = {
     "lold": Metric("d/yr", "Days with any shortfall"),
     "neens": Metric("ppm", "Energy not served, in parts per million of the energy demanded"),
+}
+
+MORE_RISK = {
+    **OTHER_INDICES,
+    "reserve_shortfall": Metric(
+        "h/yr", "Hours in which the operating reserve cannot be kept, those of `lole` included"
+    ),
     "binding_hours": Metric(
         "h/yr", "Hours in which a tie is full while load beyond it goes unserved and supply before it is idle"
     ),

@@ -5,7 +5,8 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.reliability.analytical import Convolved
 from planner.reliability.monte_carlo import Simulated
-from planner.reliability.outage_table import bounding_tables, machines_of
+from planner.reliability.outage_table import machines_of
+from planner.reliability.struck import struck_tables
 from planner.results.outcome import Table, estimate_columns, from_rows, time_column
 from planner.scenarios.scenario import Scenario
 from planner.system.outages import HOURS_PER_YEAR
@@ -40,14 +41,14 @@ def convolved_tables(system: System, scenario: Scenario, exact: Convolved) -> di
     return {
         "hourly": _steps(scenario) | {"lolp": exact.lolp, "shortfall_mw": exact.shortfall_mw},
         "risk_by_month_hour": _months_and_hours() | risk,
-        "outage_table": _outage_table(system),
+        "outage_table": {} if len(scenario.sites) else _outage_table(system),
     }
 
 
 def _outage_table(system: System) -> Table:
     """From the least outage up. The cumulative columns are of an outage at least as large."""
     machines = machines_of(system.suppliers)
-    table = bounding_tables(machines)[0]
+    table = struck_tables(system)[0]
     cumulative = np.minimum(np.cumsum(table.probability), 1.0)
     rows = np.flatnonzero(cumulative >= _SMALLEST_LISTED)[::-1]
     stride = 1 + len(rows) // _MOST_LISTED

@@ -28,7 +28,7 @@ def prepare(study: DistributionStudy) -> Prepared:
     feeders = Feeders.of(study.system.network)
     check_nodes(study.system, feeders.topology)
     system = _with_local_plants(study.system)
-    inputs = build_scenarios(system, study.weather.for_sizing())
+    inputs = build_scenarios(system, study.weather.for_sizing(), for_risk=False)
     record = inputs.scenarios.record
     standby_mwh = [store.first_soc * store.capacity_mwh for store in system.storage]
     locality = locality_of(system, feeders.topology, record, np.outer(standby_mwh, np.ones(len(record.timeline))))

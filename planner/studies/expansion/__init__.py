@@ -3,6 +3,7 @@
 from planner.results.report.contents import Contents
 from planner.studies.common import risk_plots
 from planner.studies.common.costing import at_mean_age
+from planner.studies.common.maintenance import MAINTENANCE_TABLE
 from planner.studies.expansion import plots, words
 from planner.studies.expansion.inputs import prepare
 from planner.studies.expansion.method import solve
@@ -25,6 +26,7 @@ KIND = Kind(
         "cost_by_standard": "Rougher plans for a quarter to four times the limits on risk.",
         "margin_plan": "What the reserve margin would build and close.",
         "risk_by_month_hour": "LOLE and EENS by month and hour on the fresh years, in the tightest period.",
+        **MAINTENANCE_TABLE,
     },
     files={
         "system.yaml": "The plan as a system file. With periods it is that of the last.",

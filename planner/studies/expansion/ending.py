@@ -4,11 +4,12 @@ import calendar
 import math
 
 from planner.core.seeds import stream_key
-from planner.optimize.expansion.problem import EENS, SYSTEM, Measure, Period, is_risk
+from planner.optimize.expansion.problem import EENS, Measure, Period, is_risk
 from planner.optimize.expansion.solve import Solver
 from planner.optimize.expansion.trials import Judged
 from planner.reliability.area_indices import indices_by_scope
 from planner.reliability.monte_carlo import Sampling, simulate
+from planner.reliability.statistics import SYSTEM
 from planner.results.outcome import Outcome
 from planner.results.rounding import rounded
 
@@ -30,7 +31,7 @@ def set_status(outcome: Outcome, solver: Solver, gap: float) -> None:
             outcome.stop_short(f"raise solver.final_years: these do not show that a plan meets {fault}")
     elif math.isnan(gap):
         outcome.warnings.append(
-            "LOLE is not convex in the sizes, so no bound on the cost is proven; limit EENS too for one"
+            "LOLE and LOLD are not convex in the sizes, so no bound on the cost is proven; limit EENS too for one"
         )
     elif gap > max(solver.effort.gap, 1e-5):
         told = f"the gap that is shown is {rounded(100 * gap, digits=2)} %, and not within solver.gap"

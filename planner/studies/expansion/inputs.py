@@ -13,9 +13,12 @@ from planner.optimize.expansion.candidates import Additions, NewStore, NewTies
 from planner.optimize.expansion.decisions import can_fail, decisions_of, system_of
 from planner.optimize.expansion.problem import CO2, EENS, FOSSIL, Period, Problem
 from planner.readers.series.regular import read_series
+from planner.reliability.maintenance import with_planned_maintenance
+from planner.reliability.statistics import SYSTEM
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
+from planner.scenarios.resampled import history_of, yearly_demand_mwh
 from planner.studies.common.costing import discounting_notes, growth_weights, paid_share, price_notes
 from planner.studies.expansion.options import ExpansionStudy
 from planner.system.grid import GridTie
@@ -101,8 +104,12 @@ def _period(year: int | None, study: ExpansionStudy, notes: list[str]) -> tuple[
     inputs = _scenarios(study, everything)
     scenarios, objectives = inputs.scenarios, study.objectives
     notes += inputs.notes + discounting_notes(existing.load, inputs.calendar, study.economics, not scenarios.is_random)
+    planned = with_planned_maintenance(everything, history_of(scenarios))
+    existing = existing.model_copy(update={"units": planned.units[: len(existing.units)]})
     decisions = decisions_of(existing, candidates, float(scenarios.every_load_mw.max()) or 1.0)
-    limits = objectives.reliability.by_measure if objectives.reliability else {}
+    scopes = [SYSTEM, *(area.name for area in existing.areas)]
+    demand_mwh = dict(zip(scopes, yearly_demand_mwh(scenarios).tolist(), strict=True))
+    limits = objectives.reliability.by_measure(demand_mwh) if objectives.reliability else {}
     if not (limits or study.economics.lost_load_per_mwh):
         raise InputError("is required, unless lost load has a price", "objectives", "reliability")
     paid = paid_share(scenarios.record, study.economics)

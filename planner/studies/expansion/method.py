@@ -9,12 +9,14 @@ from planner.core.estimate import Estimate
 from planner.optimize.expansion.decisions import store_sizes
 from planner.optimize.expansion.explain import Explainer, other_standards
 from planner.optimize.expansion.margin import margin_plan
-from planner.optimize.expansion.problem import CO2, EENS, LOLE, SYSTEM, Measure, Period, Plan, is_risk
+from planner.optimize.expansion.problem import CO2, EENS, LOLE, Measure, Period, Plan, is_risk
 from planner.optimize.expansion.solve import Solver, reach_of
 from planner.optimize.expansion.trials import Judged, Trials
 from planner.optimize.milp.limits import Stopped, relative_gap
 from planner.optimize.targets import Target
+from planner.reliability.statistics import SYSTEM
 from planner.results.outcome import Outcome, from_rows
+from planner.studies.common.maintenance import maintenance_rows
 from planner.studies.expansion import tables
 from planner.studies.expansion.accounts import Account, annual_cost, levelled, settle
 from planner.studies.expansion.ending import set_status
@@ -22,7 +24,7 @@ from planner.studies.expansion.inputs import Prepared, studies_of
 from planner.studies.expansion.options import ExpansionStudy
 from planner.study_files.system_file import system_file
 
-_INDICES = ("lole", "eens", "lold", "lolf", "neens", "binding_hours")
+_INDICES = ("lole", "eens", "lold", "lolf", "neens", "reserve_shortfall", "binding_hours")
 _CAPACITIES = {"units": "unit_capacity", "wind": "wind_capacity", "pv": "pv_capacity", "ties": "tie_capacity"}
 _CAPACITIES["storage"] = "storage_power"
 _MARGIN_YEARS = 50_000
@@ -39,6 +41,11 @@ def solve(study: ExpansionStudy, prepared: Prepared, context: Context) -> Outcom
         by_margin, is_reached = margin_plan(trials, margins)
         solver.solve(by_margin)
         _report_plan(outcome, solver)
+        outcome.tables["maintenance"] = from_rows(
+            tables.in_period(period, row)
+            for own, period, design in zip(studies, prepared.problem.periods, solver.plan, strict=True)
+            for row in maintenance_rows(own.system, period.system(design))
+        )
         if solver.verdict.passes:
             _explain(outcome, solver)
             _compare_with_a_margin(outcome, solver, by_margin, margins[-1], is_reached)
@@ -168,5 +175,7 @@ def _compare_with_a_margin(outcome: Outcome, solver: Solver, plan: Plan, margin:
     indices = judged[_worst(solver, judged)].indices
     outcome.report({"reserve_margin": margin, "margin_plan_cost": cost})
     outcome.report({"margin_plan_lole": indices[LOLE], "margin_plan_eens": indices[EENS]})
+    if any(measure.metric == "lold" for limits in trials.problem.limits for measure in limits):
+        outcome.report({"margin_plan_lold": indices[Measure("lold")]})
     closed = (row | {"kind": "retired"} for row in tables.closed_rows(trials.problem, plan))
     outcome.tables["margin_plan"] = from_rows([*tables.built_rows(trials.problem, plan), *closed])

@@ -26,5 +26,6 @@ METRICS = {
     "reserve_margin": Metric("1", "That of the plan to compare with"),
     "margin_plan_cost": Metric("currency/yr", "`annual_cost` of the plan that the reserve margin would build"),
     "margin_plan_lole": Metric("h/yr", "`lole` of that plan"),
+    "margin_plan_lold": Metric("d/yr", "`lold` of that plan, if the standard limits it"),
     "margin_plan_eens": Metric("MWh/yr", "`eens` of that plan"),
 }

@@ -1,43 +1,38 @@
 """The keys of an expansion study."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from planner.core.errors import InputError, suggest
-from planner.core.model import Model, Name, NonNegative, OneOrMore, Share, Table
+from planner.core.model import Model, NonNegative, Share
 from planner.economics.costs import Economics
 from planner.optimize.expansion.candidates import Additions, NewTies
-from planner.optimize.expansion.problem import SYSTEM, Measure
+from planner.optimize.expansion.problem import Measure
 from planner.optimize.expansion.solve import Effort
-from planner.optimize.targets import Reliability, Target
+from planner.optimize.targets import ByArea, Target
 from planner.reliability.layout import require_durations, simulated_parts
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
 from planner.system.system import System
+from planner.system.units import require_one_site
 
 _MOST_PERIODS = 20
 
 
-class AreaStandard(Reliability):
-    """Limits on the risk of one area."""
-
-    name: Name
-    """The area."""
-
-
-class Standard(Target):
+class Standard(Target, ByArea):
     """Limits on the risk of the system and of its areas, and how surely a plan must be shown to meet them."""
 
-    area: OneOrMore[Name] = ()
-    """`lole_h` and `eens_mwh` hold for this area, or for each of these, in place of the system."""
-    areas: Table[AreaStandard] = ()
-    """Further limits, for areas that each have their own."""
-
-    @property
-    def by_measure(self) -> dict[Measure, float]:
-        scoped = [*((scope, self) for scope in self.area or [SYSTEM]), *((area.name, area) for area in self.areas)]
-        return {Measure(metric, scope): limit for scope, own in scoped for metric, limit in own.limits.items()}
+    def by_measure(self, demand_mwh: Mapping[str, float]) -> dict[Measure, float]:
+        """A limit in parts per million becomes one on EENS, by the yearly demand of its scope."""
+        limits: dict[Measure, float] = {}
+        for scope, own in self.by_scope.items():
+            for metric, limit in own.items():
+                measure = Measure("eens" if metric == "neens" else metric, scope)
+                most = limit * demand_mwh[scope] / 1e6 if metric == "neens" else limit
+                limits[measure] = min(most, limits.get(measure, most))
+        return limits
 
 
 class ExpansionObjectives(Model):
@@ -74,6 +69,10 @@ class ExpansionStudy(StudyConfig):
     solver: Effort = Effort()
     """The gap and the samples."""
 
+    @property
+    def candidate_names(self) -> list[str]:
+        return [candidate.name for _, candidate in self.candidates.each()]
+
     @model_validator(mode="after")
     def _check_standard(self) -> Self:
         standard, key = self.objectives.reliability, ("objectives", "reliability")
@@ -81,17 +80,7 @@ class ExpansionStudy(StudyConfig):
             if not self.economics.lost_load_per_mwh and not self.periods:
                 raise InputError("is required, unless economics.lost_load_per_mwh puts a price on shortfalls", *key)
             return self
-        if not (standard.by_measure and all(standard.by_measure.values())):
-            raise InputError("needs lole_h or eens_mwh, above 0", *key)
-        areas = [area.name for area in self.system.areas]
-        named = [
-            *((name, ("area",)) for name in standard.area),
-            *((one.name, ("areas", one.name)) for one in standard.areas),
-        ]
-        for name, place in named:
-            if name not in areas:
-                hint = suggest(name, areas) if areas else "the system has none"
-                raise InputError(f"there is no area '{name}'; {hint}", *key, *place)
+        standard.check(self.system)
         return self
 
     @model_validator(mode="after")
@@ -99,7 +88,8 @@ class ExpansionStudy(StudyConfig):
         system, each = self.system, list(self.candidates.each())
         if not (each or self.candidates.retire):
             raise InputError("needs at least one of units, wind, pv, storage, ties and retire", "candidates")
-        names, areas = {part.name for _, part in system.parts()}, [area.name for area in system.areas]
+        names = {part.name for _, part in system.parts()} | {cause.name for cause in system.common_outages}
+        areas = [area.name for area in system.areas]
         for table, candidate in each:
             key = ("candidates", table, candidate.name)
             if candidate.name in names:
@@ -119,6 +109,11 @@ class ExpansionStudy(StudyConfig):
                 raise InputError(
                     f"the system has no units, wind or PV '{name}'; {suggest(name, closable)}", "candidates", "retire"
                 )
+        for unit in system.units:
+            if unit.name in self.candidates.retire:
+                require_one_site(unit, "system", "units", unit.name)
+        for new in self.candidates.units:
+            require_one_site(new, "candidates", "units", new.name)
         require_durations([*simulated_parts(system), *((("candidates", table, one.name), one) for table, one in each)])
         return self
 

@@ -59,7 +59,7 @@ def cost_against_the_standard(figure: "Figure", view: View) -> str | None:
     axes.plot([1], [view.row("annual_cost")["value"] / divisor], "o", color=BLUE, label="the plan")
     shares = [
         view.row(f"margin_plan_{metric}")["value"] / view.row(f"{metric}_target")["value"]
-        for metric in ("lole", "eens")
+        for metric in ("lole", "lold", "eens")
         if view.row(f"{metric}_target") is not None and view.row("reserve_margin") is not None
     ]
     if any(shares):

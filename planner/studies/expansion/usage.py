@@ -5,7 +5,16 @@ from planner.economics.usage import take_convention, take_escalation, take_owner
 from planner.operation.usage import take_merit
 from planner.optimize.expansion.candidates import AnyNew, NewStore, NewTies, NewUnits
 from planner.optimize.expansion.problem import Period
-from planner.reliability.usage import take_flows, take_maintenance, take_odds, take_risk, take_simulated_stores
+from planner.optimize.usage import take_limits
+from planner.reliability.usage import (
+    take_dependence,
+    take_flows,
+    take_maintenance,
+    take_odds,
+    take_risk,
+    take_simulated_stores,
+    take_temperature,
+)
 from planner.scenarios.usage import WeatherUsage, take_prices, take_series
 from planner.studies.expansion.inputs import Prepared, studies_of
 from planner.studies.expansion.options import ExpansionStudy
@@ -15,18 +24,17 @@ from planner.system.usage import take_outages
 def uses(study: ExpansionStudy, prepared: Prepared, usage: Usage) -> None:
     for own, period in zip(studies_of(study).values(), prepared.problem.periods, strict=True):
         usage.take(own, "periods")
-        _take_system(own, usage)
         _take_money(own, period, usage)
         for _, candidate in own.candidates.each():
             _take_candidate(candidate, usage)
+        _take_system(own, usage)
         usage.take(own.candidates, "retire")
         usage.take(own.solver, "gap", "start")
         usage.take(own.solver, "years", "final_years", when=period.is_random)
         usage.take(own.objectives, "max_co2_kg", "min_renewable_share", "reserve_margin")
         if standard := own.objectives.reliability:
-            usage.take(standard, "confidence", "area")
-            for limits in (standard, *standard.areas):
-                usage.take(limits, "lole_h", "eens_mwh")
+            usage.take(standard, "confidence")
+            take_limits(usage, standard)
 
 
 def _take_system(study: ExpansionStudy, usage: Usage) -> None:
@@ -37,6 +45,9 @@ def _take_system(study: ExpansionStudy, usage: Usage) -> None:
     take_simulated_stores(usage, system, study.candidates.storage)
     for plant in (*system.wind_and_pv, *study.candidates.wind, *study.candidates.pv):
         weather.plant(plant)
+    usage.take(system.operation, "reserve_mw", "reserve_share")
+    take_dependence(usage, system, weather)
+    take_temperature(usage, study.candidates.units, weather)
     weather.model(study.weather.model)
 
 

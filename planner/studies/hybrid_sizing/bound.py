@@ -19,7 +19,8 @@ _GAP = 0.01
 def least_reliable_cost(problem: Sizing, record: Scenario, target: Target, time_limit_s: float | None) -> float:
     """A year. It is −∞ if none was found in time."""
     timeline, system = record.timeline, problem.existing
-    by_metric = {"eens": 1.0, "lole": float(record.load_mw.max())}
+    peak_mw, demand_mwh = float(record.load_mw.max()), float(record.load_mw.sum()) * timeline.step_h / timeline.years
+    by_metric = {"eens": 1.0, "neens": demand_mwh / 1e6, "lole": peak_mw, "lold": max(24, timeline.step_h) * peak_mw}
     most_mwh = min(by_metric[metric] * limit for metric, limit in target.limits.items())
     most_mwh *= timeline.years / timeline.cost_years
     if problem.limits.max_unserved_mwh is not None:

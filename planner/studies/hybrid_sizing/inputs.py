@@ -45,7 +45,7 @@ def prepare(study: HybridSizingStudy) -> Prepared:
         candidates = candidates.model_copy(update={"pv": candidates.pv and candidates.pv.on_a_dc_bus()})
     sizes = np.zeros(len(sizes_of(candidates, study.economics, 1)))
     everything = design_system(existing, candidates, sizes)
-    inputs = _scenarios(everything, study.weather.for_sizing(), candidates)
+    inputs = _scenarios(study, everything, study.weather.for_sizing())
     require_solvable(inputs.scenarios.record.timeline, "shorten it", "system", "load")
     record = within_project(inputs.scenarios.record, study.economics)
     notes += inputs.notes + schedule_notes(existing, record)
@@ -61,8 +61,10 @@ def prepare(study: HybridSizingStudy) -> Prepared:
     if study.objectives.reliability:
         if candidates.diesel and any(candidates.diesel.maintenance_weeks):
             notes.append("the maintenance of candidates.diesel is in the simulated risk, and not in the costs")
+        if any(unit.capacity_by_temperature for unit in everything.units):
+            notes.append("capacity_by_temperature is in the simulated risk, and not in the costs")
         if study.weather.model != "record":
-            inputs = _scenarios(everything, study.weather, candidates, growth_weights(existing.load, study.economics))
+            inputs = _scenarios(study, everything, study.weather, growth_weights(existing.load, study.economics))
             notes = list(dict.fromkeys(notes + inputs.notes))
     problem = Sizing(existing, candidates, study.objectives, study.economics, horizon, outage is not None)
     return Prepared(problem, record, notes, inputs.scenarios, inputs.calendar)
@@ -79,12 +81,14 @@ def _with_ratings(candidates: Candidates, notes: list[str]) -> Candidates:
     return candidates.model_copy(update={"turbines": tuple(turbines), "pv": pv})
 
 
-def _scenarios(everything: System, weather: Weather, candidates: Candidates, weigh: Weigh | None = None) -> Inputs:
+def _scenarios(study: HybridSizingStudy, everything: System, weather: Weather, weigh: Weigh | None = None) -> Inputs:
     """A fault in a candidate's series is placed under `candidates`, where the user wrote it."""
     try:
-        return build_scenarios(everything, weather, priced=True, weigh=weigh)
+        return build_scenarios(
+            everything, weather, priced=True, weigh=weigh, for_risk=bool(study.objectives.reliability)
+        )
     except InputError as error:
-        for key, candidate in candidates.each():
-            if error.key[:3] in (("system", "wind", candidate.name), ("system", "pv", candidate.name)):
+        for key, candidate in study.candidates.each():
+            if error.key[:3] in [("system", table, candidate.name) for table in ("wind", "pv", "units")]:
                 error.key = ("candidates", *key, *error.key[3:])
         raise

@@ -12,6 +12,7 @@ METRICS = {
     **common.SITE,
     **survival.METRICS,
     **common.RISK,
+    **common.OTHER_INDICES,
     **common.EVENTS,
     **common.SAMPLE,
     **common.PLANT_SIZE,

@@ -17,6 +17,7 @@ from planner.reliability.survival.options import Resilience
 from planner.scenarios.sites import Weather
 from planner.study_files.study import StudyConfig
 from planner.system.system import System
+from planner.system.units import require_one_site
 
 
 class HybridSolver(SizingSolver):
@@ -77,6 +78,10 @@ class HybridSizingStudy(StudyConfig):
             raise InputError("would refill storage each representative day", "system", "operation", "storage_end")
         return self
 
+    @property
+    def candidate_names(self) -> list[str]:
+        return [candidate.name for _, candidate in self.candidates.each()]
+
     @model_validator(mode="after")
     def _check_target(self) -> Self:
         if self.objectives.reliability is None:
@@ -90,6 +95,8 @@ class HybridSizingStudy(StudyConfig):
             raise InputError(
                 "is required with a reliability target: the size of one set", "candidates", "diesel", "capacity_kw"
             )
+        if diesel:
+            require_one_site(diesel, "candidates", "diesel")
         if operation.policy not in ("shortfall", "load-following"):
             raise InputError(
                 "must be load-following or shortfall with a reliability target", "system", "operation", "policy"

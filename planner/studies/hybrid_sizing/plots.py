@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from planner.optimize.targets import KEYS
 from planner.results.report.drawing import GREY, legend, money, plot
 from planner.results.report.view import View
 
@@ -16,7 +17,7 @@ def cost_against_reliability(figure: "Figure", view: View) -> str | None:
     own = view.summary[view.summary["scope"] == "system"].set_index(["metric", "case"])
     if "lole" not in own.index:
         return None
-    metric = "lole" if "lole_target" in own.index else "eens"
+    metric = next(name for name in KEYS if f"{name}_target" in own.index)
     risks = own.loc[metric]
     costs = own.loc["annual_cost", "value"]
     divisor, word = money(costs.max())

@@ -16,7 +16,7 @@ from planner.optimize.problem import Sizing
 from planner.optimize.reliable.largest import least_risks
 from planner.optimize.reliable.search import Search
 from planner.optimize.reliable.space import OUTAGES, Point, Space
-from planner.optimize.targets import Target, upper_bound
+from planner.optimize.targets import KEYS, Target, upper_bound
 from planner.reliability.monte_carlo import Sampling, Simulated, simulate
 from planner.reliability.pool import Pool
 from planner.results.outcome import Outcome, from_rows
@@ -34,6 +34,7 @@ from planner.system.system import System
 
 _MOST_TYPES = 3
 _ROUNDS = 6
+_HOURS_IN_A_BAD_DAY = 3.0
 _WORTH_A_ROUND = 5e-4
 _SPARE_ERRORS = 3.0
 """Standard errors by which a design must clear the selection, so that it seldom fails the verdict."""
@@ -82,10 +83,11 @@ class _Judge:
             scaled = ("annual_cost", "npc", "total_cost", "cost_of_energy")
             figures |= {name: annual.scaled(figures[name].value / total) for name in scaled if name in figures}
             figures["lost_load_cost"] = lost
-        bounds = {metric: upper_bound(indices[metric], self.target.confidence) for metric in ("lole", "eens")}
+        shown = dict.fromkeys(("lole", "eens", *self.target.limits))
+        bounds = {metric: upper_bound(indices[metric], self.target.confidence) for metric in shown}
         outcome = Outcome(warnings=simulated.notes)
         outcome.report(size_figures(problem, sizes) | {"annual_cost": figures["annual_cost"]})
-        outcome.report({name: indices[name] for name in ("lole", "eens", "lolf")})
+        outcome.report({name: indices[name] for name in (*shown, "lolf")})
         outcome.report({f"{metric}_bound": bound for metric, bound in bounds.items()})
         outcome.report({"target_met": all(bounds[name] <= most for name, most in self.target.limits.items())})
         outcome.report({f"{name}_target": most for name, most in self.target.limits.items()})
@@ -145,10 +147,10 @@ def reliable_designs(study: HybridSizingStudy, prepared: Prepared, context: Cont
 
 def _years_for(target: Target, problem: Sizing) -> int:
     """Enough to see some 8,000 hours of shortfall, each taken to be a tenth of the peak."""
-    hours = min(
-        most if name == "lole" else 10 * most / (problem.horizon.load_mw.max() or 1)
-        for name, most in target.limits.items()
-    )
+    load_mw = problem.horizon.load_mw
+    peak_mw = load_mw.max() or 1
+    each = {"lole": 1.0, "lold": _HOURS_IN_A_BAD_DAY, "eens": 10 / peak_mw, "neens": 8760e-5 * load_mw.mean() / peak_mw}
+    hours = min(most * each[name] for name, most in target.limits.items()) or 1.0
     return int(np.clip(math.ceil(8 / hours) * 1000, 1000, 20_000))
 
 
@@ -205,7 +207,7 @@ def _select(search: Search, judge: _Judge, point: Point) -> Point:
 
 def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
     system = space.system(space.snap(space.usual))
-    firm = [part.name for _, part in system.present() if not part.outage_states]
+    firm = [part.name for _, part in system.present() if not (part.outage_states or part.has_varying_rate)]
     notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] if firm else []
     if space.problem.horizon.meter and system.storage:
         notes.append(
@@ -242,10 +244,10 @@ def _is_ruled_out(judge: _Judge, prepared: Prepared, planned: Outcome) -> bool:
 
     def assess(system: System) -> dict[str, float]:
         indices = simulate(system, prepared.scenarios, sampling, seed, judge.context).indices
-        return {name: indices[name].lower or 0.0 for name in ("lole", "eens")}
+        return {name: indices[name].lower or 0.0 for name in KEYS if name in indices}
 
     least = least_risks(prepared.problem, prepared.scenarios, assess)
-    return any(least[name] > most for name, most in judge.target.limits.items())
+    return any(least.get(name, 0.0) > most for name, most in judge.target.limits.items())
 
 
 def _add_verdict(

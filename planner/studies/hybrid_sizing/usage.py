@@ -4,9 +4,9 @@ from planner.core.usage import Usage
 from planner.economics.usage import take_escalation, take_ownership
 from planner.operation.usage import take_running, take_schedule
 from planner.optimize.targets import Target
-from planner.optimize.usage import take_battery, take_commitment, take_optimised
+from planner.optimize.usage import take_battery, take_commitment, take_limits, take_optimised
 from planner.reliability.survival.usage import take_outage
-from planner.reliability.usage import take_risk
+from planner.reliability.usage import take_dependence, take_risk, take_temperature
 from planner.scenarios.usage import WeatherUsage, holds_power
 from planner.studies.hybrid_sizing.inputs import Prepared
 from planner.studies.hybrid_sizing.options import HybridSizingStudy
@@ -26,6 +26,9 @@ def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
     for turbine in candidates.turbines:
         weather.plant(turbine, hub_height_m=candidates.hub_height_m)
         usage.take(candidates, "hub_height_m", when=not turbine.hub_height_m and not turbine.profile)
+    if target:
+        _take_target(study, target, usage, weather)
+        usage.take(study.solver, "weather_years", when=prepared.scenarios.is_random)
     weather.model(study.weather.model if target else study.weather.for_sizing().model)
     usage.take(study.objectives, "max_unserved_mwh", "min_renewable_share", "max_co2_kg")
     usage.take(study.objectives, "max_types", "min_count", "min_type_share", when=candidates.turbines)
@@ -36,9 +39,6 @@ def uses(study: HybridSizingStudy, prepared: Prepared, usage: Usage) -> None:
         usage.take(outage, "probability", "confidence")
         for _, candidate in candidates.each():
             usage.take(candidate, "node", "seamless")
-    if target:
-        _take_target(study, target, usage)
-        usage.take(study.solver, "weather_years", when=prepared.scenarios.is_random)
 
 
 def _take_candidates(study: HybridSizingStudy, usage: Usage) -> None:
@@ -70,9 +70,10 @@ def _take_solver(study: HybridSizingStudy, usage: Usage) -> None:
     usage.take(solver, "days", when=solver.time == "clustered-days")
 
 
-def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None:
+def _take_target(study: HybridSizingStudy, target: Target, usage: Usage, weather: WeatherUsage) -> None:
     system, candidates = study.system, study.candidates
-    usage.take(target, "lole_h", "eens_mwh", "confidence")
+    take_limits(usage, target)
+    usage.take(target, "confidence")
     usage.take(study.solver, "years", "final_years")
     take_risk(usage, system)
     for store in system.storage:
@@ -83,3 +84,5 @@ def _take_target(study: HybridSizingStudy, target: Target, usage: Usage) -> None
         usage.take(candidate, "node", "seamless")
     if candidates.diesel:
         usage.take(candidates.diesel, "maintenance_weeks")
+        take_temperature(usage, [candidates.diesel], weather)
+    take_dependence(usage, system, weather)

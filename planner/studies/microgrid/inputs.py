@@ -32,7 +32,7 @@ def prepare(study: MicrogridStudy) -> Prepared:
     system = _with_ratings(study, notes)
     if study.has_dc_bus:
         system = system.on_a_dc_bus()
-    inputs = build_scenarios(system, study.weather.for_sizing(), priced=True)
+    inputs = build_scenarios(system, study.weather.for_sizing(), priced=True, for_risk=False)
     if study.solver.method == "optimal":
         require_solvable(inputs.scenarios.record.timeline, "shorten it, or use a rule", "solver", "method")
     record = within_project(inputs.scenarios.record, study.economics)

@@ -2,6 +2,7 @@
 
 from planner.results.report.contents import Contents
 from planner.studies.common.costing import at_mean_age
+from planner.studies.common.maintenance import MAINTENANCE_TABLE
 from planner.studies.kind import Kind
 from planner.studies.penetration import plots, words
 from planner.studies.penetration.inputs import prepare
@@ -17,6 +18,7 @@ KIND = Kind(
     uses=uses,
     metrics=METRICS,
     tables={
+        **MAINTENANCE_TABLE,
         "front": "Every plan on the stage-1 front, simulated again on fresh samples.",
         "battery_front": "The stage-2 front of each preference's plan.",
         "plans": "The chosen and the given plans, without (`stage` 1) and with (`stage` 2) their battery.",

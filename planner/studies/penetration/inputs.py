@@ -10,10 +10,12 @@ from planner.core.errors import under
 from planner.core.seeds import stream_key
 from planner.optimize.replacement.choices import Choices
 from planner.optimize.replacement.evaluator import Conventions, Evaluator
+from planner.reliability.maintenance import with_planned_maintenance
 from planner.reliability.pool import Pool
 from planner.scenarios.build import build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.output import with_rating
+from planner.scenarios.resampled import history_of
 from planner.scenarios.scenario import PeakDay, Scenarios
 from planner.studies.common.costing import discounting_notes, growth_weights, paid_share, price_notes
 from planner.studies.penetration.options import PenetrationStudy, WindOption
@@ -38,6 +40,8 @@ def prepare(study: PenetrationStudy) -> Prepared:
     weigh = None if study.solver.horizon == "peak-day" else growth_weights(study.system.load, study.economics)
     inputs = build_scenarios(choices.system, study.weather, _is_priced(study, notes), weigh)
     notes += inputs.notes
+    planned = with_planned_maintenance(choices.system, history_of(inputs.scenarios))
+    choices = Choices(study.system.model_copy(update={"units": planned.units}), choices.technologies)
     if study.solver.horizon == "peak-day":
         day = PeakDay(inputs.scenarios)
         return Prepared(choices, day, np.ones(len(day.record.timeline)), 1.0, notes, inputs.calendar)
@@ -81,5 +85,6 @@ def evaluator(study: PenetrationStudy, prepared: Prepared, sample: str, context:
     if sample == "search":
         years, weather_years = solver.years, solver.weather_years
     pool = Pool.draw(prepared.scenarios, prepared.paid, stream_key(study.seed, sample), years, weather_years, context)
-    conventions = Conventions(solver.start == "all-up", study.objectives.emissions == "by-capacity", prepared.years)
+    by_capacity, limited = study.objectives.emissions == "by-capacity", tuple(study.objectives.reliability.limits)
+    conventions = Conventions(solver.start == "all-up", by_capacity, prepared.years, limited)
     return Evaluator(prepared.choices, study.economics, pool, prepared.scenarios, conventions)

@@ -7,6 +7,7 @@ from planner.optimize.evolutionary.search import Archive, Plan
 from planner.optimize.replacement.choices import Choices
 from planner.optimize.replacement.evaluator import Evaluator
 from planner.results.outcome import Outcome, Table, figure_columns, from_rows
+from planner.studies.common.maintenance import maintenance_rows
 from planner.studies.penetration.appraisal import appraise
 from planner.studies.penetration.inputs import Prepared, evaluator
 from planner.studies.penetration.metrics import METRICS
@@ -35,6 +36,7 @@ def solve(study: PenetrationStudy, prepared: Prepared, context: Context) -> Outc
     outcome.report({"evaluations": len(archive.scores), "generations": len(archive.sizes) - 1})
     if pareto.front_of(archive):
         outcome.tables["hypervolume"] = _hypervolume_table(archive)
+    outcome.tables["maintenance"] = from_rows(maintenance_rows(study.system, choices.existing))
     return outcome
 
 

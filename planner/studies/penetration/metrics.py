@@ -5,6 +5,7 @@ from planner.studies.common import metrics as common
 
 METRICS = {
     **common.RISK,
+    **common.OTHER_INDICES,
     "social_cost": Metric("currency/yr", "Lost load and emissions"),
     "utility_cost": Metric("currency", "Ownership of the units that stay, and of storage"),
     "renewable_cost": Metric("currency", "Ownership of wind and PV"),

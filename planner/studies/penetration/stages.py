@@ -12,7 +12,7 @@ from planner.optimize import pareto
 from planner.optimize.evolutionary.search import Plan, Score
 from planner.optimize.replacement.choices import Choices
 from planner.optimize.replacement.evaluator import Evaluator
-from planner.optimize.targets import excess
+from planner.optimize.targets import KEYS, excess
 from planner.studies.penetration.options import BatteryOption, PenetrationObjectives, Preference
 
 Figures = dict[str, Estimate]
@@ -28,8 +28,10 @@ class Design(NamedTuple):
 def breaches(values: Mapping[str, float], objectives: PenetrationObjectives) -> dict[str, float]:
     """How far each limit is broken, by its key below `objectives`."""
     return {
-        "reliability.lole_h": excess(values["lole"], objectives.reliability.lole_h),
-        "reliability.eens_mwh": excess(values["eens"], objectives.reliability.eens_mwh),
+        **{
+            f"reliability.{KEYS[name]}": excess(values[name], most)
+            for name, most in objectives.reliability.limits.items()
+        },
         "min_penetration": max(objectives.min_penetration - values["penetration"] - 1e-12, 0.0),
         **{f"max_costs.{name}": excess(values[name], limit) for name, limit in objectives.max_costs.items()},
     }

@@ -4,7 +4,8 @@ from planner.core.usage import Usage
 from planner.economics.costs import POLLUTANTS
 from planner.economics.usage import take_convention, take_escalation, take_ownership
 from planner.operation.usage import take_merit
-from planner.reliability.usage import take_maintenance, take_risk, take_simulated_stores
+from planner.optimize.usage import take_limits
+from planner.reliability.usage import take_dependence, take_maintenance, take_risk, take_simulated_stores
 from planner.scenarios.usage import WeatherUsage, holds_power, take_prices
 from planner.studies.penetration.inputs import Prepared
 from planner.studies.penetration.options import PenetrationStudy
@@ -42,6 +43,7 @@ def _take_plants(study: PenetrationStudy, prepared: Prepared, usage: Usage) -> N
         rates_profile = option.profile and not option.profile.rated_mw and holds_power(option.profile)
         is_priced_each = getattr(option, "capital_each", 0) or getattr(option, "om_each_year", 0)
         usage.take(option, "capacity_mw", when=rates_profile or is_priced_each)
+    take_dependence(usage, study.system, weather)
     weather.model(study.weather.model)
 
 
@@ -68,7 +70,7 @@ def _take_costs(study: PenetrationStudy, usage: Usage) -> None:
 def _take_choices(study: PenetrationStudy, usage: Usage) -> None:
     objectives = study.objectives
     usage.take(objectives, "minimise", "min_penetration", "max_costs", "emissions", "distance_power")
-    usage.take(objectives.reliability, "lole_h", "eens_mwh")
+    take_limits(usage, objectives.reliability)
     for preference in objectives.preferences:
         usage.take(preference, "social_cost", "utility_cost", "renewable_cost")
     for plan in study.plans:

@@ -12,6 +12,7 @@ from planner.core.seeds import generator
 from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.description import Description
 from planner.scenarios.horizons import require_solvable, schedule_notes
+from planner.scenarios.means import constant_rate_notes
 from planner.scenarios.resampled import Resampled
 from planner.scenarios.scenario import Scenario
 from planner.studies.common.costing import discounting_notes, growth_weights, within_project
@@ -42,7 +43,10 @@ class Prepared:
 
         prices = averaged("prices") if len(self.frame.prices) else self.frame.prices
         timeline = self.frame.timeline.of(self._shared, self.frame.timeline.laps)
-        return Scenario(timeline, averaged("load_mw"), averaged("output"), prices=prices, rate=self.frame.rate)
+        mean = Scenario(timeline, averaged("load_mw"), averaged("output"), prices=prices, rate=self.frame.rate)
+        return (
+            replace(mean, temperature_c=averaged("temperature_c"), sites=self.frame.sites) if self.frame.sites else mean
+        )
 
     @property
     def _shared(self) -> Ints:
@@ -67,6 +71,7 @@ def prepare(study: StorageSizingStudy) -> Prepared:
     notes += discounting_notes(
         study.system.load, inputs.calendar, study.economics, inputs.scenarios.record.timeline.lap_years > 1
     )
+    notes += constant_rate_notes(study.system.units, "SAIFI's formula") if study.solver.years else []
     total_weight = sum(one.weight for one in weighted)
     entries = {(entry.key, entry.source): entry for one in weighted for entry in one.inputs.calendar.series}
     prepared = Prepared(
@@ -93,7 +98,7 @@ def _from_weather(study: StorageSizingStudy) -> list[_Weighted]:
     All are equally likely, except that a year of a growing load weighs what its payments do, which may be nothing.
     """
     weigh = growth_weights(study.system.load, study.economics)
-    inputs = build_scenarios(study.system, study.weather, priced=True, weigh=weigh)
+    inputs = build_scenarios(study.system, study.weather, True, weigh, for_risk=bool(study.solver.years))
     source = inputs.scenarios
     if source.is_random:
         draws = (_whole_draw(inputs, study.seed, index) for index in itertools.count())
@@ -130,7 +135,8 @@ def _given(study: StorageSizingStudy, index: int) -> list[_Weighted]:
     key = ("scenarios", "given", index)
     weather = study.weather.model_copy(update={"sites": given.sites})
     try:
-        inputs = build_scenarios(study.system, weather, True, growth_weights(study.system.load, study.economics))
+        weigh = growth_weights(study.system.load, study.economics)
+        inputs = build_scenarios(study.system, weather, True, weigh, for_risk=bool(study.solver.years))
     except InputError as error:
         # The user wrote these sites under the scenario.
         if error.key[:1] == ("weather",):

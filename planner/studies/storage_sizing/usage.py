@@ -3,7 +3,7 @@
 from planner.core.usage import Usage
 from planner.operation.usage import take_schedule
 from planner.optimize.usage import take_battery, take_optimised
-from planner.reliability.usage import take_risk, take_simulated_stores
+from planner.reliability.usage import take_dependence, take_risk, take_simulated_stores
 from planner.scenarios.usage import WeatherUsage
 from planner.studies.storage_sizing.inputs import Prepared
 from planner.studies.storage_sizing.options import StorageSizingStudy
@@ -23,12 +23,14 @@ def uses(study: StorageSizingStudy, prepared: Prepared, usage: Usage) -> None:
     usage.take(solver, "near_optimal_share", when="two-stage" in solver.approaches)
     if solver.years:
         take_risk(usage, system)
+        take_dependence(usage, system, None)
         take_simulated_stores(usage, system, [battery])
 
 
 def _take_scenarios(study: StorageSizingStudy, usage: Usage) -> None:
     options, model = study.scenarios, study.weather.model
     plants = study.system.wind_and_pv
+    followers = [unit for unit in study.system.units if unit.follows_temperature and study.solver.years]
     usage.take(options, "average")
     for given in options.given:
         usage.take(given, "probability")
@@ -36,6 +38,8 @@ def _take_scenarios(study: StorageSizingStudy, usage: Usage) -> None:
         weather = WeatherUsage(usage, study.weather, sites)
         for plant in plants:
             weather.plant(plant)
+        weather.units(followers)
         weather.model(model)
-    is_random = model != "record" and (model != "synthetic" or any(not plant.profile for plant in plants))
+    is_drawn = followers or any(not plant.profile for plant in plants)
+    is_random = model != "record" and (model != "synthetic" or is_drawn)
     usage.take(options, "count", when=is_random and not options.given)

@@ -3,6 +3,7 @@
 from planner.results.report.contents import Contents
 from planner.studies.common import schedule_plots
 from planner.studies.common.costing import at_mean_age
+from planner.studies.common.maintenance import MAINTENANCE_TABLE
 from planner.studies.kind import Kind
 from planner.studies.wind_siting import plots, words
 from planner.studies.wind_siting.inputs import prepare
@@ -18,6 +19,7 @@ KIND = Kind(
     uses=uses,
     metrics=METRICS,
     tables={
+        **MAINTENANCE_TABLE,
         "plan": "The chosen turbines.",
         "other_plans": "The given plans, and those made on mean wind and without correlation.",
         "costs": "Yearly cost of each lot of the chosen plan.",

@@ -19,7 +19,9 @@ Figures = dict[str, Estimate]
 def on_scenarios(study: WindSitingStudy, siting: Siting, plan: Ints) -> Figures:
     situations = siting.situations
     output = _output(study, siting.hubs, situations.speed_m_s, situations.existing_output, plan)
-    indices = weighted_indices(_built(study, plan), situations.hours, situations.paid_hours, situations.load_mw, output)
+    indices = weighted_indices(
+        _built(study, study.system, plan), situations.hours, situations.paid_hours, situations.load_mw, output
+    )
     return _priced(study, plan, siting.years, indices)
 
 
@@ -27,18 +29,18 @@ def on_hours(study: WindSitingStudy, prepared: Prepared, plan: Ints) -> Figures:
     """Over the whole series, with maintenance."""
     assert prepared.record
     output = _output(study, prepared.hubs, prepared.steps.speed_m_s, prepared.record.output, plan)
-    exact = convolve(_built(study, plan), replace(prepared.record, output=output))
+    exact = convolve(_built(study, prepared.system, plan), replace(prepared.record, output=output))
     paid_eens = exact.energy_over(prepared.steps.paid_hours)
     return _priced(study, plan, prepared.years, exact.indices | {"paid_eens": paid_eens})
 
 
-def _built(study: WindSitingStudy, plan: Ints) -> System:
+def _built(study: WindSitingStudy, system: System, plan: Ints) -> System:
     """The system with a wind farm for each lot, ahead of its own plants."""
     farms = [
-        study.candidates.turbines[kind].build(WindPlant, count=int(plan[site, kind]))
+        study.candidates.turbines[kind].build(WindPlant, name="", count=int(plan[site, kind]))
         for site, kind in np.argwhere(plan)
     ]
-    return study.system.model_copy(update={"wind": (*farms, *study.system.wind)})
+    return system.model_copy(update={"wind": (*farms, *system.wind)})
 
 
 def _output(study: WindSitingStudy, hubs: Hubs, speed_m_s: Floats, existing: Floats, plan: Ints) -> Floats:

@@ -7,17 +7,27 @@ from itertools import product
 
 import numpy as np
 
+from planner.core.errors import InputError
 from planner.economics.costs import Yearly, asset_of, yearly_cost
 from planner.optimize.siting.problem import Hubs, Siting, SitingLimits
 from planner.optimize.siting.situations import LOSS_CLASSES, Situations, net_loads
 from planner.readers.series.series import Series
-from planner.reliability.outage_table import bounding_tables, machines_of
+from planner.reliability.maintenance import with_planned_maintenance
+from planner.reliability.struck import struck_systems, struck_tables
 from planner.scenarios.air import air_quantities
 from planner.scenarios.alignment import align
 from planner.scenarios.clocks import Source
 from planner.scenarios.description import Description, describe, entries_of, warnings_of
 from planner.scenarios.loads import Loads, read_loads
-from planner.scenarios.output import profile_source, read_sites, site_notes, site_source
+from planner.scenarios.means import at_mean_temperature, constant_rate_notes
+from planner.scenarios.output import (
+    followed_sites,
+    profile_source,
+    read_sites,
+    site_notes,
+    site_source,
+    temperature_source,
+)
 from planner.scenarios.reduction import load_blocks
 from planner.scenarios.scenario import Scenario
 from planner.scenarios.sites import Site, SiteWeather
@@ -25,6 +35,7 @@ from planner.scenarios.wind_power import shear_factor, steady_density, wind_cave
 from planner.studies.common.costing import discounting_notes, paid_share
 from planner.studies.wind_siting.options import WindSitingStudy
 from planner.system.plants import WindCurve
+from planner.system.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,10 @@ class Prepared:
     """Every step of the series, or every row of the table."""
     hubs: Hubs
     notes: list[str]
+    system: System
+    """With its maintenance placed."""
+    undated: System
+    """As the scenarios see it."""
     record: Scenario | None = None
     """The system's own load and plants, if there is an hourly series."""
     calendar: Description | None = None
@@ -46,7 +61,15 @@ class Prepared:
 def prepare(study: WindSitingStudy) -> Prepared:
     loads = read_loads(study.system)
     notes = list(loads.notes)
-    if any(unit.is_present and any(unit.maintenance_weeks) for unit in study.system.units):
+    for cause in study.system.causes:
+        if names := [plant.name for plant in study.system.plants if plant.name in cause.members]:
+            message = f"siting can follow a cause of units and the grid, and not of '{names[0]}'"
+            raise InputError(message, "system", "common_outages", cause.name, "members")
+    struck_systems(study.system)  # it refuses too many
+    if any(
+        unit.is_present and (any(unit.maintenance_weeks) or unit.maintenance_weeks_per_year)
+        for unit in study.system.units
+    ):
         notes.append("scenarios have no dates, so only the hourly figures know of maintenance")
     return _from_table(study, loads.whole.series, notes) if study.scenarios.table else _from_series(study, loads, notes)
 
@@ -61,7 +84,13 @@ def _from_table(study: WindSitingStudy, load: Series, notes: list[str]) -> Prepa
     steps = Situations(
         hours, hours, load_shares * load.values.max(), speeds * study.scenarios.speed_base_m_s, no_output
     )
-    return Prepared(steps, Hubs(*np.ones((2, len(sites), len(study.candidates.turbines)))), notes)
+    return Prepared(
+        steps,
+        Hubs(*np.ones((2, len(sites), len(study.candidates.turbines)))),
+        notes + constant_rate_notes(study.system.units, "a table of scenarios"),
+        study.system,
+        study.system,
+    )
 
 
 def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prepared:
@@ -72,9 +101,17 @@ def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prep
         for site in sites
     ]
     sources += _existing_output(study, loads.whole.series, notes)
+    followed, cuts = followed_sites(study.system.units, study.weather), [len(sites), len(sources)]
+    sources += [
+        temperature_source(SiteWeather(site, {"temperature": site.read("temperature")})) for site in followed.values()
+    ]
     aligned = align(loads.whole, sources)
-    speeds, output = np.vsplit(np.array([placing.values for placing in aligned.placings]), [len(sites)])
-    timeline, record = aligned.timeline, Scenario(aligned.timeline, aligned.load_mw, output)
+    speeds, output, temperature_c = np.vsplit(np.array([placing.values for placing in aligned.placings]), cuts)
+    timeline = aligned.timeline
+    record = Scenario(timeline, aligned.load_mw, output, temperature_c=temperature_c, sites=tuple(followed))
+    system = with_planned_maintenance(study.system, record)
+    if followed:
+        notes.append("scenarios have the units at their mean rates, so only the hourly figures know of cold and heat")
     if timeline.is_short:
         covered = f"the load covers {timeline.lap_steps * timeline.step_h:g} h"
         notes.append(f"{covered}; LOLE and EENS are for that time, and the cost of lost load is scaled up to a year")
@@ -84,7 +121,9 @@ def _from_series(study: WindSitingStudy, loads: Loads, notes: list[str]) -> Prep
     notes += [note for source in sources for note in source.series.notes] + warnings_of(aligned)
     calendar = describe(timeline, loads.entries + entries_of(aligned))
     notes += discounting_notes(study.system.load, calendar, study.economics)
-    return Prepared(steps, hubs, list(dict.fromkeys(notes)), record, calendar)
+    return Prepared(
+        steps, hubs, list(dict.fromkeys(notes)), system, at_mean_temperature(system, record), record, calendar
+    )
 
 
 def _read(site: Site, turbines: Sequence[WindCurve]) -> SiteWeather:
@@ -140,7 +179,7 @@ def build_problem(
     turbines, sites, objectives = study.candidates.turbines, study.candidates.sites, study.objectives
     loads_mw, odds = net_loads(study.system, situations, classes)
     most = np.array([math.inf if site.max_mw is None else site.max_mw for site in sites])
-    table, rounded_up, _ = bounding_tables(machines_of(study.system.suppliers))
+    table, rounded_up, _ = struck_tables(prepared.undated)
     return Siting(
         turbines=turbines,
         hubs=prepared.hubs,

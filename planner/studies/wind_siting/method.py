@@ -15,7 +15,8 @@ from planner.optimize.siting.exact import Bounded, best_plan, conflict, derated_
 from planner.optimize.siting.genes import SitingGenes
 from planner.optimize.siting.problem import Siting
 from planner.optimize.siting.situations import Situations
-from planner.results.outcome import Outcome
+from planner.results.outcome import Outcome, from_rows
+from planner.studies.common.maintenance import maintenance_rows
 from planner.studies.wind_siting import tables
 from planner.studies.wind_siting.appraisal import on_hours, on_scenarios
 from planner.studies.wind_siting.comparison import compare_searches
@@ -28,7 +29,8 @@ _RANGES_FOR_A_RIVAL = 20
 
 def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outcome:
     outcome, solver = Outcome(warnings=list(prepared.notes)), study.solver
-    deadline = Deadline.after(solver.time_limit_s)
+    deadline, maintenance = Deadline.after(solver.time_limit_s), maintenance_rows(study.system, prepared.system)
+    study = study.model_copy(update={"system": prepared.undated})
     siting = build_problem(study, prepared, _scenarios(study, prepared))
     context.progress("cutting planes", 0, 1)
     # The searches and the simpler plans share the time with the answer.
@@ -60,7 +62,7 @@ def solve(study: WindSitingStudy, prepared: Prepared, context: Context) -> Outco
         outcome.report(on_hours(study, prepared, plan), "hourly")
     rivals = {given.name: _counts(study, given) for given in study.plans} | _simpler_plans(study, siting, deadline)
     _report_rivals(outcome, study, siting, rivals)
-    outcome.tables = tables.plan_tables(study, siting, plan, rivals)
+    outcome.tables = tables.plan_tables(study, siting, plan, rivals) | {"maintenance": from_rows(maintenance)}
     if "scenario-count" in solver.analyses:
         outcome.tables["scenario_count"] = tables.scenario_count(study, prepared, plan)
     outcome.tables |= compare_searches(study, siting, exact.bound, deadline, context)

@@ -2,7 +2,7 @@
 
 from planner.core.usage import Usage
 from planner.economics.usage import take_convention, take_fade, take_ownership
-from planner.reliability.usage import take_absent_stores, take_maintenance, take_risk
+from planner.reliability.usage import take_absent_stores, take_dependence, take_maintenance, take_risk
 from planner.scenarios.usage import WeatherUsage, take_curve
 from planner.studies.wind_siting.inputs import Prepared
 from planner.studies.wind_siting.options import WindSitingStudy
@@ -35,6 +35,7 @@ def uses(study: WindSitingStudy, prepared: Prepared, usage: Usage) -> None:
 
 def _take_table(study: WindSitingStudy, usage: Usage) -> None:
     """Its wind is at hub height, and its scenarios have no dates."""
+    take_dependence(usage, study.system, None, timed=False)
     sites = {column_key(site.name) for site in study.candidates.sites}
     usage.take(study.scenarios, "speed_base_m_s")
     for row in study.scenarios.table:
@@ -50,6 +51,7 @@ def _take_series(study: WindSitingStudy, usage: Usage) -> None:
         take_fade(usage, plant, study.economics.convention)
     for turbine in study.candidates.turbines:
         weather.plant(turbine, [site.name for site in study.candidates.sites])
+    take_dependence(usage, study.system, weather, timed=False)
     weather.model("record")
 
 

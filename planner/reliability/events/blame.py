@@ -1,0 +1,124 @@
+"""Shares each step's shortfall among what was missing in it, in proportion to the megawatts.
+
+That is a convention, since any one of several things would often have been enough to save the load.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.reliability.events.replay import Replay, Seen
+from planner.reliability.layout import in_service
+from planner.reliability.outage_table import TOLERANCE_MW
+from planner.reliability.slopes.probes import Probe
+from planner.system.plants import PvPlant, WindPlant
+from planner.system.resizing import rated_mw
+from planner.system.system import AnyPlant
+from planner.system.units import Unit
+
+MAINTENANCE, TEMPERATURE, EMPTY = "maintenance", "temperature", "storage without energy"
+_LOW = {WindPlant: "wind below its mean", PvPlant: "sun below its mean", Unit: "profiles below their means"}
+_TOO_MUCH, _HELD_BACK = "load above all supply", "limits of ties and rules"
+
+
+class Missing(NamedTuple):
+    cause: str
+    name: str
+    """Of the row."""
+    is_outage: bool
+    mw: Floats
+    """By step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Blame:
+    replay: Replay
+    mean_output: Floats
+    """By plant, over the whole record."""
+
+    def missing(self, seen: Seen) -> list[Missing]:
+        """Of all supply, with wind and sun at their means."""
+        found: list[Missing] = []
+        for (part, probe), available_mw in zip(self.replay.supplies, seen.available_mw, strict=True):
+            found += self._of_a_supply(seen, part, probe, available_mw)
+        for store, could_mw, is_out in zip(self.replay.system.storage, seen.storage_mw, seen.store_is_out, strict=True):
+            found += self._outage(seen, store.name, "outages of storage", store.rated_mw * is_out)
+            found.append(Missing(EMPTY, store.name, False, (store.limit_mw - could_mw).clip(0) * ~is_out))
+        return [one for one in found if one.mw.max() > TOLERANCE_MW]
+
+    def ties_out(self, seen: Seen) -> list[Missing]:
+        ties = zip(self.replay.system.ties, seen.tie_is_out, strict=True)
+        if self.replay.system.operation.transfers != "limited":
+            return []
+        found = [
+            one for tie, out in ties for one in self._outage(seen, tie.name, "outages of ties", rated_mw(tie) * out)
+        ]
+        return [one for one in found if one.mw.any()]
+
+    def _of_a_supply(self, seen: Seen, part: AnyPlant, probe: Probe, available_mw: Floats) -> Iterator[Missing]:
+        scenario, steps, name = seen.scenario, seen.steps, part.name
+        if probe.output_row >= 0:
+            could_mw = probe.size_mw * scenario.output[probe.output_row, steps]
+            yield Missing(
+                _LOW[type(part)], name, False, (probe.size_mw * self.mean_output[probe.output_row] - could_mw).clip(0)
+            )
+        else:
+            could_mw = probe.size_mw * in_service(scenario.timeline.week[steps], probe.weeks_out)
+            yield Missing(MAINTENANCE, name, False, probe.size_mw - could_mw)
+        copy, by_weather = probe.members[0].copy, np.zeros(len(steps))
+        if isinstance(part, Unit) and (curve := part.capacity_curve(copy)):
+            yield Missing(TEMPERATURE, name, False, could_mw * (1 - scenario.along(curve, steps)))
+            could_mw = could_mw * scenario.along(curve, steps)
+        if isinstance(part, Unit) and (curve := part.rate_curve(copy)):
+            rate = scenario.along(curve, steps)
+            by_weather = np.divide(rate - min(curve.values), rate, out=by_weather, where=rate > 0)
+        cause = "outages of units" if isinstance(part, Unit) else "outages of wind and PV"
+        for one in self._outage(
+            seen, name, "outages of the grid" if name == "grid" else cause, (could_mw - available_mw).clip(0)
+        ):
+            share = by_weather * (one.cause == cause)
+            yield one._replace(mw=one.mw * (1 - share))
+            yield one._replace(cause=TEMPERATURE, mw=one.mw * share)
+
+    def _outage(self, seen: Seen, name: str, own_cause: str, out_mw: Floats) -> Iterator[Missing]:
+        """While common causes have struck the row, they share all of it."""
+        causes = zip(self.replay.system.causes, seen.has_struck, strict=True)
+        strikes = {cause.name: has_struck for cause, has_struck in causes if name in cause.members}
+        count = sum(strikes.values(), np.zeros(len(out_mw)))
+        yield Missing(own_cause, name, True, out_mw * (count == 0))
+        for cause, has_struck in strikes.items():
+            yield Missing(f"common cause: {cause}", name, True, out_mw * has_struck / np.maximum(count, 1))
+
+
+def shares_by_cause(seen: Seen, missing: list[Missing], ties_out: list[Missing]) -> dict[str, float]:
+    """Of the shortfall in these steps. What supply elsewhere could have met is first put down to ties that are out."""
+    pooled_mw = np.clip(-seen.headroom_mw, 0.0, seen.shortfall_mw)
+    sums: dict[str, float] = defaultdict(float)
+    for short_mw, causes, rest in (
+        (pooled_mw, missing, _TOO_MUCH),
+        (seen.shortfall_mw - pooled_mw, ties_out, _HELD_BACK),
+    ):
+        total_mw = sum((one.mw for one in causes), np.zeros(len(short_mw)))
+        blamed_mw = np.minimum(short_mw, total_mw)
+        for one in causes:
+            sums[one.cause] += float(blamed_mw @ (one.mw / np.maximum(total_mw, 1e-300)))
+        sums[rest] += float((short_mw - blamed_mw).sum())
+    whole = float(seen.shortfall_mw.sum())
+    return {cause: part / whole for cause, part in sums.items() if part > 1e-9 * whole}
+
+
+def storage_lacked(seen: Seen, replay: Replay) -> str:
+    """`energy`, `power`, `both`, `service` if all of it was out, or `nothing` if ties or rules held it back."""
+    limits_mw = np.array([store.limit_mw for store in replay.system.storage])[:, None]
+    if not limits_mw.any():
+        return ""
+    in_use = ~seen.store_is_out & (limits_mw > 0)
+    is_low = seen.storage_mw < limits_mw - TOLERANCE_MW
+    energy, power = (in_use & is_low).any(), (in_use & ~is_low & (seen.headroom_mw < -TOLERANCE_MW)).any()
+    if not in_use.any():
+        return "service"
+    return "both" if energy and power else "energy" if energy else "power" if power else "nothing"

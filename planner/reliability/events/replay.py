@@ -1,0 +1,119 @@
+"""Runs the pass of an event again, to see what each component gave in some of its steps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.arrays import Flags, Floats, Ints
+from planner.core.compiled import kernel
+from planner.reliability.areas.layout import AreaConditions
+from planner.reliability.causes import draw_strikes, no_strikes
+from planner.reliability.draws import draw_level
+from planner.reliability.fleet import Member
+from planner.reliability.layout import Conditions, Equipment
+from planner.reliability.sampler import Sampler
+from planner.reliability.slopes.probes import Probe, Prober, Probes, draw_available, lay_out_probes
+from planner.scenarios.scenario import Scenario
+from planner.system.system import AnyPlant, Part, System
+
+
+class Seen(NamedTuple):
+    """Some steps of one pass. They are the last axis of each array."""
+
+    scenario: Scenario
+    steps: Ints
+    load_mw: Floats
+    shortfall_mw: Floats
+    area_shortfall_mw: Floats
+    headroom_mw: Floats
+    """What all supply together could have given beyond the load. It is known in each step of shortfall."""
+    available_mw: Floats
+    """By `Replay.supplies`."""
+    stored_mwh: Floats
+    """By store, at the start of the step: what it could deliver."""
+    storage_mw: Floats
+    """By store: what it could give in the step, had it been in service."""
+    store_is_out: Flags
+    tie_is_out: Flags
+    has_struck: Flags
+    """By common cause."""
+
+
+class Pass(NamedTuple):
+    """One stretch of one sample."""
+
+    scenario: Scenario
+    conditions: Conditions | AreaConditions
+    sample: int
+    shortfall_mw: Floats
+    trace: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    system: System
+    sampler: Sampler
+    all_up: bool
+
+    @cached_property
+    def supplies(self) -> list[tuple[AnyPlant, Probe]]:
+        prober, parts = Prober(self.system, self.sampler.areas), (*self.system.suppliers, *self.system.plants)
+        return [(part, probe) for part in parts if part.is_present for probe in prober.of_row(part)]
+
+    @cached_property
+    def _probes(self) -> Probes:
+        system, prober = self.system, Prober(self.system, self.sampler.areas)
+        in_or_out: tuple[Part, ...] = (*system.storage, *system.ties)
+        probes = [probe for _, probe in self.supplies] + [prober.of(part, [0], 1.0) for part in in_or_out]
+        probes += [Probe(0, 1.0, (Member(cause.name, 0, 1.0, cause.outage_states),)) for cause in system.causes]
+        return lay_out_probes(probes, self.sampler.seed, self.sampler.scenarios.record.timeline.step_h, self.all_up)
+
+    def run(self, stretch: Scenario, conditions: Conditions | AreaConditions, sample: int) -> Pass:
+        steps, columns = len(stretch.timeline), 1 + len(self.system.storage) + max(len(self.system.areas), 1)
+        by_step, trace = np.zeros((2, steps)), np.full((steps, columns), np.nan)
+        self.sampler.simulate(conditions, np.array([sample]), by_step, trace=trace)
+        return Pass(stretch, conditions, sample, by_step[1], trace)
+
+    def look(self, whole: Pass, steps: Ints) -> Seen:
+        equipment, system, stores = self.sampler.equipment, self.system, len(self.system.storage)
+        available_mw, level = _available(equipment, self._probes, whole.conditions, whole.sample, steps)
+        cuts = np.cumsum([len(self.supplies), stores, len(system.ties)])
+        supplies_mw, *in_service = np.vsplit(available_mw, cuts)
+        stored, storage_mw = self._storage(whole, steps)
+        return Seen(
+            whole.scenario,
+            steps,
+            whole.scenario.load_mw[steps] * equipment.multipliers[level],
+            whole.shortfall_mw[steps],
+            np.nan_to_num(whole.trace[steps, 1 + stores :].T),
+            whole.trace[steps, 0],
+            np.maximum(supplies_mw, 0.0),
+            stored * whole.scenario.timeline.step_h,
+            storage_mw,
+            *(rows < 0.5 for rows in in_service),
+        )
+
+    def _storage(self, whole: Pass, steps: Ints) -> tuple[Floats, Floats]:
+        """The kernel notes only the steps in which a store may have changed."""
+        stores, areas = self.sampler.equipment.stores, self.sampler.areas
+        noted = np.flatnonzero(~np.isnan(whole.trace[:, 0]))
+        energies = np.vstack([stores.initial, whole.trace[noted, 1 : 1 + len(stores.initial)]])
+        stored = np.maximum(energies[np.searchsorted(noted, steps)] - stores.floor, 0.0) * stores.discharge_efficiency
+        offered_mw = stored if areas is None else np.minimum(stored, areas.reservoirs.release_mw)
+        for store, row in enumerate(areas.reservoirs.inflow_row if areas else ()):
+            offered_mw[:, store] += whole.scenario.series[row, steps] if row >= 0 else 0.0
+        return stored.T, np.minimum(offered_mw, stores.discharge_mw).T
+
+
+@kernel
+def _available(
+    equipment: Equipment, probes: Probes, conditions: Conditions | AreaConditions, sample: int, steps: Ints
+) -> tuple[Floats, int]:
+    """By probe and step; and the load level."""
+    available_mw, length = np.empty((len(probes.place), len(steps))), len(conditions.week)
+    strikes = no_strikes(equipment.causes, equipment.exposures, length)
+    draw_strikes(equipment.causes, equipment.exposures, sample, length, strikes)
+    draw_available(probes, conditions, strikes, sample, steps, available_mw)
+    return available_mw, draw_level(equipment, sample)
