@@ -27,4 +27,6 @@ def new_england() -> Iterator[Row]:
         found = problem.run(years=_YEARS).indices["lole"]
         require_close("LOLE", found.value, lole, 3 * (found.std_error or 0))
     ours, plain = medians(lambda: cold.rate(_YEARS), lambda: mild.rate(_YEARS))
-    yield Row("Rates that follow the temperature", f"{ours:,.0f} years/s", f"mean rates: {plain:,.0f}", ours / plain, 1 / 3)
+    yield Row(
+        "Rates that follow the temperature", f"{ours:,.0f} years/s", f"mean rates: {plain:,.0f}", ours / plain, 1 / 3
+    )

@@ -219,7 +219,9 @@ def firm_needed(trials: Trials, scope: str, limits: Mapping[Index, float]) -> Es
     return max((least(*item) for item in limits.items()), key=lambda estimate: estimate.value)
 
 
-def _root(rising: Callable[[float], Estimate], guess: float, label: str, context: Context, slack: float = 0.0) -> Estimate:
+def _root(
+    rising: Callable[[float], Estimate], guess: float, label: str, context: Context, slack: float = 0.0
+) -> Estimate:
     """The highest point at which a rising function is not above 0, between those at which its interval's ends are.
 
     A point that is below 0 by less than `slack` standard errors will do.

@@ -4,18 +4,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.core import streams
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import called, inlined, kernel
-from planner.reliability.causes import Strikes, first_above, first_unstruck, no_strikes
-from planner.reliability.chains import Chains, advance, drop_finished, no_chains
+from planner.reliability.ahead import Ahead, draw_ahead, room_ahead
+from planner.reliability.causes import Strikes, draw_strikes, first_above, first_unstruck, no_strikes
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Equipment
-from planner.reliability.temperature import FAILS, MENDS, Varying, change_after
+from planner.reliability.temperature import Varying, first_in_the_weather, next_in_the_weather
 
-Span = tuple[np.uint64, np.uint64, np.uint64]
-"""The steps at which an outage begins and ends, and the stream."""
+Drawn = tuple[NDArray[np.int32], Ints]
+"""`Ahead.edges` from those of one sample on, and `Ahead.first`."""
 
 
 class Outages(NamedTuple):
@@ -29,14 +30,20 @@ class Outages(NamedTuple):
     unit_loss_mw: Floats
     plant_loss_mw: Floats
     strikes: Strikes
-    chains: Chains
+    ahead: tuple[Ahead, Ahead, Ahead]
+    """Of the steady units, of the varying ones, and of the plants."""
 
 
 @kernel
-def no_outages(equipment: Equipment, areas: int, steps: int) -> Outages:
+def no_outages(equipment: Equipment, varying: Varying, areas: int, steps: int, samples: int) -> Outages:
     by_block, by_step = np.zeros((2, areas, steps // BLOCK + 1)), np.zeros((2, areas, steps))
+    ahead = (
+        room_ahead(equipment.steady, varying, steps, samples),
+        room_ahead(equipment.varying, varying, steps, samples),
+        room_ahead(equipment.plants, varying, steps, samples),
+    )
     strikes = no_strikes(equipment.causes, equipment.exposures, steps)
-    return Outages(np.zeros((areas, steps + 1)), by_block[0], by_block[1], by_step[0], by_step[1], strikes, no_chains(len(equipment.steady.key)))
+    return Outages(np.zeros((areas, steps + 1)), by_block[0], by_block[1], by_step[0], by_step[1], strikes, ahead)
 
 
 @inlined
@@ -71,7 +78,8 @@ def first_span(fleet: Fleet, varying: Varying, member: int, sample: int) -> tupl
         return failed, repaired, state, stream
     state = fleet.first[member]
     if curve >= 0:
-        begin, end, stream = _first_in_the_weather(fleet, varying, member, sample)
+        stream = streams.start(fleet.key[member], sample)
+        begin, end, stream = first_in_the_weather(varying, curve, stream, fleet.stationary[state] > 0)
         return float(begin), float(end), state, stream
     fails, mends = -math.expm1(-hazards[clock, 0]), -math.expm1(-hazards[clock + 1, 0])
     u, stream = streams.uniform(streams.start(fleet.key[member], sample))
@@ -91,7 +99,7 @@ def next_span(
         repaired, stream = repair(fleet, state, failed, stream)
         return failed, repaired, state, stream
     if curve >= 0:
-        begin, end, stream = _next_in_the_weather(varying, curve, np.uint64(repaired), stream)
+        begin, end, stream = next_in_the_weather(varying, curve, np.uint64(repaired), stream)
         return float(begin), float(end), fleet.first[member], stream
     failed, stream = _change_after(varying.series[clock], repaired, stream)
     repaired, stream = _change_after(varying.series[clock + 1], failed, stream)
@@ -99,21 +107,27 @@ def next_span(
 
 
 @inlined
-def _first_in_the_weather(fleet: Fleet, varying: Varying, member: int, sample: int) -> Span:
-    curve, start = fleet.curve[member], np.uint64(0)
-    u, stream = streams.uniform(streams.start(fleet.key[member], sample))
-    if fleet.stationary[fleet.first[member]] > 0 and u < varying.first_rate[curve]:
-        wait, stream = streams.exponential(stream)
-        return start, change_after(varying, curve, MENDS, start, wait), stream
-    return _next_in_the_weather(varying, curve, start, stream)
+def _first_of(
+    fleet: Fleet, varying: Varying, drawn: Drawn, member: int, sample: int
+) -> tuple[float, float, int, np.uint64]:
+    """As `first_span`. For a member that was drawn ahead, the place of its next edge stands in for the stream."""
+    if fleet.curve[member] >= 0:
+        return _next_of(fleet, varying, drawn, member, 0.0, np.uint64(drawn[1][member]))
+    return first_span(fleet, varying, member, sample)
 
 
 @inlined
-def _next_in_the_weather(varying: Varying, curve: int, repaired: np.uint64, stream: np.uint64) -> Span:
-    in_service, stream = streams.exponential(stream)
-    out, stream = streams.exponential(stream)
-    failed = change_after(varying, curve, FAILS, repaired, in_service)
-    return failed, change_after(varying, curve, MENDS, failed, out), stream
+def _next_of(
+    fleet: Fleet, varying: Varying, drawn: Drawn, member: int, repaired: float, stream: np.uint64
+) -> tuple[float, float, int, np.uint64]:
+    if fleet.curve[member] >= 0:
+        return (
+            float(drawn[0][stream]),
+            float(drawn[0][stream + np.uint64(1)]),
+            fleet.first[member],
+            stream + np.uint64(2),
+        )
+    return next_span(fleet, varying, member, repaired, stream)
 
 
 @inlined
@@ -122,16 +136,38 @@ def _members(fleet: Fleet, area: int) -> range:
 
 
 @inlined
-def draw_area(
-    equipment: Equipment, output: Floats, week: Ints, varying: Varying, area: int, sample: int, outages: Outages
+def draw_supply(
+    equipment: Equipment, output: Floats, week: Ints, varying: Varying, samples: Ints, row: int, outages: Outages
 ) -> None:
-    """After the strikes of the same sample."""
-    _draw_steady(equipment.steady, varying, area, sample, outages)
-    units, plants = outages.unit_loss_mw[area], outages.plant_loss_mw[area]
-    _draw_varying(
-        equipment.varying, equipment.in_service, equipment.rating, week, varying, area, sample, units, outages
-    )
-    _draw_varying(equipment.plants, output, week[:0], week[:0], varying, area, sample, plants, outages)
+    """The common causes, units and plants of one of the samples. They must be drawn in turn, from the first."""
+    (areas, steps), sample = outages.unit_loss_mw.shape, samples[row]
+    if len(equipment.causes.key):
+        draw_strikes(equipment.causes, equipment.exposures, sample, steps, outages.strikes)
+    steady, units, plants = outages.ahead
+    for fleet, ahead in ((equipment.steady, steady), (equipment.varying, units), (equipment.plants, plants)):
+        if ahead.first[-1] and row % len(ahead.step) == 0:
+            draw_ahead(fleet, varying, steps, samples[row:], ahead)
+    for area in range(areas):
+        _draw_steady(
+            equipment.steady,
+            varying,
+            (steady.edges[row % len(steady.step) * steady.first[-1] :], steady.first),
+            area,
+            sample,
+            outages,
+        )
+        if len(equipment.varying.key):
+            drawn, shares = (
+                (units.edges[row % len(units.step) * units.first[-1] :], units.first),
+                (equipment.in_service, equipment.rating, week),
+            )
+            _draw_varying(equipment.varying, varying, drawn, shares, area, sample, outages.unit_loss_mw[area], outages)
+        if len(equipment.plants.key):
+            drawn, shares = (
+                (plants.edges[row % len(plants.step) * plants.first[-1] :], plants.first),
+                (output, week[:0], week[:0]),
+            )
+            _draw_varying(equipment.plants, varying, drawn, shares, area, sample, outages.plant_loss_mw[area], outages)
 
 
 @inlined
@@ -145,57 +181,50 @@ def _lose(changes: tuple[Floats, Floats, Floats], begin: np.uint64, end: np.uint
 
 
 @inlined
-def _draw_steady(fleet: Fleet, varying: Varying, area: int, sample: int, outages: Outages) -> None:
+def _draw_steady(fleet: Fleet, varying: Varying, drawn: Drawn, area: int, sample: int, outages: Outages) -> None:
     changes = outages.change_mw[area], outages.block_change_mw[area], outages.block_rise_mw[area]
     steps = len(changes[0]) - 1
-    chains, chained = outages.chains, 0
     for array in changes:
         clear(array)
     for member in _members(fleet, area):
         edges = outages.strikes.edges[fleet.exposure[member], : outages.strikes.used[fleet.exposure[member]]]
         if len(edges):
-            _draw_struck(fleet, varying, member, sample, edges, changes)
+            _draw_struck(fleet, varying, drawn, member, sample, edges, changes)
         elif fleet.curve[member] >= 0:
-            begin, chains.step[chained], chains.stream[chained] = _first_in_the_weather(fleet, varying, member, sample)
-            _lose(changes, begin, chains.step[chained], fleet.size[member])
-            chains.curve[chained], chains.size_mw[chained] = fleet.curve[member], fleet.size[member]
-            chained += 1
+            place = np.uint64(drawn[1][member])
+            while drawn[0][place] < steps:
+                _lose(
+                    changes, np.uint64(drawn[0][place]), np.uint64(drawn[0][place + np.uint64(1)]), fleet.size[member]
+                )
+                place += np.uint64(2)
         else:
             failed, state, stream = first_outage(fleet, member, sample)
             while failed < steps:
                 repaired, stream = repair(fleet, state, failed, stream)
                 _lose(changes, step_at(failed, steps), step_at(repaired, steps), fleet.lost[state])
                 failed, state, stream = next_outage(fleet, member, repaired, stream)
-    if chained:
-        _draw_chained(chains, chained, varying, changes)
-
-
-@called
-def _draw_chained(chains: Chains, count: int, varying: Varying, changes: tuple[Floats, Floats, Floats]) -> None:
-    while count:
-        advance(chains, count, varying, FAILS)
-        for unit in range(count):
-            chains.failed[unit] = chains.step[unit]
-        advance(chains, count, varying, MENDS)
-        for unit in range(count):
-            _lose(changes, chains.failed[unit], chains.step[unit], chains.size_mw[unit])
-        count = drop_finished(chains, count, len(changes[0]) - 1)
 
 
 @called
 def _draw_struck(
-    fleet: Fleet, varying: Varying, member: int, sample: int, edges: Ints, changes: tuple[Floats, Floats, Floats]
+    fleet: Fleet,
+    varying: Varying,
+    drawn: Drawn,
+    member: int,
+    sample: int,
+    edges: Ints,
+    changes: tuple[Floats, Floats, Floats],
 ) -> None:
     steps = len(changes[0]) - 1
     for place in range(0, len(edges), 2):
         _lose(changes, np.uint64(edges[place]), np.uint64(edges[place + 1]), fleet.size[member])
-    failed, repaired, state, stream = first_span(fleet, varying, member, sample)
+    failed, repaired, state, stream = _first_of(fleet, varying, drawn, member, sample)
     while failed < steps:
         done, last = step_at(failed, steps), step_at(repaired, steps)
         while done < last:
             begin, done = first_unstruck(edges, done, last)
             _lose(changes, begin, done, fleet.lost[state])
-        failed, repaired, state, stream = next_span(fleet, varying, member, repaired, stream)
+        failed, repaired, state, stream = _next_of(fleet, varying, drawn, member, repaired, stream)
 
 
 @inlined
@@ -217,16 +246,16 @@ def _lose_by_step(
 @called
 def _draw_varying(
     fleet: Fleet,
-    profiles: Floats,
-    rating: Ints,
-    week: Ints,
     varying: Varying,
+    drawn: Drawn,
+    rows: tuple[Floats, Ints, Ints],
     area: int,
     sample: int,
     loss_mw: Floats,
     outages: Outages,
 ) -> None:
-    """The profiles are by week, and have a `Equipment.rating`; or they are by step, and that and `week` are empty."""
+    """The rows are profiles by week, `Equipment.rating` and the week of each step; or else only profiles by step."""
+    profiles, rating, week = rows
     members, steps, rise_mw = _members(fleet, area), len(loss_mw), outages.block_rise_mw[area]
     if len(members) == 0:
         return
@@ -240,13 +269,13 @@ def _draw_varying(
         shares = profiles[row], week, capacity
         for place in range(0, len(edges), 2):
             _lose_by_step(loss_mw, shares, np.uint64(edges[place]), np.uint64(edges[place + 1]), fleet.size[member])
-        failed, repaired, state, stream = first_span(fleet, varying, member, sample)
+        failed, repaired, state, stream = _first_of(fleet, varying, drawn, member, sample)
         while failed < steps:
             done, last = step_at(failed, steps), step_at(repaired, steps)
             while done < last:
                 begin, done = first_unstruck(edges, done, last)
                 _lose_by_step(loss_mw, shares, begin, done, fleet.lost[state])
-            failed, repaired, state, stream = next_span(fleet, varying, member, repaired, stream)
+            failed, repaired, state, stream = _next_of(fleet, varying, drawn, member, repaired, stream)
     for block in range(len(rise_mw)):
         worst = 0.0
         for step in range(np.uint64(block * BLOCK), np.uint64(min(block * BLOCK + BLOCK, steps))):
@@ -254,7 +283,7 @@ def _draw_varying(
         rise_mw[block] += worst
 
 
-@called
+@inlined
 def draw_flags(fleet: Fleet, varying: Varying, strikes: Strikes, sample: int, is_out: Flags) -> None:
     """For things that are in service or not: a row for each, by step."""
     steps = is_out.shape[1]

@@ -111,7 +111,7 @@ class Sums:
         self.by_step.merge(partial.by_step)
         self.events.add(partial.events)
         for summed in partial.chunks:
-            if len(self.short) < MOST_SHORT:
+            if len(self.short) < MOST_SHORT and len(summed.short):
                 self.short = np.append(self.short, summed.short)[:MOST_SHORT]
             group = summed.chunk.group
             self.parts[group] += summed.parts
@@ -162,12 +162,13 @@ class Sampler:
         timeline = self.scenarios.record.timeline
         cell = timeline.month * 24 + timeline.hour
         per_year = timeline.step_h / timeline.years
+        year_starts = [year.start for lap in timeline.year_steps for year in lap]
         partial = Partial(self._empty_steps(), EventLog.empty(self.keeps_events))
         for chunk in chunks:
             by_step = np.zeros((2, len(timeline)))
             partial.chunks.append(self._sum(chunk, self._draws(chunk), by_step, partial.events))
             cells = [np.bincount(cell, row, CELLS) * per_year for row in by_step]
-            years = [np.bincount(timeline.year, row) * timeline.step_h for row in by_step]
+            years = np.add.reduceat(by_step, year_starts, axis=1) * timeline.step_h
             partial.by_step.add(np.concatenate([*by_step, *cells, *years]), chunk.size)
         return partial
 
@@ -212,7 +213,14 @@ class Sampler:
         annual_mwh = annual[rows_short, years_short] * timeline.step_h
         moments, short = np.einsum("ni,nj->ij", columns, columns), np.flatnonzero(counted[:, sequential.STEPS])
         return Summed(
-            chunk, moments, hits, annual_mwh, weights[years_short], parts, worth, chunk.first + short[:MOST_SHORT]
+            chunk,
+            moments,
+            hits,
+            annual_mwh,
+            weights[years_short],
+            parts,
+            worth,
+            chunk.first + short[: MOST_SHORT * self.keeps_events],
         )
 
     def simulate(

@@ -9,8 +9,7 @@ from planner.core.compiled import inlined, kernel
 from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage, calls_when_following
 from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak, most_out
 from planner.reliability import event_log
-from planner.reliability.causes import draw_strikes
-from planner.reliability.draws import Outages, draw_area, draw_flags, draw_level, no_outages
+from planner.reliability.draws import Outages, draw_flags, draw_level, draw_supply, no_outages
 from planner.reliability.event_log import EventLog, close_event
 from planner.reliability.layout import BLOCK, Conditions, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
@@ -46,12 +45,14 @@ def simulate_passes(
     no storage, plants that never fail, and that much firm capacity more.
     """
     steps, stores = len(conditions.load_mw), len(equipment.stores.initial)
-    outages, store_out = no_outages(equipment, 1, steps), np.zeros((stores, steps), np.bool_)
+    outages, store_out = (
+        no_outages(equipment, conditions.varying, 1, steps, len(samples)),
+        np.zeros((stores, steps), np.bool_),
+    )
     energy, waiting = np.empty(stores), np.empty(stores, np.bool_)
     most_load_mw = conditions.load_mw.max() if equipment.headroom_share else 0.0
     for row, sample in enumerate(samples):
-        draw_strikes(equipment.causes, equipment.exposures, sample, steps, outages.strikes)
-        draw_area(equipment, conditions.output, conditions.week, conditions.varying, 0, sample, outages)
+        draw_supply(equipment, conditions.output, conditions.week, conditions.varying, samples, row, outages)
         draw_flags(equipment.storage, conditions.varying, outages.strikes, sample, store_out)
         level = draw_level(equipment, sample)
         most_mw = reserve_for(equipment, level, most_load_mw)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.core import streams
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import inlined, kernel
 from planner.system.system import System
@@ -23,7 +24,8 @@ CERTAIN = 40.0
 FAILS, MENDS = 0, 1
 Unsigned = np.uint64
 """An index of this type spares a kernel the check for a negative one."""
-_STEPS_IN_A_SLICE = 2
+Span = tuple[Unsigned, Unsigned, Unsigned]
+"""The steps at which an outage begins and ends, and the stream."""
 _LOOK_AHEAD = 3
 """So many steps beyond the guide are counted without a branch, which the processor would often guess wrongly."""
 _PADDING = _LOOK_AHEAD + 2
@@ -69,7 +71,7 @@ class Varying(NamedTuple):
     first_rate: Floats
     """By curve of rates."""
     hazard: Floats
-    """Cumulative, by curve, step, and `FAILS` or `MENDS`. After the last step it is infinite."""
+    """Cumulative, by curve, `FAILS` or `MENDS`, and step. After the last step it is infinite."""
     guide: NDArray[np.int32]
     """By curve, `FAILS` or `MENDS`, and equal slice of the whole hazard: the step from which to search."""
     slices_per_hazard: Floats
@@ -103,8 +105,8 @@ def lay_out_varying(curves: Curves, temperature_c: Floats, series: Floats) -> Va
     varying = Varying(
         series,
         np.empty(rates),
-        np.full((rates, steps + _PADDING, 2), np.inf),
-        np.zeros((rates, 2, steps // _STEPS_IN_A_SLICE + 3), np.int32),
+        np.full((rates, 2, steps + _PADDING), np.inf),
+        np.zeros((rates, 2, steps + 2), np.int32),
         np.empty((rates, 2)),
         np.empty((len(curves.site) - rates, steps)),
     )
@@ -145,7 +147,7 @@ def _hazard_of(chance: float) -> float:
 @inlined
 def _accumulate(rate: Floats, repair_chance: float, hazard: Floats) -> None:
     usual, failures, repairs = _hazard_of(repair_chance), 0.0, 0.0
-    hazard[0, FAILS] = hazard[0, MENDS] = 0.0
+    hazard[FAILS, 0] = hazard[MENDS, 0] = 0.0
     for step in range(1, len(rate)):
         before, now = rate[step - 1], rate[step]
         newly_out = now - before * (1 - repair_chance)
@@ -157,31 +159,32 @@ def _accumulate(rate: Floats, repair_chance: float, hazard: Floats) -> None:
         else:  # all fail that are in service, and repairs must wait too
             failures += CERTAIN
             repairs += _hazard_of((1 - now) / before) if before else usual
-        hazard[step, FAILS], hazard[step, MENDS] = failures, repairs
+        hazard[FAILS, step], hazard[MENDS, step] = failures, repairs
 
 
 @inlined
 def _index(varying: Varying, curve: int, change: int, steps: int) -> None:
-    hazard, guide = varying.hazard[curve], varying.guide[curve, change]
-    scale = varying.slices_per_hazard[curve, change] = (len(guide) - 2) / max(hazard[steps - 1, change], 1e-200)
+    hazard, guide = varying.hazard[curve, change], varying.guide[curve, change]
+    scale = varying.slices_per_hazard[curve, change] = steps / max(hazard[steps - 1], 1e-200)
     for step in range(steps):
-        guide[int(hazard[step, change] * scale) + 1] += 1
+        guide[int(hazard[step] * scale) + 1] += 1
     for part in range(len(guide) - 1):
         guide[part + 1] += guide[part]
 
 
 @inlined
-def slice_of(varying: Varying, curve: Unsigned, change: Unsigned, hazard: float) -> Unsigned:
-    return np.uint64(np.int64(min(hazard * varying.slices_per_hazard[curve, change], varying.guide.shape[2] - 1.0)))
+def guided(guide: NDArray[np.int32], scale: float, reached: float) -> Unsigned:
+    """A step that is no later than `step_beyond`."""
+    return np.uint64(guide[np.uint64(np.int64(min(reached * scale, len(guide) - 1.0)))])
 
 
 @inlined
-def step_beyond(varying: Varying, curve: Unsigned, change: Unsigned, guess: Unsigned, hazard: float) -> Unsigned:
-    """The first step from the guess on that has more hazard than this, or else the number of steps."""
-    found, steps = guess, np.uint64(varying.hazard.shape[1] - _PADDING)
+def step_beyond(hazard: Floats, guess: Unsigned, reached: float) -> Unsigned:
+    """The first step from the guess on that has more hazard than was reached, or else the number of steps."""
+    found, steps = guess, np.uint64(len(hazard) - _PADDING)
     for ahead in range(_LOOK_AHEAD):
-        found += np.uint64(varying.hazard[curve, guess + np.uint64(ahead), change] <= hazard)
-    while varying.hazard[curve, found, change] <= hazard and found < steps:
+        found += np.uint64(hazard[guess + np.uint64(ahead)] <= reached)
+    while hazard[found] <= reached and found < steps:
         found += np.uint64(1)
     return min(found, steps)
 
@@ -189,7 +192,24 @@ def step_beyond(varying: Varying, curve: Unsigned, change: Unsigned, guess: Unsi
 @inlined
 def change_after(varying: Varying, curve: int, change: int, step: Unsigned, wait: float) -> Unsigned:
     """The first later step at which the hazard has grown by `wait`, or else the number of steps."""
-    row, column = np.uint64(curve), np.uint64(change)
-    hazard = varying.hazard[row, step, column] + wait
-    guess = np.uint64(varying.guide[row, column, slice_of(varying, row, column, hazard)])
-    return step_beyond(varying, row, column, guess, hazard)
+    hazard = varying.hazard[curve, change]
+    guess = guided(varying.guide[curve, change], varying.slices_per_hazard[curve, change], hazard[step] + wait)
+    return step_beyond(hazard, guess, hazard[step] + wait)
+
+
+@inlined
+def first_in_the_weather(varying: Varying, curve: int, stream: Unsigned, may_begin_out: bool) -> Span:
+    start = np.uint64(0)
+    u, stream = streams.uniform(stream)
+    if may_begin_out and u < varying.first_rate[curve]:
+        wait, stream = streams.exponential(stream)
+        return start, change_after(varying, curve, MENDS, start, wait), stream
+    return next_in_the_weather(varying, curve, start, stream)
+
+
+@inlined
+def next_in_the_weather(varying: Varying, curve: int, repaired: Unsigned, stream: Unsigned) -> Span:
+    in_service, stream = streams.exponential(stream)
+    out, stream = streams.exponential(stream)
+    failed = change_after(varying, curve, FAILS, repaired, in_service)
+    return failed, change_after(varying, curve, MENDS, failed, out), stream

@@ -27,7 +27,7 @@ class Operation(Model):
     A [series shorter than a year](calendar.md#a-series-shorter-than-a-year) always ends where it began.
     """
     reserve_mw: Megawatts = 0
-    """In an optimised schedule: headroom that running units and storage must keep."""
+    """Headroom that an optimised schedule must keep. A simulation [counts its lack](risks.md#operating-reserve)."""
     reserve_share: Share = 0
     """More headroom, as a share of the load."""
 

@@ -199,6 +199,21 @@ UNFOLLOWED = {
     "system.storage.cells.life_cycles": 500,
     "system.operation": {"reserve_mw": 0.4, "reserve_share": 0.03},
 }
+CURVES = {
+    "site": "hill",
+    "outage_rate_by_temperature": [
+        {"temperature_c": 12, "outage_rate": 0.1},
+        {"temperature_c": 28, "outage_rate": 0.4},
+    ],
+    "capacity_by_temperature": [{"temperature_c": 12, "share": 0.9}, {"temperature_c": 28, "share": 0.5}],
+}
+DEPENDENT = {
+    "system.units.cold": {"capacity_mw": 1.5, "node": "A", "cost_per_mwh": 90, "maintenance_weeks_per_year": 2}
+    | CURVES
+    | TIMES,
+    "system.common_outages.pipe": {"members": ["cold", "oil"]} | TIMES,
+}
+OTHER_LIMITS = {"lold_d": 0.5, "neens_ppm": 2e4}
 ON_FILES = {
     "system.load": {"file": "day.csv", "column": "load", "timezone": "UTC"},
     "system.grid.prices": {"file": "day.csv", "column": "price", "unit": "$/MWh", "timezone": "UTC"},
@@ -297,9 +312,18 @@ def _adequacy():
     dated = {"file": "days.csv", "timezone": "UTC"}
     resampled = {"model": "bootstrap", "block_days": 1, "window_days": 1, "sites": [SITE | dated]}
     yield "simulation", study, UNFOLLOWED
+    yield "+dependent", study, DEPENDENT | {"solver.explain": True}
     yield "policy", study, {"system.operation": {"policy": "pooled", "storage_reserve": 0}, "solver.start": "all-up"}
     yield "convolution", study, WITHOUT_STORES | {"solver.method": "analytical"}
+    yield "+dependent", study, WITHOUT_STORES | DEPENDENT | {"solver.method": "analytical"}
     yield "areas", of_areas, {}
+    limits = {"lole_h": 9, "eens_mwh": 30, "lold_d": 0.9, "neens_ppm": 2e5}
+    by_area = limits | {"area": ["a"], "areas": [{"name": "b"} | limits]}
+    yield (
+        "+limits of areas",
+        of_areas,
+        {"solver": {"years": 20, "target_error": None}, "objectives.reliability": by_area},
+    )
     yield "isolated", of_areas, {"system.operation.transfers": "none"}
     yield "+credit in an area", of_areas, {"solver.years": 20, "capacity_credit": {"resources": "w", "area": "a"}}
     yield "+questions", {"study": "adequacy", "system": small, "solver": {"method": "analytical"}} | questions, {}
@@ -334,6 +358,7 @@ def _microgrid():
         {"name": "cells", "power_mw": [1], "energy_mwh": [4]},
     ]
     yield "following", study, worn
+    yield "+dependent", study, DEPENDENT
     yield "+search", study, {"search": search, "solver.network.method": "monte-carlo", "economics": NOMINAL}
     yield "+prices", study, ON_FILES
     seasons = np.interp(np.arange(730), [0, 100, 400, 729], [9, 0.5, 4, 1]) * np.resize([0.5, 1], 730)
@@ -372,6 +397,7 @@ def _distribution():
     study = {"study": "distribution", "system": SYSTEM, "weather": WEATHER, "economics": ECONOMICS}
     study["solver"] = {"method": "analytical", "years": 50, "repair_times": "fixed"}
     yield "analysis", study, UNFOLLOWED
+    yield "+dependent", study, DEPENDENT
     yield "simulation", study, {"solver.method": "monte-carlo", "system.network.damage_load": "peak"}
     yield "+files", study, ON_FILES | {"economics": NOMINAL, "system.pv.metered.node": "A"}
     yield "+tariff", study, ON_A_TARIFF
@@ -422,6 +448,9 @@ def _hybrid_sizing():
     yield "+tied", stored, {"candidates.battery.charging_period_h": 3}
     yield "+metered", stored, ON_FILES | {"candidates.pv": metered, "candidates.pv.profile.timezone": "UTC"}
     yield "+target", sets, target
+    cold = DEPENDENT | {"weather": WEATHER, "candidates.diesel": CURVES | {"derated": []}}
+    yield "+cold", sets, cold
+    yield "+cold target", sets, cold | target | {"objectives.reliability": OTHER_LIMITS}
     yield "+tariff", stored, ON_A_TARIFF
     yield "+bus", stored, {"candidates.converter": {"efficiency": 0.95, "max_mw": 0.3} | PRICES}
     outage = OUTAGE | {"probability": 0.6, "confidence": 0.9}
@@ -455,6 +484,7 @@ def _storage_sizing():
     lean = study | {"system": THERMAL | {"units": [OTHER_UNIT], "wind": [{"name": "farm", "capacity_mw": 5}]}}
     yield "one scenario", study, WITHOUT_COMMITMENT
     yield "+units", study | {"system": THERMAL}, TIED_BY_RAMPS | {"candidates.battery.max_mwh": 0.1}
+    yield "+dependent", lean, DEPENDENT
     yield "+given", lean, {"scenarios.given": given, "economics": NOMINAL, "candidates.battery.charging_period_h": 4}
     yield "+parameters", study, linear | ON_PARAMETERS | WITHOUT_STORES | {"solver.years": 0}
     yield "+files", study, linear | ON_FILES
@@ -481,6 +511,7 @@ def _penetration():
     }
     known = {"profile": {"values": SHARES}}
     yield "by energy", study, UNFOLLOWED
+    yield "+dependent", study, DEPENDENT | {"objectives.reliability": OTHER_LIMITS}
     longer = {"system.load.repeat": 2, "system.pv": None, "system.wind": None, "system.units.gas.count": 7}
     longer |= {"weather.sites.hill.file": "days.csv", "solver": {"generations": 4, "tolerance": 0.2}}
     longer |= {"candidates.battery": None, "plans": None}
@@ -518,6 +549,7 @@ def _wind_siting():
     ]
     no_plants = {"system.wind": None, "system.pv": None}
     yield "series", study, UNFOLLOWED | empty
+    yield "+dependent", study, empty | DEPENDENT
     yield "+types", study, empty | {"candidates.sites.hill": {"min_mw": 1.3, "max_mw": 1.3}}
     by_the_year = {"economics.lost_load_per_mwh": 1e4, "scenarios.table": table}
     yield "table", study, UNFOLLOWED | empty | no_plants | by_the_year | {"economics.convention": "once"}
@@ -544,7 +576,7 @@ def _expansion():
         ],
         "retire": ["u"],
     }
-    limits = {"lole_h": 30, "eens_mwh": 90}
+    limits = {"lole_h": 30, "eens_mwh": 90, "lold_d": 2, "neens_ppm": 9e5}
     standard = limits | {"confidence": 0.9, "area": ["a"], "areas": [{"name": "b"} | limits]}
     adequacy = {name: study for name, study, _ in _adequacy()}
     study = adequacy["areas"] | {"study": "expansion", "candidates": candidates, "economics": ECONOMICS}
@@ -560,6 +592,8 @@ def _expansion():
     yield "areas", study, {}
     yield "+others", study, others | {"periods": {"2030": {}}, "economics": NOMINAL}
     yield "+node", node, UNFOLLOWED
+    chilled = {"capacity_mw": 1, "max_count": 1, "capital_per_mw": 1} | CURVES | TIMES
+    yield "+dependent", node, DEPENDENT | {"candidates.units.chilled": chilled}
     yield "+files", node, ON_FILES
     yield "+tariff", node, ON_A_TARIFF
     yield "+parameters", node, ON_PARAMETERS | WITHOUT_STORES | {"solver": {"years": 1}, "system.units.gas": None}

@@ -150,6 +150,7 @@ OTHER_VALUES = {
     "timezone": ["UTC+1"],
     "first_day": ["2021-01-31", "2021-02-02"],
     "last_day": ["2021-02-02"],
+    "members": [["oil"]],
     "resources": [["firm"], ["p"]],
     "max_costs": [{"utility_cost": 1}],
     **dict.fromkeys(

@@ -134,6 +134,31 @@ def simulation(dice):
     return {"study": "adequacy", "system": found, "solver": {"years": 3000, "variance_reduction": False}}
 
 
+def dependent(dice, study):
+    """With units that follow the temperature, common causes, a reserve, and maintenance that is placed."""
+    found, place = study["system"], {"area": "east"} if "areas" in study["system"] else {}
+    rates = [{"temperature_c": degrees, "outage_rate": dice.between(0, 0.4)} for degrees in (-5, 5, 20)]
+    shares = [{"temperature_c": degrees, "share": dice.between(0.6, 1)} for degrees in (0, 25)]
+    cold = {
+        "name": "cold",
+        "count": 2,
+        "capacity_mw": dice.between(1, 3),
+        "mttr_h": dice.between(2, 15),
+        "site": "hill",
+    }
+    cold |= {"outage_rate_by_temperature": rates} | dice.sometimes({"capacity_by_temperature": shares})
+    found["units"].append(cold | place | dice.sometimes({"maintenance_weeks_per_year": 3}))
+    names = [row["name"] for table in ("units", "wind", "pv", "storage", "ties") for row in found.get(table, ())]
+
+    def cause(dice):
+        members = sorted({dice.one_of(*names) for _ in range(3)})
+        return {"members": members, "mttf_h": dice.between(40, 200), "mttr_h": dice.between(2, 15)}
+
+    found["common_outages"] = dice.rows(cause, "cause", 1, 2)
+    found["operation"] = found.get("operation", {}) | dice.sometimes({"reserve_mw": 0.5, "reserve_share": 0.1})
+    return study | {"weather": WEATHER}
+
+
 def areas(dice):
     found, names = system(dice), ["north", "east", "south"]
     found["demand_response"] = dice.rows(lambda d: {"power_mw": 1, "mode": d.one_of("shed", "shift")}, "response", 0, 1)
@@ -311,8 +336,8 @@ def weather(dice):
 
 def write_wind(folder):
     speeds = np.random.default_rng(0).uniform(2, 14, STEPS)
-    rows = [f"2021-01-01 {hour:02}:00,{speed:.2f}" for hour, speed in enumerate(speeds)]
-    (folder / "wind.csv").write_text("\n".join(["time,wind_speed (m/s)", *rows]))
+    rows = [f"2021-01-01 {hour:02}:00,{speed:.2f},{7 * hour % 30 - 8}" for hour, speed in enumerate(speeds)]
+    (folder / "wind.csv").write_text("\n".join(["time,wind_speed (m/s),temperature (C)", *rows]))
 
 
 class Setting(NamedTuple):
@@ -329,6 +354,9 @@ SETTINGS = {
     "convolution": Setting(convolution),
     "simulation": Setting(simulation),
     "areas": Setting(areas),
+    "dependent convolution": Setting(lambda dice: dependent(dice, convolution(dice))),
+    "dependent simulation": Setting(lambda dice: dependent(dice, simulation(dice))),
+    "dependent areas": Setting(lambda dice: dependent(dice, areas(dice))),
     "load-following": Setting(lambda dice: microgrid(dice, "load-following")),
     "cycle-charging": Setting(lambda dice: microgrid(dice, "cycle-charging")),
     "optimal": Setting(lambda dice: microgrid(dice, "optimal"), "annual_cost"),

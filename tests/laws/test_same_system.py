@@ -12,7 +12,19 @@ from tests.laws.systems import SEEDS, SETTINGS, Dice
 each_seed = pytest.mark.parametrize("seed", SEEDS)
 each_setting = pytest.mark.parametrize("setting", SETTINGS)
 
-_TABLES = ("units", "wind", "pv", "storage", "areas", "ties", "sections", "turbines", "sites", "given")
+_TABLES = (
+    "units",
+    "wind",
+    "pv",
+    "storage",
+    "areas",
+    "ties",
+    "sections",
+    "turbines",
+    "sites",
+    "given",
+    "common_outages",
+)
 """The manual gives a meaning to the order of load points and of demand response."""
 _SIZES = re.compile(r"(?<!_per)_mwh?$|^(cost_per_h|start_cost|max|fixedchargefirstmeter|mincharge)$")
 

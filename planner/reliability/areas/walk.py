@@ -16,8 +16,7 @@ from planner.reliability.areas.balance import (
     serve,
 )
 from planner.reliability.areas.layout import AreaConditions, Areas
-from planner.reliability.causes import draw_strikes
-from planner.reliability.draws import Outages, clear, draw_area, draw_flags, draw_level, no_outages
+from planner.reliability.draws import Outages, clear, draw_flags, draw_level, draw_supply, no_outages
 from planner.reliability.event_log import close_event
 from planner.reliability.layout import BLOCK, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
@@ -41,11 +40,11 @@ def simulate_areas(
 ) -> None:
     """Simulate one pass for each sample, into the same row of the tally, and add to `Sums.parts`."""
     count, steps = conditions.load_mw.shape
-    outages, state = no_outages(equipment, count, steps), new_state(areas, steps)
+    outages, state = no_outages(equipment, conditions.varying, count, steps, len(samples)), new_state(areas, steps)
     lost, last_short = np.zeros(count), np.zeros(count, np.int64)
     most_load_mw = conditions.load_mw.sum(axis=0).max() if equipment.headroom_share else 0.0
     for row, sample in enumerate(samples):
-        level = draw_pass(equipment, areas, conditions, sample, outages, state)
+        level = draw_pass(equipment, areas, conditions, samples, row, outages, state)
         for area in range(count):
             lost[area], last_short[area] = 0.0, -2
         most_mw = reserve_for(equipment, level, most_load_mw)
@@ -55,13 +54,17 @@ def simulate_areas(
 
 @called
 def draw_pass(
-    equipment: Equipment, areas: Areas, conditions: AreaConditions, sample: int, outages: Outages, state: State
+    equipment: Equipment,
+    areas: Areas,
+    conditions: AreaConditions,
+    samples: Ints,
+    row: int,
+    outages: Outages,
+    state: State,
 ) -> int:
-    """Returns its load level."""
-    (count, steps), varying, strikes = conditions.load_mw.shape, conditions.varying, outages.strikes
-    draw_strikes(equipment.causes, equipment.exposures, sample, steps, strikes)
-    for area in range(count):
-        draw_area(equipment, conditions.output, conditions.week, varying, area, sample, outages)
+    """As `draw_supply`, with all else that can fail. Returns the load level."""
+    sample, varying, strikes = samples[row], conditions.varying, outages.strikes
+    draw_supply(equipment, conditions.output, conditions.week, varying, samples, row, outages)
     draw_flags(equipment.storage, varying, strikes, sample, state.store_out)
     draw_flags(areas.responses.fleet, varying, strikes, sample, state.response_out)
     draw_flags(areas.ties.fleet, varying, strikes, sample, state.tie_out)

@@ -46,14 +46,13 @@ def add_least_shortfalls(
 ) -> None:
     """`simulated` has these passes under the rule, with a segment for each block. Where it lost nothing, none need."""
     count, steps = conditions.load_mw.shape
-    outages, state = no_outages(equipment, count, steps), new_state(areas, steps)
+    rows = np.flatnonzero(simulated.passes[:, STEPS])
+    samples = first_sample + rows
+    outages, state = no_outages(equipment, conditions.varying, count, steps, len(rows)), new_state(areas, steps)
     prices, priced_steps = np.empty((steps, count + len(areas.graph.head) // 2)), np.empty(steps, np.int64)
     available_mw = np.empty((len(probes.place), steps))
-    for row in range(len(simulated.passes)):
-        if simulated.passes[row, STEPS] == 0:
-            continue
-        sample = first_sample + row
-        level = draw_pass(equipment, areas, conditions, sample, outages, state)
+    for turn, row in enumerate(rows):
+        sample, level = samples[turn], draw_pass(equipment, areas, conditions, samples, turn, outages, state)
         entries = find_scarce_steps(equipment, areas, conditions, level, outages, state, simulated.annual[row], scarce)
         for measure, counts in enumerate(sums.counts):
             # Episodes are found from the last to the first, so the list of priced steps is filled from its end.
