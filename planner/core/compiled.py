@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,3 +76,21 @@ def inlined(function: Function) -> Function:
 def called(function: Function) -> Function:
     """Like `inlined`, for a helper that is too large to copy into each place that calls it."""
     return cast(Function, numba.njit(error_model="numpy", **_uncounted())(function))
+
+
+def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address, word = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        to_read, to_keep, is_data = word(0), word(3), word(1)
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch"), [address, to_read, to_keep, is_data]
+        )
+        return context.get_dummy_value()
+
+    return numba.void(array, index), emit
+
+
+prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
+"""In a kernel: have the processor fetch an item of a contiguous array into its cache, without waiting for it."""

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from planner.core import streams
 from planner.core.arrays import Floats, Ints, Keys
-from planner.core.compiled import called, inlined, kernel
+from planner.core.compiled import called, inlined, kernel, prefetch
 from planner.reliability.fleet import Fleet
-from planner.reliability.temperature import FAILS, MENDS, Varying, first_in_the_weather, guided, step_beyond
+from planner.reliability.temperature import FAILS, MENDS, Varying, first_in_the_weather, slice_of, step_beyond
 
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_EDGES = 8, 64, 4_000_000
 
@@ -26,6 +26,7 @@ class Ahead(NamedTuple):
     """For each sample in turn: the steps at which outages begin and end, until one begins after the pass."""
     first: Ints
     """By member, and for one more: where its edges begin."""
+    batch: int
     place: Keys
     """By sample that has not reached the end of the pass, as are the last three: of its next edge among all."""
     stream: Keys
@@ -42,7 +43,7 @@ def room_ahead(fleet: Fleet, varying: Varying, steps: int, samples: int) -> Ahea
         first[member + 1] = first[member] + 2 * (curve >= 0) * int(min(mean + 8 * math.sqrt(mean) + 20, steps / 2 + 3))
     batch = max(min(max(_MOST_EDGES // (first[-1] + 1), _FEWEST_SAMPLES), _MOST_SAMPLES, samples), 1)
     edges, whole = np.empty(batch * first[-1], np.int32), np.empty((3, batch), np.uint64)
-    return Ahead(edges, first, whole[0], whole[1], whole[2], np.empty(batch))
+    return Ahead(edges, first, batch, whole[0], whole[1], whole[2], np.empty(batch))
 
 
 @called
@@ -50,7 +51,7 @@ def draw_ahead(fleet: Fleet, varying: Varying, steps: int, samples: Ints, ahead:
     """For as many of the first samples as a batch holds."""
     edges, width = ahead.edges, ahead.first[-1]
     for member, curve in enumerate(fleet.curve):
-        count = min(len(samples), len(ahead.step)) if curve >= 0 else 0
+        count = min(len(samples), ahead.batch) if curve >= 0 else 0
         for row in range(count):
             stream, may_begin_out = (
                 streams.start(fleet.key[member], samples[row]),
@@ -71,18 +72,22 @@ def draw_ahead(fleet: Fleet, varying: Varying, steps: int, samples: Ints, ahead:
 
 @inlined
 def _advance(ahead: Ahead, count: int, varying: Varying, curve: int, change: int) -> None:
-    """Each sample to its next change, as `change_after` finds it. No loop has two lookups that wait for one another."""
+    """Each sample to its next change, as `change_after` finds it. Each loop fetches what the next will look up."""
     hazard, guide, scale = (
         varying.hazard[curve, change],
         varying.guide[curve, change],
         varying.slices_per_hazard[curve, change],
     )
+    next_hazard = varying.hazard[curve, 1 - change]
     edges, place, stream, step, reached = ahead.edges, ahead.place, ahead.stream, ahead.step, ahead.hazard
     for row in range(np.uint64(count)):
         wait, stream[row] = streams.exponential(stream[row])
         reached[row] = hazard[step[row]] + wait
+        prefetch(guide, slice_of(guide, scale, reached[row]))
     for row in range(np.uint64(count)):
-        step[row] = guided(guide, scale, reached[row])
+        step[row] = guide[slice_of(guide, scale, reached[row])]
+        prefetch(hazard, step[row] + np.uint64(1))
+        prefetch(next_hazard, step[row] + np.uint64(1))
     for row in range(np.uint64(count)):
         edges[place[row]] = step[row] = step_beyond(hazard, step[row], reached[row])
         place[row] += np.uint64(1)

@@ -145,26 +145,26 @@ def draw_supply(
         draw_strikes(equipment.causes, equipment.exposures, sample, steps, outages.strikes)
     steady, units, plants = outages.ahead
     for fleet, ahead in ((equipment.steady, steady), (equipment.varying, units), (equipment.plants, plants)):
-        if ahead.first[-1] and row % len(ahead.step) == 0:
+        if ahead.first[-1] and row % ahead.batch == 0:
             draw_ahead(fleet, varying, steps, samples[row:], ahead)
     for area in range(areas):
         _draw_steady(
             equipment.steady,
             varying,
-            (steady.edges[row % len(steady.step) * steady.first[-1] :], steady.first),
+            (steady.edges[row % steady.batch * steady.first[-1] :], steady.first),
             area,
             sample,
             outages,
         )
         if len(equipment.varying.key):
             drawn, shares = (
-                (units.edges[row % len(units.step) * units.first[-1] :], units.first),
+                (units.edges[row % units.batch * units.first[-1] :], units.first),
                 (equipment.in_service, equipment.rating, week),
             )
             _draw_varying(equipment.varying, varying, drawn, shares, area, sample, outages.unit_loss_mw[area], outages)
         if len(equipment.plants.key):
             drawn, shares = (
-                (plants.edges[row % len(plants.step) * plants.first[-1] :], plants.first),
+                (plants.edges[row % plants.batch * plants.first[-1] :], plants.first),
                 (output, week[:0], week[:0]),
             )
             _draw_varying(equipment.plants, varying, drawn, shares, area, sample, outages.plant_loss_mw[area], outages)

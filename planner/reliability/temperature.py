@@ -106,7 +106,7 @@ def lay_out_varying(curves: Curves, temperature_c: Floats, series: Floats) -> Va
         series,
         np.empty(rates),
         np.full((rates, 2, steps + _PADDING), np.inf),
-        np.zeros((rates, 2, steps + 2), np.int32),
+        np.zeros((rates, 2, steps // 2 + 3), np.int32),
         np.empty((rates, 2)),
         np.empty((len(curves.site) - rates, steps)),
     )
@@ -165,7 +165,7 @@ def _accumulate(rate: Floats, repair_chance: float, hazard: Floats) -> None:
 @inlined
 def _index(varying: Varying, curve: int, change: int, steps: int) -> None:
     hazard, guide = varying.hazard[curve, change], varying.guide[curve, change]
-    scale = varying.slices_per_hazard[curve, change] = steps / max(hazard[steps - 1], 1e-200)
+    scale = varying.slices_per_hazard[curve, change] = (len(guide) - 2) / max(hazard[steps - 1], 1e-200)
     for step in range(steps):
         guide[int(hazard[step] * scale) + 1] += 1
     for part in range(len(guide) - 1):
@@ -173,9 +173,9 @@ def _index(varying: Varying, curve: int, change: int, steps: int) -> None:
 
 
 @inlined
-def guided(guide: NDArray[np.int32], scale: float, reached: float) -> Unsigned:
-    """A step that is no later than `step_beyond`."""
-    return np.uint64(guide[np.uint64(np.int64(min(reached * scale, len(guide) - 1.0)))])
+def slice_of(guide: NDArray[np.int32], scale: float, reached: float) -> Unsigned:
+    """Where the guide has a step that is no later than `step_beyond`."""
+    return np.uint64(np.int64(min(reached * scale, len(guide) - 1.0)))
 
 
 @inlined
@@ -192,9 +192,11 @@ def step_beyond(hazard: Floats, guess: Unsigned, reached: float) -> Unsigned:
 @inlined
 def change_after(varying: Varying, curve: int, change: int, step: Unsigned, wait: float) -> Unsigned:
     """The first later step at which the hazard has grown by `wait`, or else the number of steps."""
-    hazard = varying.hazard[curve, change]
-    guess = guided(varying.guide[curve, change], varying.slices_per_hazard[curve, change], hazard[step] + wait)
-    return step_beyond(hazard, guess, hazard[step] + wait)
+    hazard, guide = varying.hazard[curve, change], varying.guide[curve, change]
+    reached = hazard[step] + wait
+    return step_beyond(
+        hazard, np.uint64(guide[slice_of(guide, varying.slices_per_hazard[curve, change], reached)]), reached
+    )
 
 
 @inlined

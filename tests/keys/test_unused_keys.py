@@ -20,12 +20,12 @@ STUDY = """
     study: adequacy
     system:
       base: plant.yaml
-      operation: {reserve_kw: 500}
+      operation: {storage_end: free}
     weather:
       correlation: {within_region: 0.9, between_regions: 0.3}
     solver: {method: analytical, years: 10}
 """
-OWN = ["system.operation.reserve_kw", "weather.correlation", "solver.years"]
+OWN = ["system.operation.storage_end", "weather.correlation", "solver.years"]
 
 
 def unused(study, **overrides):

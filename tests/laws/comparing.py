@@ -66,6 +66,8 @@ def assert_same(setting, study, other, factor=1, same_draws=True, compared=None)
             allowed += slack_of(ours, *key) + slack_of(theirs, *key) / size
         if key[2] in _BINNED:
             allowed += 0.005 * a.value
+        if key[2] == "marginal_credit":  # a finite difference, of which the manual promises four decimals
+            allowed += 1e-4
         if not same_draws and not math.isnan(a.std_error):
             allowed += 5 * math.hypot(a.std_error, b.std_error / size)
             allowed += max(a.upper if a.value == 0 else 0, b.upper / size if b.value == 0 else 0)

@@ -16,7 +16,7 @@ each_setting = pytest.mark.parametrize("setting", SETTINGS)
 
 RULES = ("load-following", "cycle-charging", "following on a tariff")
 MODELS = ("optimal", "hybrid-sizing", "storage-sizing", "optimal on a tariff", "sizing on a tariff")
-SAMPLED = ("simulation", "areas", "feeder simulation", "penetration")
+SAMPLED = ("simulation", "areas", "dependent simulation", "dependent areas", "feeder simulation", "penetration")
 _SERIES = ("values", "values_mw", "price_per_mwh")
 _COMMITTING = ("min_load", "cost_per_h", "start_cost", "no_load_l_per_mw_h", "squared_l_per_mw_h")
 _YEARLY = ("annual_cost", "npc", "objective", "social_cost", "emission_cost", "fuel", "co2", "served_energy", "saidi")
@@ -37,6 +37,9 @@ def without(study, *keys):
 
 
 def without_stores(study):
+    stores = {store["name"] for store in study["system"]["storage"]}
+    for cause in study["system"].get("common_outages", ()):
+        cause["members"] = sorted(set(cause["members"]) - stores) or ["cold"]
     study["system"]["storage"] = []
     study["system"].pop("demand_response", None)
     for plan in study.get("plans", ()):
@@ -61,6 +64,11 @@ def write_series(name, header, values, step_minutes):
     Path(name).write_text("\n".join([f"time,{header}", *(f"{t},{v}" for t, v in zip(times, values, strict=True))]))
 
 
+def write_weather(speeds, step_minutes):
+    rows = [f"{speed},{20 - 2 * speed:.3f}" for speed in speeds]
+    write_series("wind.csv", "wind_speed (m/s),temperature (C)", rows, step_minutes)
+
+
 def as_a_linear_model(study):
     """Shorter steps let a unit start, or a store turn round, within the hour, which an optimiser would use."""
     without(study, *_COMMITTING, "self_discharge_per_h")
@@ -82,7 +90,8 @@ def test_steps(setting, seed):
     else:
         without_stores(study)
     # A simulation reads outages at the start of each step, so shorter steps show more of the short ones.
-    compared = dict.fromkeys(("lole", "eens", "binding_hours", *_YEARLY), SAME) if setting in SAMPLED else None
+    means = ("lole", "eens", "binding_hours", "reserve_shortfall", *_YEARLY)
+    compared = dict.fromkeys(means, SAME) if setting in SAMPLED else None
     assert_same(setting, study, quartered(study), same_draws=setting not in SAMPLED, compared=compared)
 
 
@@ -148,7 +157,7 @@ def test_the_same_year_twice(setting, seed):
     for row in study["system"]["units"]:
         if "maintenance_weeks" in row:
             row["maintenance_weeks"] = "9-30"
-    write_series("wind.csv", "wind_speed (m/s)", np.resize(dice.series(2, 14), 365), 1440)
+    write_weather(np.resize(dice.series(2, 14), 365), 1440)
     once, twice = (
         with_series(study, lambda values: np.resize(values, days), step_minutes=1440, repeat=repeat)
         for repeat in (1, 2)
@@ -163,11 +172,11 @@ def test_a_short_period_against_a_year_of_it(setting, seed):
     """One day, or five for the studies that solve a model. Indices are for one pass, and costs for a year."""
     dice = Dice("a day", setting, seed)
     study = for_repeats(setting, dice)
-    without(study, "maintenance_weeks")
+    without(study, "maintenance_weeks", "maintenance_weeks_per_year")
     step, count = (720, 73) if setting in (*MODELS, "wind-siting") else (144, 365)
-    write_series("wind.csv", "wind_speed (m/s)", np.tile(dice.series(2, 14), count), step)
+    write_weather(np.tile(dice.series(2, 14), count), step)
     short, year = (with_series(study, lambda values: values, step_minutes=step, repeat=repeat) for repeat in (1, count))
-    if setting in ("simulation", "areas", "penetration"):  # or the short pass would seldom fall short
+    if setting in SAMPLED and "feeder" not in setting:  # or the short pass would seldom fall short
         short["solver"] |= {"final_years" if setting == "penetration" else "years": 5000}
     compared = dict.fromkeys(_YEARLY, SAME)
     if "feeder" not in setting and setting not in RULES:

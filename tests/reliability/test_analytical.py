@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
-from planner.reliability import analytical, outage_table
+from planner.reliability import analytical, outage_table, periods
 from planner.system.units import Unit
 from tests.support import adequacy, exact, figures
 
@@ -121,8 +121,9 @@ def test_states_too_many_to_list_give_bounds_that_hold(crowded, monkeypatch):
     if crowded == "plants":
         monkeypatch.setattr(analytical, "_MAX_LOOKUPS", 1)
     else:
-        monkeypatch.setattr(outage_table, "MAX_STATES", 20_000)
-        monkeypatch.setattr(outage_table.exact_table, "__defaults__", (4,))
+        exact_table = outage_table.exact_table
+        monkeypatch.setattr(periods, "MAX_STATES", 20_000)
+        monkeypatch.setattr(outage_table, "exact_table", lambda machines, _: exact_table(machines, 4))
     results = adequacy(system, method="analytical")
     found = figures(results)
     assert found["lole"].lower <= lole * (1 + 1e-12) and lole <= found["lole"].upper < 1.02 * found["lole"].lower
