@@ -1,7 +1,9 @@
 """Short ways to run studies and read their figures."""
 
+from functools import cache
 from pathlib import Path
 
+import numba
 import pytest
 from click.testing import CliRunner
 
@@ -43,3 +45,9 @@ def assert_agrees(row, truth, truth_error=0.0):
     """Within four standard errors, which must themselves be small enough to mean something."""
     assert row.std_error < 0.1 * abs(truth)
     assert abs(row.value - truth) <= 4 * (row.std_error**2 + truth_error**2) ** 0.5
+
+
+@cache
+def from_python(helper):
+    """A helper of the kernels, with the wrapper that it lacks."""
+    return numba.njit(lambda *arguments: helper(*arguments))

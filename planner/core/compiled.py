@@ -14,6 +14,9 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_ONLY_FOR_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""The wrappers through which Python could call a helper take longer to compile than the helper does."""
+
 
 @cache
 def _source_stamp() -> str:
@@ -66,16 +69,18 @@ def _uncounted() -> dict[str, bool]:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper into the kernels that call it. It may not allocate arrays.
+    """Compile a helper into the kernels that call it. It may not allocate arrays, and Python may not call it.
 
     Without numba's reference counting, passing it tuples of arrays costs nothing.
     """
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **_uncounted())(function))
+    return cast(
+        Function, numba.njit(error_model="numpy", forceinline=True, **_ONLY_FOR_KERNELS, **_uncounted())(function)
+    )
 
 
 def called(function: Function) -> Function:
     """Like `inlined`, for a helper that is too large to copy into each place that calls it."""
-    return cast(Function, numba.njit(error_model="numpy", **_uncounted())(function))
+    return cast(Function, numba.njit(error_model="numpy", **_ONLY_FOR_KERNELS, **_uncounted())(function))
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:

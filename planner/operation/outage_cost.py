@@ -20,7 +20,9 @@ def outage_costs(system: System, horizon: Horizon, economics: Economics, all_in:
     for table in ("wind", "pv"):
         rows = getattr(system, table)
         for place, plant in enumerate(rows):
-            for out, chance in _states(plant.count, plant.unavailability) if plant.is_present else ():
+            struck = system.struck_share(plant.name)
+            states = [(out, chance * (1 - struck)) for out, chance in _states(plant.count, plant.unavailability)]
+            for out, chance in states + [(plant.count, struck)] * (struck > 0) if plant.is_present else ():
                 less = plant.model_copy(update={"capacity_mw": plant.capacity_mw * max(1 - out / plant.count, 0.0)})
                 lacking = system.model_copy(update={table: (*rows[:place], less, *rows[place + 1 :])})
                 accounts = settle(lacking, follow_rule(lacking, horizon, economics, None), economics)

@@ -53,20 +53,16 @@ def draw_ahead(fleet: Fleet, varying: Varying, steps: int, samples: Ints, ahead:
     for member, curve in enumerate(fleet.curve):
         count = min(len(samples), ahead.batch) if curve >= 0 else 0
         for row in range(count):
-            stream, may_begin_out = (
-                streams.start(fleet.key[member], samples[row]),
-                fleet.stationary[fleet.first[member]] > 0,
-            )
             place = row * width + ahead.first[member]
             edges[place], ahead.step[row], ahead.stream[row] = first_in_the_weather(
-                varying, curve, stream, may_begin_out
+                fleet, varying, member, samples[row]
             )
             edges[place + 1], ahead.place[row] = ahead.step[row], place + 2
         room = (ahead.first[member + 1] - ahead.first[member]) // 2 - 2
         while count:
             count = _drop_finished(ahead, count, steps, room > 0)
-            _advance(ahead, count, varying, curve, FAILS)
-            _advance(ahead, count, varying, curve, MENDS)
+            for change in (FAILS, MENDS):
+                _advance(ahead, count, varying, curve, change)
             room -= 1
 
 

@@ -237,7 +237,8 @@ def _root(
         for doublings in range(_MOST_DOUBLINGS):
             if is_past(at(x := start + step * (2**doublings - 1))):
                 return float(x)
-        raise Undefined(f"no {label}, where it is added, brings the risk to that level")
+        side = "above" if at(x).value > 0 else "within"
+        raise Undefined(f"no {label}, where it is added, brings the risk to that level; it stays {side} it")
 
     span, tolerance = abs(guess), _PRECISION * abs(guess)
     low = outwards(min(guess, 0.0), -span, lambda found: found.value <= 0)

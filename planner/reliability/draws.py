@@ -13,7 +13,7 @@ from planner.reliability.ahead import Ahead, draw_ahead, room_ahead
 from planner.reliability.causes import Strikes, draw_strikes, first_above, first_unstruck, no_strikes
 from planner.reliability.fleet import Fleet, first_outage, next_outage, repair, step_at
 from planner.reliability.layout import BLOCK, BLOCK_SHIFT, Equipment
-from planner.reliability.temperature import Varying, first_in_the_weather, next_in_the_weather
+from planner.reliability.temperature import Varying
 
 Drawn = tuple[NDArray[np.int32], Ints]
 """`Ahead.edges` from those of one sample on, and `Ahead.first`."""
@@ -70,17 +70,13 @@ def _change_after(hazard: Floats, time: float, stream: np.uint64) -> tuple[float
 
 @inlined
 def first_span(fleet: Fleet, varying: Varying, member: int, sample: int) -> tuple[float, float, int, np.uint64]:
-    """When a member's first outage of its own begins and ends, its state, and the stream."""
-    clock, curve, hazards = fleet.clock[member], fleet.curve[member], varying.series
-    if clock < 0 and curve < 0:
+    """When a member's first outage begins and ends, its state, and the stream, unless it follows the temperature."""
+    clock, hazards = fleet.clock[member], varying.series
+    if clock < 0:
         failed, state, stream = first_outage(fleet, member, sample)
         repaired, stream = repair(fleet, state, failed, stream)
         return failed, repaired, state, stream
     state = fleet.first[member]
-    if curve >= 0:
-        stream = streams.start(fleet.key[member], sample)
-        begin, end, stream = first_in_the_weather(varying, curve, stream, fleet.stationary[state] > 0)
-        return float(begin), float(end), state, stream
     fails, mends = -math.expm1(-hazards[clock, 0]), -math.expm1(-hazards[clock + 1, 0])
     u, stream = streams.uniform(streams.start(fleet.key[member], sample))
     if fleet.stationary[state] > 0 and u * (fails + mends) < fails:
@@ -93,14 +89,11 @@ def first_span(fleet: Fleet, varying: Varying, member: int, sample: int) -> tupl
 def next_span(
     fleet: Fleet, varying: Varying, member: int, repaired: float, stream: np.uint64
 ) -> tuple[float, float, int, np.uint64]:
-    clock, curve = fleet.clock[member], fleet.curve[member]
-    if clock < 0 and curve < 0:
+    clock = fleet.clock[member]
+    if clock < 0:
         failed, state, stream = next_outage(fleet, member, repaired, stream)
         repaired, stream = repair(fleet, state, failed, stream)
         return failed, repaired, state, stream
-    if curve >= 0:
-        begin, end, stream = next_in_the_weather(varying, curve, np.uint64(repaired), stream)
-        return float(begin), float(end), fleet.first[member], stream
     failed, stream = _change_after(varying.series[clock], repaired, stream)
     repaired, stream = _change_after(varying.series[clock + 1], failed, stream)
     return failed, repaired, fleet.first[member], stream
@@ -144,9 +137,10 @@ def draw_supply(
     if len(equipment.causes.key):
         draw_strikes(equipment.causes, equipment.exposures, sample, steps, outages.strikes)
     steady, units, plants = outages.ahead
-    for fleet, ahead in ((equipment.steady, steady), (equipment.varying, units), (equipment.plants, plants)):
-        if ahead.first[-1] and row % ahead.batch == 0:
-            draw_ahead(fleet, varying, steps, samples[row:], ahead)
+    if len(varying.first_rate):
+        for fleet, ahead in ((equipment.steady, steady), (equipment.varying, units), (equipment.plants, plants)):
+            if ahead.first[-1] and row % ahead.batch == 0:
+                draw_ahead(fleet, varying, steps, samples[row:], ahead)
     for area in range(areas):
         _draw_steady(
             equipment.steady,
@@ -198,11 +192,26 @@ def _draw_steady(fleet: Fleet, varying: Varying, drawn: Drawn, area: int, sample
                 )
                 place += np.uint64(2)
         else:
-            failed, state, stream = first_outage(fleet, member, sample)
-            while failed < steps:
-                repaired, stream = repair(fleet, state, failed, stream)
-                _lose(changes, step_at(failed, steps), step_at(repaired, steps), fleet.lost[state])
-                failed, state, stream = next_outage(fleet, member, repaired, stream)
+            _draw_plain(fleet, member, sample, changes)
+
+
+@inlined
+def _draw_plain(fleet: Fleet, member: int, sample: int, changes: tuple[Floats, Floats, Floats]) -> None:
+    """As `first_span` and `next_span` draw them. Most of a simulation's time is spent in this loop."""
+    steps, mean_up = len(changes[0]) - 1, fleet.mean_up[member]
+    failed, state, stream = first_outage(fleet, member, sample)
+    if fleet.first[member] == fleet.last[member]:  # so that nothing is looked up again after each write
+        mean_down, lost = fleet.mean_down[state], fleet.lost[state]
+        while failed < steps:
+            out, stream = streams.exponential(stream)
+            in_service, stream = streams.exponential(stream)
+            repaired = failed + out * mean_down
+            _lose(changes, step_at(failed, steps), step_at(repaired, steps), lost)
+            failed = repaired + in_service * mean_up
+    while failed < steps:
+        repaired, stream = repair(fleet, state, failed, stream)
+        _lose(changes, step_at(failed, steps), step_at(repaired, steps), fleet.lost[state])
+        failed, state, stream = next_outage(fleet, member, repaired, stream)
 
 
 @called
@@ -283,7 +292,7 @@ def _draw_varying(
         rise_mw[block] += worst
 
 
-@inlined
+@called
 def draw_flags(fleet: Fleet, varying: Varying, strikes: Strikes, sample: int, is_out: Flags) -> None:
     """For things that are in service or not: a row for each, by step."""
     steps = is_out.shape[1]

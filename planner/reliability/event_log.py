@@ -51,12 +51,12 @@ def no_log() -> EventLog:
     return EventLog(np.zeros((0, 0, 0)), np.zeros(0), np.zeros(0), np.zeros(WEIGHT + 1))
 
 
-@inlined
+@kernel
 def class_of(energy: float) -> int:
     return min(max(math.floor(math.log2(energy)) - _SMALLEST_POWER, 0), _CLASSES - 1)
 
 
-@called
+@inlined
 def close_event(log: EventLog, sample: int) -> None:
     """File the current event, if there is one."""
     event = log.current
@@ -68,7 +68,7 @@ def close_event(log: EventLog, sample: int) -> None:
     event[LENGTH] = event[ENERGY] = event[DEPTH] = 0.0
 
 
-@inlined
+@called
 def _offer(log: EventLog, place: int, ticket: float) -> None:
     if ticket < log.highest[place]:
         kept, displaced = log.kept[place], 0

@@ -53,7 +53,8 @@ def simulate_passes(
     most_load_mw = conditions.load_mw.max() if equipment.headroom_share else 0.0
     for row, sample in enumerate(samples):
         draw_supply(equipment, conditions.output, conditions.week, conditions.varying, samples, row, outages)
-        draw_flags(equipment.storage, conditions.varying, outages.strikes, sample, store_out)
+        if len(equipment.storage.key):
+            draw_flags(equipment.storage, conditions.varying, outages.strikes, sample, store_out)
         level = draw_level(equipment, sample)
         most_mw = reserve_for(equipment, level, most_load_mw)
         _walk(

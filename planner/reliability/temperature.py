@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from planner.core import streams
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import inlined, kernel
+from planner.reliability.fleet import Fleet
 from planner.system.system import System
 from planner.system.temperature import Curve
 
@@ -200,10 +201,10 @@ def change_after(varying: Varying, curve: int, change: int, step: Unsigned, wait
 
 
 @inlined
-def first_in_the_weather(varying: Varying, curve: int, stream: Unsigned, may_begin_out: bool) -> Span:
-    start = np.uint64(0)
-    u, stream = streams.uniform(stream)
-    if may_begin_out and u < varying.first_rate[curve]:
+def first_in_the_weather(fleet: Fleet, varying: Varying, member: int, sample: int) -> Span:
+    curve, start = fleet.curve[member], np.uint64(0)
+    u, stream = streams.uniform(streams.start(fleet.key[member], sample))
+    if fleet.stationary[fleet.first[member]] > 0 and u < varying.first_rate[curve]:
         wait, stream = streams.exponential(stream)
         return start, change_after(varying, curve, MENDS, start, wait), stream
     return next_in_the_weather(varying, curve, start, stream)

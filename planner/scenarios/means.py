@@ -22,10 +22,6 @@ def mean_capacity(unit: Unit, copy: int, scenario: Scenario) -> float:
     return float(scenario.along(curve).mean()) if curve else 1.0
 
 
-def mean_available(unit: Unit, copy: int, scenario: Scenario) -> float:
-    return (1 - mean_rate(unit, copy, scenario)) * mean_capacity(unit, copy, scenario)
-
-
 def at_mean_temperature(system: System, scenario: Scenario) -> System:
     """Each row has the mean of its curves as a constant rate and capacity."""
 

@@ -1,5 +1,6 @@
 """The one description of a power system that every study uses."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Self
 
@@ -134,6 +135,10 @@ class System(Model):
     def has_dependent_outages(self) -> bool:
         """Whether the units are more than independent ones with constant rates."""
         return bool(self.causes) or any(unit.follows_temperature and unit.is_present for unit in self.units)
+
+    def struck_share(self, name: str) -> float:
+        """The share of the time for which common causes have a row out."""
+        return 1 - math.prod(1 - cause.unavailability for cause in self.causes if name in cause.members)
 
     def with_members(self, renamed: Mapping[str, Sequence[str]]) -> Self:
         """With these members of its common outages replaced by others, or by none."""

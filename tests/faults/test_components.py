@@ -12,7 +12,7 @@ from planner.scenarios.build import build_scenarios
 from planner.scenarios.scenario import PeakDay
 from planner.scenarios.sites import Weather
 from planner.system.system import System
-from tests.support import assert_agrees, cli, figures
+from tests.support import assert_agrees, cli, figures, from_python
 
 STUDIES = Path(__file__).parent / "components"
 
@@ -314,7 +314,9 @@ def test_a_sized_battery_makes_up_for_its_leak(method):
 
 def test_a_rounding_error_does_not_keep_a_store_from_charging():
     """With no unit left, the plants' surplus is the system's, though their sums differ in the last digit."""
-    assert calls_on_storage(RENEWABLES_FIRST, 0.3, 0.1 + 0.2) == pytest.approx((0.3, 0, 0), abs=0, rel=1e-12)
+    assert from_python(calls_on_storage)(RENEWABLES_FIRST, 0.3, 0.1 + 0.2) == pytest.approx(
+        (0.3, 0, 0), abs=0, rel=1e-12
+    )
 
 
 def test_two_stores_rest_at_their_reserve():

@@ -72,3 +72,25 @@ def test_penetration(seed):
         option | {"name": "new", "site": "hill", "capacity_mw": cold["capacity_mw"] / option["count"]}
     )
     assert_same_risk(found, system, ("lole", "lold", "eens", "neens"))
+
+
+@pytest.mark.parametrize(
+    ("make", "metric", "table"),
+    [(systems.penetration, "emission_cost", "units"), (systems.reliable_sizing, "plant_outage_cost", "pv")],
+)
+def test_a_cause_with_one_member_costs_what_its_own_outages_do(make, metric, table):
+    dice, times = Dice("one member"), {"mttf_h": 40, "mttr_h": 10}
+    study = make(dice) | {"economics": {"lost_load_per_mwh": 900, "co2_per_kg": 0.1}}
+    row = {"name": "clean", "capacity_mw": 3} | ({"profile": dice.shares()} if table == "pv" else {})
+    costs = []
+    for own, causes in ((times, []), ({}, [{"name": "flood", "members": "clean"} | times])):
+        dirty = {"name": "old", "site": "hill", "capacity_mw": 9, "count": 2, "cost_per_mwh": 99, "co2_kg_per_mwh": 900}
+        system = {"load": study["system"]["load"], "units": [dirty], "pv": [], "common_outages": causes}
+        system[table].append(row | own)
+        if table == "pv":
+            results = run(study | {"system": system, "candidates": {"battery": {"capital_per_mwh": 1e9, "max_mw": 1}}})
+            costs.append(figures(results, "least-cost")[metric].value)
+        else:
+            costs.append(figures(run(study | {"system": system}), scope="given")[metric].value)
+    assert costs[0] > 0
+    assert costs[1] == pytest.approx(costs[0])

@@ -15,13 +15,14 @@ from planner.core.context import Context
 from planner.optimize.expansion.decisions import line_of
 from planner.optimize.expansion.problem import EENS, Measure
 from planner.optimize.expansion.trials import Trials
+from planner.reliability.causes import no_strikes
 from planner.reliability.slopes.probes import Prober, draw_available, lay_out_probes
 from planner.reliability.slopes.sample import GROUPS, Laid
 from planner.studies.expansion.inputs import prepare
 from tests.laws import systems
 from tests.laws.systems import Dice
 from tests.proofs import plain_expansion
-from tests.support import figures
+from tests.support import figures, from_python
 
 CASES = range(int(os.environ.get("PROOF_CASES", 4)))
 FIVE_OF_25_YEARS = (1 - 1.05**-5) / (1 - 1.05**-25)
@@ -107,9 +108,10 @@ def samples_of(trials):
             if name == "line":
                 name, copy = line_of(lines[name], copy, 0).name, 0
             probe = Prober(laid.system, laid.areas).of(parts[name], [copy], 1.0)._replace(output_row=-1)
-            draw_available(
+            from_python(draw_available)(
                 lay_out_probes([probe], sample.seed, 1.0, False),
                 conditions,
+                no_strikes(laid.equipment.causes, laid.equipment.exposures, len(steps)),
                 number,
                 steps,
                 up := np.empty((1, len(steps))),

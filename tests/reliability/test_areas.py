@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import planner
 from planner.reliability.areas.flow import build_graph, no_flow, push, share
-from tests.support import BATTERY, adequacy, assert_agrees, exact, figures, simulated
+from tests.support import BATTERY, adequacy, assert_agrees, exact, figures, from_python, simulated
 
 
 def area(name, *load):
@@ -51,8 +51,8 @@ def test_the_flow_is_that_of_an_lp_and_no_worse_off_area_could_get_more(seed):
     graph = build_graph(areas, corridors)
     flow, spare, short = no_flow(graph), supply.copy(), need.copy()
     flow.room[:] = limits.ravel()
-    push(graph, flow, spare, short)
-    share(graph, flow, need, short, np.zeros(areas), np.zeros(areas), np.zeros(areas, np.int64))
+    from_python(push)(graph, flow, spare, short)
+    from_python(share)(graph, flow, need, short, np.zeros(areas), np.zeros(areas), np.zeros(areas, np.int64))
     assert (need - short).sum() == pytest.approx(best_flow(corridors, limits, supply, need), abs=1e-5)
     assert flow.room.min(initial=0) > -1e-9
     shares = short / np.maximum(need, 1e-12)

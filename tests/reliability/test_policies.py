@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.operation.policies import POLICIES, calls_on_storage
-from tests.support import adequacy, figures
+from tests.support import adequacy, figures, from_python
 
 # The surplus of the plants and of the units, then for policies 1, 2 and 3 the change in a store that
 # holds 20 of 100 MWh and the shortfall. The paper leaves out the rows where only the units are short.
@@ -41,7 +41,7 @@ def test_every_sign_combination(row, number):
 
 @given(st.sampled_from(range(4)), st.floats(-100, 100), st.floats(-100, 100))
 def test_no_policy_makes_energy_or_charges_while_it_discharges(policy, plants, units):
-    offered, wanted, unaided = calls_on_storage(policy, plants + units, plants)
+    offered, wanted, unaided = from_python(calls_on_storage)(policy, plants + units, plants)
     assert min(offered, wanted, unaided) >= 0 and min(offered, wanted) < 1e-9
     assert plants + units + wanted + unaided - offered >= -1e-9
 

@@ -155,3 +155,39 @@ def test_years_that_only_repeat_give_no_error_of_the_record():
     results = adequacy({"base": "rts79", "load": {"repeat": 3}}, method="analytical")
     assert results["risk_by_year"]["eens_share"].to_numpy() == pytest.approx(1 / 3)
     assert "lole_long_run" not in figures(results)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"outage_rate": 0.2, "mttr_h": 2}, "outages of demand response"),
+        ({"energy_mwh": 2}, "demand response used up"),
+        ({"name": "flooded"}, "common cause: flood"),
+    ],
+)
+def test_demand_response_that_fails_is_the_cause(keys, cause):
+    system = {
+        "load": {"values_mw": [6] * 8},
+        "units": [FIRM],
+        "demand_response": [{"name": "mill", "power_mw": 2} | keys],
+    }
+    if "name" in keys:
+        system["common_outages"] = [{"name": "flood", "members": "flooded", "outage_rate": 0.2, "mttr_h": 2}]
+    assert list(adequacy(system, years=50)["shortfall_causes"]["cause"]) == [cause]
+
+
+@pytest.mark.parametrize("transfers", ["limited", "none"])
+def test_spare_supply_beyond_a_tie_does_not_hide_an_outage(transfers):
+    system = {
+        "areas": [{"name": "plant"}, {"name": "town", "load": {"values_mw": [5] * 8}}],
+        "units": [
+            {"name": "large", "area": "plant", "count": 9, "capacity_mw": 9, "maintenance_weeks": [[1], *[[]] * 8]},
+            {"name": "own", "area": "town", "capacity_mw": 6, "outage_rate": 0.2, "mttr_h": 2},
+        ],
+        "storage": [{"name": "cells", "area": "town", "power_mw": 0.1, "energy_mwh": 9}],
+        "ties": [{"name": "line", "from": "plant", "to": "town", "capacity_mw": 3}],
+        "operation": {"transfers": transfers},
+    }
+    results = adequacy(system, years=50)
+    assert list(results["shortfall_causes"]["cause"]) == ["outages of units"]
+    assert set(results["events"]["storage_lacked"]) == {"power"}

@@ -18,7 +18,7 @@ from planner.optimize.replacement.choices import Choices
 from planner.reliability.fleet import Member, build_fleet, can_fail, subset
 from planner.reliability.layout import Equipment, Units, commitment, lay_out_equipment, plant_members, store_members
 from planner.reliability.pool import COLUMNS, Pool, mean_of
-from planner.scenarios.means import mean_available
+from planner.scenarios.means import mean_capacity, mean_rate
 from planner.scenarios.resampled import history_of
 from planner.scenarios.scenario import Scenarios
 from planner.system.operation import Policy
@@ -95,9 +95,13 @@ class Evaluator:
         steps_by_week = np.bincount(draws.week[draws.week > 0], minlength=len(EVERY_WEEK))
         in_service = (self._base.in_service @ steps_by_week / steps_by_week.sum())[self._units.row]
         history = history_of(self._scenarios)
-        available = [mean_available(unit, member.copy, history) for unit, member in zip(owners, members, strict=True)]
-        emission_prices = [economics.emission_price_per_mwh(unit) for unit in owners]
-        self._emitters = np.column_stack([self._units.size_mw, in_service * np.array(available), emission_prices])
+        copies = [(unit, member.copy, history) for unit, member in zip(owners, members, strict=True)]
+        unstruck = np.array([1 - system.struck_share(unit.name) for unit in owners])
+        available = in_service * (1 - np.array([mean_rate(*copy) for copy in copies])) * unstruck
+        size_mw = self._units.size_mw * [mean_capacity(*copy) for copy in copies]
+        self._emitters = np.column_stack(
+            [size_mw, available, [economics.emission_price_per_mwh(unit) for unit in owners]]
+        )
 
         # The units in merit order, with the grid at each place that its price gives it in some steps.
         firsts = np.cumsum([0, *(unit.count for unit in system.units)]).tolist()
@@ -126,7 +130,9 @@ class Evaluator:
                 ]
         self._plants = _Members.of(members, [self._owning(system.plants[one.row], one.size) for one in members])
         self._plant_fleet = build_fleet(members, self._pool.seed, self._pool.timeline.step_h, self._conventions.all_up)
-        self._plant_availability = np.array([1 - plant.unavailability for plant in system.plants])
+        self._plant_availability = np.array(
+            [(1 - plant.unavailability) * (1 - system.struck_share(plant.name)) for plant in system.plants]
+        )
 
     def _owning(self, item: Priced, power_mw: float) -> float:
         return yearly_cost(asset_of(item, power_mw), self._economics, self._conventions.years).total
@@ -166,8 +172,7 @@ class Evaluator:
 
     def _emission_cost(self, present: _Present, plant_mw: Floats) -> Floats | float:
         """A year's, for each draw of weather if there are several."""
-        kept = self._emitters[present.units]
-        for_an_hour = float(kept[:, 0] @ kept[:, 2])
+        for_an_hour = float(self._units.size_mw[present.units] @ self._emitters[present.units, 2])
         if self._conventions.by_capacity or not for_an_hour:
             return for_an_hour
         pool, expected_mw = self._pool, plant_mw * self._plant_availability

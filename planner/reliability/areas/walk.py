@@ -65,9 +65,13 @@ def draw_pass(
     """As `draw_supply`, with all else that can fail. Returns the load level."""
     sample, varying, strikes = samples[row], conditions.varying, outages.strikes
     draw_supply(equipment, conditions.output, conditions.week, varying, samples, row, outages)
-    draw_flags(equipment.storage, varying, strikes, sample, state.store_out)
-    draw_flags(areas.responses.fleet, varying, strikes, sample, state.response_out)
-    draw_flags(areas.ties.fleet, varying, strikes, sample, state.tie_out)
+    for fleet, is_out in (
+        (equipment.storage, state.store_out),
+        (areas.responses.fleet, state.response_out),
+        (areas.ties.fleet, state.tie_out),
+    ):
+        if len(fleet.key):
+            draw_flags(fleet, varying, strikes, sample, is_out)
     return draw_level(equipment, sample)
 
 

@@ -6,6 +6,7 @@ That is a convention, since any one of several things would often have been enou
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from planner.reliability.events.replay import Replay, Seen
 from planner.reliability.layout import in_service
 from planner.reliability.outage_table import TOLERANCE_MW
 from planner.reliability.slopes.probes import Probe
+from planner.system.areas import Tie
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.resizing import rated_mw
-from planner.system.system import AnyPlant
+from planner.system.system import AnyPlant, System
 from planner.system.units import Unit
 
 MAINTENANCE, TEMPERATURE, EMPTY = "maintenance", "temperature", "storage without energy"
@@ -48,7 +50,17 @@ class Blame:
         for store, could_mw, is_out in zip(self.replay.system.storage, seen.storage_mw, seen.store_is_out, strict=True):
             found += self._outage(seen, store.name, "outages of storage", store.rated_mw * is_out)
             found.append(Missing(EMPTY, store.name, False, (store.limit_mw - could_mw).clip(0) * ~is_out))
+        found += self._of_demand_response(seen) if self.replay.system.demand_response else ()
         return [one for one in found if one.mw.max() > TOLERANCE_MW]
+
+    def _of_demand_response(self, seen: Seen) -> Iterator[Missing]:
+        """What the headroom lacks of the power of those in service, they have used up."""
+        responses, in_service_mw = self.replay.system.demand_response, seen.response_mw * ~seen.response_is_out
+        others_mw = seen.available_mw.sum(axis=0) + (seen.storage_mw * ~seen.store_is_out).sum(axis=0)
+        left = (seen.headroom_mw + seen.load_mw - others_mw) / np.maximum(in_service_mw.sum(axis=0), 1e-300)
+        for response, power_mw, is_out in zip(responses, seen.response_mw, seen.response_is_out, strict=True):
+            yield from self._outage(seen, response.name, "outages of demand response", power_mw * is_out)
+            yield Missing("demand response used up", response.name, False, power_mw * ~is_out * (1 - left.clip(0, 1)))
 
     def ties_out(self, seen: Seen) -> list[Missing]:
         ties = zip(self.replay.system.ties, seen.tie_is_out, strict=True)
@@ -93,32 +105,63 @@ class Blame:
         for cause, has_struck in strikes.items():
             yield Missing(f"common cause: {cause}", name, True, out_mw * has_struck / np.maximum(count, 1))
 
+    @cached_property
+    def _places(self) -> dict[str, set[int]]:
+        """By row: its area, or the two ends of a tie."""
+        system = self.replay.system
+        numbers = {area.name: number for number, area in enumerate(system.areas)}
+        return {
+            part.name: {
+                numbers.get(name or "", 0)
+                for name in ((part.start, part.end) if isinstance(part, Tie) else (part.area,))
+            }
+            for _, part in system.parts()
+        }
 
-def shares_by_cause(seen: Seen, missing: list[Missing], ties_out: list[Missing]) -> dict[str, float]:
-    """Of the shortfall in these steps. What supply elsewhere could have met is first put down to ties that are out."""
-    pooled_mw = np.clip(-seen.headroom_mw, 0.0, seen.shortfall_mw)
-    sums: dict[str, float] = defaultdict(float)
-    for short_mw, causes, rest in (
-        (pooled_mw, missing, _TOO_MUCH),
-        (seen.shortfall_mw - pooled_mw, ties_out, _HELD_BACK),
-    ):
-        total_mw = sum((one.mw for one in causes), np.zeros(len(short_mw)))
-        blamed_mw = np.minimum(short_mw, total_mw)
-        for one in causes:
-            sums[one.cause] += float(blamed_mw @ (one.mw / np.maximum(total_mw, 1e-300)))
-        sums[rest] += float((short_mw - blamed_mw).sum())
-    whole = float(seen.shortfall_mw.sum())
-    return {cause: part / whole for cause, part in sums.items() if part > 1e-9 * whole}
+    def _split(self, seen: Seen) -> tuple[Floats, Floats]:
+        """The shortfall that all supply together could not have met; and the rest, by area."""
+        system = self.replay.system
+        pooled_mw = np.clip(-seen.headroom_mw, 0.0, seen.shortfall_mw) * (not _are_islands(system))
+        by_area = seen.area_shortfall_mw if len(system.areas) > 1 else seen.shortfall_mw[None]
+        return pooled_mw, by_area * (1 - pooled_mw / seen.shortfall_mw)
+
+    def shares(self, seen: Seen, missing: list[Missing], ties_out: list[Missing]) -> dict[str, float]:
+        """Of the shortfall in these steps. What only an area lacks is put down to what is missing there."""
+        sums: dict[str, float] = defaultdict(float)
+
+        def left_after(short_mw: Floats, causes: list[Missing]) -> Floats:
+            total_mw = sum((one.mw for one in causes), np.zeros(len(short_mw)))
+            blamed_mw = np.minimum(short_mw, total_mw)
+            for one in causes:
+                sums[one.cause] += float(blamed_mw @ (one.mw / np.maximum(total_mw, 1e-300)))
+            return short_mw - blamed_mw
+
+        pooled_mw, by_area = self._split(seen)
+        sums[_TOO_MUCH] += float(left_after(pooled_mw, missing).sum())
+        for area in np.flatnonzero(by_area.any(axis=1)):
+            left_mw = left_after(by_area[area], [one for one in missing + ties_out if area in self._places[one.name]])
+            left_mw = left_after(left_mw, [one for one in ties_out if area not in self._places[one.name]])
+            sums[_TOO_MUCH if _are_islands(self.replay.system) else _HELD_BACK] += float(left_mw.sum())
+        whole = float(seen.shortfall_mw.sum())
+        return {cause: part / whole for cause, part in sums.items() if part > 1e-9 * whole}
+
+    def storage_lacked(self, seen: Seen) -> str:
+        """`energy`, `power`, `both`, `service` if it was out, or `nothing` if ties or rules held it back."""
+        system, (pooled_mw, by_area) = self.replay.system, self._split(seen)
+        limits_mw = np.array([store.limit_mw for store in system.storage])[:, None]
+        if not limits_mw.any():
+            return ""
+        is_near = by_area[[min(self._places[store.name]) for store in system.storage]] > TOLERANCE_MW
+        is_needed = ((pooled_mw > TOLERANCE_MW) | is_near) & (limits_mw > 0)
+        in_use, is_low = is_needed & ~seen.store_is_out, seen.storage_mw < limits_mw - TOLERANCE_MW
+        if is_needed.any() and not in_use.any():
+            return "service"
+        # On one node, a shortfall that all supply could have met is the doing of the policy.
+        is_drawn = (pooled_mw > TOLERANCE_MW) | (len(system.areas) > 1)
+        energy, power = (in_use & is_low).any(), (in_use & ~is_low & is_drawn).any()
+        return "both" if energy and power else "energy" if energy else "power" if power else "nothing"
 
 
-def storage_lacked(seen: Seen, replay: Replay) -> str:
-    """`energy`, `power`, `both`, `service` if all of it was out, or `nothing` if ties or rules held it back."""
-    limits_mw = np.array([store.limit_mw for store in replay.system.storage])[:, None]
-    if not limits_mw.any():
-        return ""
-    in_use = ~seen.store_is_out & (limits_mw > 0)
-    is_low = seen.storage_mw < limits_mw - TOLERANCE_MW
-    energy, power = (in_use & is_low).any(), (in_use & ~is_low & (seen.headroom_mw < -TOLERANCE_MW)).any()
-    if not in_use.any():
-        return "service"
-    return "both" if energy and power else "energy" if energy else "power" if power else "nothing"
+def _are_islands(system: System) -> bool:
+    transfers = system.operation.transfers
+    return len(system.areas) > 1 and (transfers == "none" or (transfers == "limited" and not system.ties))

@@ -35,7 +35,10 @@ class Seen(NamedTuple):
     """By store, at the start of the step: what it could deliver."""
     storage_mw: Floats
     """By store: what it could give in the step, had it been in service."""
+    response_mw: Floats
+    """By demand response: its power in the step, in service or not."""
     store_is_out: Flags
+    response_is_out: Flags
     tie_is_out: Flags
     has_struck: Flags
     """By common cause."""
@@ -65,7 +68,7 @@ class Replay:
     @cached_property
     def _probes(self) -> Probes:
         system, prober = self.system, Prober(self.system, self.sampler.areas)
-        in_or_out: tuple[Part, ...] = (*system.storage, *system.ties)
+        in_or_out: tuple[Part, ...] = (*system.storage, *system.demand_response, *system.ties)
         probes = [probe for _, probe in self.supplies] + [prober.of(part, [0], 1.0) for part in in_or_out]
         probes += [Probe(0, 1.0, (Member(cause.name, 0, 1.0, cause.outage_states),)) for cause in system.causes]
         return lay_out_probes(probes, self.sampler.seed, self.sampler.scenarios.record.timeline.step_h, self.all_up)
@@ -79,7 +82,7 @@ class Replay:
     def look(self, whole: Pass, steps: Ints) -> Seen:
         equipment, system, stores = self.sampler.equipment, self.system, len(self.system.storage)
         available_mw, level = _available(equipment, self._probes, whole.conditions, whole.sample, steps)
-        cuts = np.cumsum([len(self.supplies), stores, len(system.ties)])
+        cuts = np.cumsum([len(self.supplies), stores, len(system.demand_response), len(system.ties)])
         supplies_mw, *in_service = np.vsplit(available_mw, cuts)
         stored, storage_mw = self._storage(whole, steps)
         return Seen(
@@ -92,8 +95,16 @@ class Replay:
             np.maximum(supplies_mw, 0.0),
             stored * whole.scenario.timeline.step_h,
             storage_mw,
+            self._responses(whole.scenario, steps),
             *(rows < 0.5 for rows in in_service),
         )
+
+    def _responses(self, scenario: Scenario, steps: Ints) -> Floats:
+        power_mw = np.zeros((len(self.system.demand_response), len(steps)))
+        if areas := self.sampler.areas:
+            for place, row in enumerate(areas.responses.row):
+                power_mw[place] = areas.responses.power_mw[place] * (scenario.series[row, steps] if row >= 0 else 1.0)
+        return power_mw
 
     def _storage(self, whole: Pass, steps: Ints) -> tuple[Floats, Floats]:
         """The kernel notes only the steps in which a store may have changed."""

@@ -15,7 +15,7 @@ from planner.reliability.causes import Strikes, is_struck
 from planner.reliability.draws import first_span, next_span
 from planner.reliability.fleet import Fleet, Member, build_fleet
 from planner.reliability.layout import Conditions, in_service, member_maker
-from planner.reliability.temperature import Followed
+from planner.reliability.temperature import Followed, Varying, first_in_the_weather, next_in_the_weather
 from planner.system.areas import Tie
 from planner.system.system import AnyPlant, Part, System
 from planner.system.units import Unit
@@ -92,6 +92,25 @@ def _share(probes: Probes, conditions: Conditions | AreaConditions, probe: int, 
     return float(share if rating < 0 else share * conditions.varying.capacity[rating, step])
 
 
+@inlined
+def _first_alone(fleet: Fleet, varying: Varying, member: int, sample: int) -> tuple[float, float, int, np.uint64]:
+    """As `first_span`, for any member."""
+    if fleet.curve[member] < 0:
+        return first_span(fleet, varying, member, sample)
+    begin, end, stream = first_in_the_weather(fleet, varying, member, sample)
+    return float(begin), float(end), fleet.first[member], stream
+
+
+@inlined
+def _next_alone(
+    fleet: Fleet, varying: Varying, member: int, repaired: float, stream: np.uint64
+) -> tuple[float, float, int, np.uint64]:
+    if fleet.curve[member] < 0:
+        return next_span(fleet, varying, member, repaired, stream)
+    begin, end, stream = next_in_the_weather(varying, fleet.curve[member], np.uint64(repaired), stream)
+    return float(begin), float(end), fleet.first[member], stream
+
+
 @called
 def draw_available(
     probes: Probes,
@@ -108,10 +127,10 @@ def draw_available(
             available_mw[probe, place] = size_mw * _share(probes, conditions, probe, steps[place])
     for member, probe in enumerate(fleet.row):
         edges = strikes.edges[fleet.exposure[member], : strikes.used[fleet.exposure[member]]]
-        failed, repaired, state, stream = first_span(fleet, conditions.varying, member, sample)
+        failed, repaired, state, stream = _first_alone(fleet, conditions.varying, member, sample)
         for place, step in enumerate(steps):
             while repaired <= step:
-                failed, repaired, state, stream = next_span(fleet, conditions.varying, member, repaired, stream)
+                failed, repaired, state, stream = _next_alone(fleet, conditions.varying, member, repaired, stream)
             if is_struck(edges, step):
                 available_mw[probe, place] -= fleet.size[member] * _share(probes, conditions, probe, step)
             elif failed <= step:

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.context import Context
-from planner.reliability.events.blame import MAINTENANCE, Blame, Missing, shares_by_cause, storage_lacked
+from planner.reliability.events.blame import MAINTENANCE, Blame, Missing
 from planner.reliability.events.replay import Pass, Replay, Seen
 from planner.reliability.events.sample import Event, sample_of_events, typical
 from planner.reliability.monte_carlo import Simulated
@@ -75,7 +75,7 @@ def _told(blame: Blame, whole: Pass, event: Event, is_drawn: bool) -> _Told:
     steps = np.union1d(np.linspace(first, end - 1, min(end - first, _MOST_STEPS)).round().astype(np.int64), [deepest])
     seen, at = replay.look(whole, steps), int(np.searchsorted(steps, deepest))
     missing, ties_out = blame.missing(seen), blame.ties_out(seen)
-    causes, supplies = shares_by_cause(seen, missing, ties_out), _by_kind(seen, replay)
+    causes, supplies = blame.shares(seen, missing, ties_out), _by_kind(seen, replay)
     row = {
         "weight_per_year": event.per_year,
         "start": str(time_column(timeline.times[[first]])[0]),
@@ -88,7 +88,7 @@ def _told(blame: Blame, whole: Pass, event: Event, is_drawn: bool) -> _Told:
         "out_mw": sum((one.mw[at] for one in missing if one.is_outage), 0.0),
         "maintenance_mw": sum((one.mw[at] for one in missing if one.cause == MAINTENANCE), 0.0),
         "out": _named([one for one in missing + ties_out if one.is_outage], at),
-        "storage_lacked": storage_lacked(seen, replay),
+        "storage_lacked": blame.storage_lacked(seen),
         "main_cause": max(causes, key=causes.__getitem__),
     }
     if whole.scenario.sites:

@@ -1,5 +1,6 @@
 """Plots of why load is lost, and of what each resource does against it."""
 
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from planner.results.report.drawing import GREY, legend, plot, short
@@ -33,7 +34,7 @@ def worst_and_typical_event(figure: "Figure", view: View) -> str | None:
     all_axes = figure.subplots(1, len(roles), sharey=True, squeeze=False)[0]
     for axes, role in zip(all_axes, roles, strict=True):
         own, event = table[table["role"] == role], events.loc[role]
-        hours = own["elapsed_h"].to_numpy()
+        hours, start = own["elapsed_h"].to_numpy(), datetime.fromisoformat(event["start"])
         step_h = hours[1] - hours[0] if len(hours) > 1 else event["duration_h"]
         edges, below = [*hours, hours[-1] + step_h], 0.0 * hours
         for column, label in supplies.items():
@@ -50,7 +51,7 @@ def worst_and_typical_event(figure: "Figure", view: View) -> str | None:
         )
         axes.stairs(load_mw, edges, baseline=None, color="black", label="load")
         axes.set_title(f"{role.capitalize()}: {rounded(event['energy_mwh'], digits=3)} MWh", fontsize="medium")
-        axes.set(xlabel=f"From {event['start'][5:].replace('T', ' ')} (h)", xlim=(edges[0], edges[-1]))
+        axes.set(xlabel=f"From {start.day} {start:%b, %H:%M} (h)", xlim=(edges[0], edges[-1]))
     all_axes[0].set(ylabel="Power (MW)", ylim=(0, None))
     legend(figure, all_axes[0])
     return (

@@ -171,7 +171,8 @@ def _scenarios(study: ExpansionStudy, everything: System) -> Inputs:
 
 def _caveats(period: Period) -> list[str]:
     notes, items = price_notes(period.existing.grid), [one.item for one in period.decisions]
-    if firm := [one.name for one in period.decisions if one.table == "units" and not can_fail(one.item)]:
+    units = [one for one in period.decisions if one.table == "units" and not period.existing.struck_share(one.name)]
+    if firm := [one.name for one in units if not can_fail(one.item)]:
         notes.append(f"without outage data, these units are taken never to fail: {', '.join(firm[:20])}")
     if sunk := [one.name for one in period.decisions if one.is_kept and one.asset.capital]:
         notes.append(

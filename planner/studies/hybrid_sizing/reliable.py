@@ -207,7 +207,11 @@ def _select(search: Search, judge: _Judge, point: Point) -> Point:
 
 def _caveats(space: Space, scenarios: Scenarios) -> list[str]:
     system = space.system(space.snap(space.usual))
-    firm = [part.name for _, part in system.present() if not (part.outage_states or part.has_varying_rate)]
+    firm = [
+        part.name
+        for _, part in system.present()
+        if not (part.outage_states or part.has_varying_rate or system.struck_share(part.name))
+    ]
     notes = [f"without outage data, these are taken never to fail: {', '.join(firm[:20])}"] if firm else []
     if space.problem.horizon.meter and system.storage:
         notes.append(

@@ -99,6 +99,10 @@ class StorageSizingStudy(StudyConfig):
     def buildable(self) -> Candidates:
         return Candidates(battery=self.candidates.battery)
 
+    @property
+    def candidate_names(self) -> list[str]:
+        return [self.candidates.battery.name]
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         check_candidates(self.system, self.buildable, self.economics)

@@ -62,7 +62,8 @@ def prepare(study: WindSitingStudy) -> Prepared:
     loads = read_loads(study.system)
     notes = list(loads.notes)
     for cause in study.system.causes:
-        if names := [plant.name for plant in study.system.plants if plant.name in cause.members]:
+        plants = (*study.system.plants, *study.candidates.turbines)
+        if names := [plant.name for plant in plants if plant.name in cause.members]:
             message = f"siting can follow a cause of units and the grid, and not of '{names[0]}'"
             raise InputError(message, "system", "common_outages", cause.name, "members")
     struck_systems(study.system)  # it refuses too many

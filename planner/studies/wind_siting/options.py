@@ -149,6 +149,10 @@ class WindSitingStudy(StudyConfig):
     solver: SitingSolver = SitingSolver()
     """The method."""
 
+    @property
+    def candidate_names(self) -> list[str]:
+        return [turbine.name for turbine in self.candidates.turbines]
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         if not self.economics.lost_load_per_mwh:
