@@ -484,7 +484,7 @@ def _storage_sizing():
     lean = study | {"system": THERMAL | {"units": [OTHER_UNIT], "wind": [{"name": "farm", "capacity_mw": 5}]}}
     yield "one scenario", study, WITHOUT_COMMITMENT
     yield "+units", study | {"system": THERMAL}, TIED_BY_RAMPS | {"candidates.battery.max_mwh": 0.1}
-    yield "+dependent", lean, DEPENDENT
+    yield "+dependent", lean, DEPENDENT | {"system.wind": None}
     yield "+given", lean, {"scenarios.given": given, "economics": NOMINAL, "candidates.battery.charging_period_h": 4}
     yield "+parameters", study, linear | ON_PARAMETERS | WITHOUT_STORES | {"solver.years": 0}
     yield "+files", study, linear | ON_FILES

@@ -27,6 +27,7 @@ from planner.studies.hybrid_sizing.inputs import Prepared
 from planner.studies.hybrid_sizing.metrics import METRICS
 from planner.studies.hybrid_sizing.options import HybridSizingStudy, HybridSolver
 from planner.studies.hybrid_sizing.sizes import size_figures, size_tables
+from planner.system.plants import Weathered
 
 COMPARING_GAP = 0.01
 """For the schedule of a design that is fixed."""
@@ -193,9 +194,10 @@ def _sensitivity_row(study: HybridSizingStudy, outcome: Outcome) -> Table:
     """One row for each case, so that a set of cases gives the paper's Tables 7 and 8."""
     names = ("npc", "gap", "type_saving", "wind_capacity")
     turbines = outcome.tables["turbines"]
+    plants: list[Weathered] = [*study.system.wind, *study.candidates.turbines]
     row = {
         "load_scale": study.system.load.scale,
-        "wind_scale": max((site.wind_scale for site in study.weather.sites), default=1.0),
+        "wind_scale": max((study.weather.site(one.site).wind_scale for one in plants if not one.profile), default=1.0),
     }
     row |= figure_columns(
         {name: outcome.figures["system", name] for name in names if ("system", name) in outcome.figures}, METRICS
