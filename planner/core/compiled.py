@@ -99,3 +99,26 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
 
 prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
 """In a kernel: have the processor fetch an item of a contiguous array into its cache, without waiting for it."""
+
+
+def _only_row(_typing: Any, table: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        copies = []
+        for kind, column in zip(table, cgutils.unpack_tuple(builder, arguments[0]), strict=True):
+            given, copy = context.make_array(kind)(context, builder, column), context.make_array(kind)(context, builder)
+            is_order = isinstance(kind.dtype, numba.types.Integer)
+            item = context.get_constant(kind.dtype, 0) if is_order else builder.load(given.data)
+            one, size = (context.get_constant(numba.intp, n) for n in (1, context.get_abi_sizeof(item.type)))
+            slot = cgutils.alloca_once_value(builder, item)
+            context.populate_array(copy, data=slot, shape=[one], strides=[size], itemsize=size, meminfo=None)
+            copies.append(copy._getvalue())
+        return context.make_tuple(builder, table, copies)
+
+    return table(table), emit
+
+
+only_row: Callable[[Any], Any] = intrinsic(_only_row)
+"""In a kernel: a copy of a tuple of arrays with one item each, which the compiler can keep in registers.
+
+An array of integers is taken for an order of the rows, and so holds 0. The copy must not outlive the kernel.
+"""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import inlined, kernel
+from planner.core.compiled import inlined, kernel, only_row
 from planner.operation.bus import Bus, limits_at_the_load, on_the_bus
 from planner.operation.storage import Stores, around_reserve, charge, discharge, flows, leak, most_in, most_out
 
@@ -74,19 +74,18 @@ def blank(rows: int, stores: int, steps: int) -> Made:
 def dispatch(settings: Settings, sets: Sets, stores: Stores, series: Series) -> Made:
     """Load following or cycle charging."""
     made = blank(len(sets.units), len(stores.initial), len(series.load_mw))
-    energy, waiting = stores.initial.copy(), np.empty(len(stores.initial), np.bool_)
-    running = np.zeros(len(sets.units))
+    state = stores.initial.copy(), np.ones(len(stores.initial), np.bool_), np.zeros(len(sets.units))
     # The calls are all the same. The first two compile without their loops over units and stores, and the first
     # without all that an island under load following does not need.
-    is_single = len(energy) == len(stores.precedence) == len(sets.merit_order) == 1
+    is_single = len(stores.initial) == len(sets.units) == len(sets.merit_order) == 1
     island = Settings(settings.step_h, 0.0, 0.0, settings.charge_limit_mw, -1.0, 0.0, Bus(0.0, 0.0))
     has_more = settings.import_mw or settings.export_mw or settings.reserve or settings.bus.efficiency
     if is_single and not has_more and settings.setpoint_soc < 0:
-        _steps(island, sets, stores, series, made, energy, waiting, running)
+        _steps(island, only_row(sets), only_row(stores), series, made, *only_row(state))
     elif is_single:
-        _steps(settings, sets, stores, series, made, energy, waiting, running)
+        _steps(settings, only_row(sets), only_row(stores), series, made, *only_row(state))
     else:
-        _steps(settings, sets, stores, series, made, energy, waiting, running)
+        _steps(settings, sets, stores, series, made, *state)
     return made
 
 
