@@ -15,7 +15,7 @@ from planner.readers.series.units import POWER
 from planner.scenarios.clocks import Source
 from planner.scenarios.pv_power import needed_quantities, pv_caveats, pv_output
 from planner.scenarios.sites import Site, SiteWeather, Weather
-from planner.scenarios.sun import sunlight
+from planner.scenarios.sun import clock_caveats, sunlight
 from planner.scenarios.wind_power import wind_caveats, wind_output, wind_quantities
 from planner.system.areas import Tie
 from planner.system.demand import DemandResponse
@@ -75,6 +75,7 @@ def read_sites(plants: tuple[AnyPlant, ...], weather: Weather, followed: Iterabl
 def site_notes(plants: Sequence[AnyPlant], weather: Weather, sites: dict[str, SiteWeather]) -> list[str]:
     """What was repaired in the sites' files, and where a plant's defaults are likely to mislead."""
     notes = [note for site in sites.values() for series in site.series.values() for note in series.notes]
+    notes += [note for site in sites.values() for note in clock_caveats(site)]
     for plant in plants:
         if plant.profile is None and not isinstance(plant, Unit):
             site = sites[weather.site(plant.site).name]

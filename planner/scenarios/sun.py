@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats
+from planner.core.dates import DAY_MINUTES
 from planner.core.errors import InputError
 from planner.readers.series.series import Series
 from planner.scenarios.alignment import resample_like
@@ -17,6 +18,7 @@ _MOST_ERROR_IN_ALL, _MOST_ERROR_OF_A_DAY = 0.04, 0.25
 """Shares of the total by which its parts may miss it."""
 _LEAST_ERROR_W_M2 = 20
 """In the mean of a day. Less is within what rounding and a low sun can do."""
+_LIT_SHARE, _FEWEST_DAYS, _MOST_MINUTES_OFF = 0.02, 7, 40
 
 
 class Sky(NamedTuple):
@@ -103,3 +105,32 @@ def sun_caveats(weather: SiteWeather) -> list[str]:
         f"{weather.series['ghi'].label}: the file's beam and diffuse parts do not add up to it on {share:.1%} of the "
         "days, for which they were estimated from it instead"
     ]
+
+
+def clock_caveats(weather: SiteWeather) -> list[str]:
+    """Halfway from dawn to dusk is solar noon, whatever the clouds. That shows stamps which end their steps unsaid."""
+    sun, longitude = weather.series.get("ghi"), weather.coordinate("longitude")
+    if sun is None or longitude is None or sun.utc_offset_h is None or sun.step_minutes > 60:
+        return []
+    solar_minutes = sun.times.astype(np.int64) + sun.centre_minutes - 60 * sun.utc_offset_h + 4 * longitude
+    days, minutes = np.divmod(solar_minutes[sun.values > _LIT_SHARE * sun.values.max()], DAY_MINUTES)
+    days, first, count = np.unique(days, return_index=True, return_counts=True)
+    if len(days) < _FEWEST_DAYS:
+        return []
+    noon = (minutes[first] + minutes[first + count - 1]) / 2
+    late_minutes = float(np.mean(noon + _equation_of_time(days))) - DAY_MINUTES / 2
+    if abs(late_minutes) < _MOST_MINUTES_OFF:
+        return []
+    remedy = "check timezone and longitude"
+    if abs(abs(late_minutes) - sun.step_minutes) < _MOST_MINUTES_OFF / 2:
+        remedy = (
+            f"if its stamps {'end' if late_minutes > 0 else 'begin'} their steps, set hour_ending; or else {remedy}"
+        )
+    how = "late" if late_minutes > 0 else "early"
+    return [f"{sun.label}: the sun comes about {abs(late_minutes):.0f} minutes {how} on this clock; {remedy}"]
+
+
+def _equation_of_time(days: Floats) -> Floats:
+    """The minutes by which the sun is ahead of its mean, to within one, by days since 1970."""
+    angle = 2 * np.pi * (days % 365.2422 - 80) / 365.2422
+    return np.asarray(9.87 * np.sin(2 * angle) - 7.53 * np.cos(angle) - 1.5 * np.sin(angle))

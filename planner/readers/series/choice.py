@@ -7,8 +7,9 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.errors import InputError, suggest
 from planner.readers.series.column import Column
-from planner.readers.series.headings import INNER_UNITS, SUNLIGHT, words
+from planner.readers.series.headings import INNER_UNITS, SUNLIGHT, Heading, words
 from planner.readers.series.record import Record
+from planner.readers.series.registers import PLUS, summed
 from planner.readers.series.units import SHARE, Unit, find_unit, unit_names
 from planner.readers.text import garbled
 
@@ -25,10 +26,20 @@ def named_columns(record: Record, name: str) -> list[Column]:
     for test in tests:
         if found := [column for column in record.columns if test(column.heading.name)]:
             return found
+    if PLUS in name:
+        return [summed(record, [_only_column(record, part) for part in name.split(PLUS)])]
     hint = suggest(name, (column.heading.name for column in record.columns))
     if garbled("".join(column.heading.name for column in record.columns)) and not name.isascii():
         hint += " If the headings are garbled, set encoding"
     raise InputError(f"{record.path}: has no column '{name}'; {hint}", "column")
+
+
+def _only_column(record: Record, name: str) -> Column:
+    first, *others = named_columns(record, name)
+    if others:
+        listed = ", ".join(f"'{column.heading.name}'" for column in (first, *others[:30]))
+        raise InputError(f"{record.path}: '{name}' could be any of {listed}", "column")
+    return first
 
 
 def stated_unit(text: str) -> Unit:
@@ -41,7 +52,7 @@ def stated_unit(text: str) -> Unit:
 def choose_column(record: Record, quantity: str, name: str | None, height_m: float | None) -> Column:
     pool = named_columns(record, name) if name else record.columns
     found = [column for column in pool if column.heading.quantity == quantity]
-    if not found and (name or (len(pool) == 1 and pool[0].heading.quantity in (None, "irradiance", "load"))):
+    if not found and (name or (len(pool) == 1 and _may_be_anything(pool[0].heading))):
         found = pool
     if len(found) > 1:
         found = _narrowed(record, found, quantity, height_m)
@@ -57,6 +68,25 @@ def choose_column(record: Record, quantity: str, name: str | None, height_m: flo
         raise InputError(f"{record.path}: {message}", "file")
     remedy = f"set column to one of {listed}" + ", or give it a file of its own" * (quantity == "temperature")
     raise InputError(f"{record.path}: has no column known as {quantity}; {remedy}", "column")
+
+
+def _may_be_anything(heading: Heading) -> bool:
+    return heading.quantity in (None, "irradiance", "load") or (heading.quantity == "output" and heading.is_hinted)
+
+
+def rival_loads(record: Record, chosen: Column) -> list[str]:
+    """A note, if columns of no known quantity are about as large as the one that its heading made the load."""
+    size = _usual_size(chosen)
+    unknown = (column for column in record.columns if column is not chosen and column.heading.quantity is None)
+    rivals = [f"'{column.heading.name}'" for column in unknown if size * 0.7 < _usual_size(column) < size * 1.5]
+    if not rivals or words(chosen.heading.name).removesuffix(" mw").removesuffix(" kw") in ("load", "demand"):
+        return []
+    return [f"was taken as the load by its name; if that is {' or '.join(rivals[:5])}, set column"]
+
+
+def _usual_size(column: Column) -> float:
+    known = column.values[~np.isnan(column.values)]
+    return float(np.median(known)) if len(known) else 0.0
 
 
 def _narrowed(record: Record, found: list[Column], quantity: str, height_m: float | None) -> list[Column]:
@@ -106,7 +136,9 @@ def unit_for(column: Column, quantity: str, given: str | None, usual: str | None
         notes.append(f"read as {unit.name}, although the file says {heading.unit.name}")
     if heading.stray_word:
         notes.append(f"text such as '{heading.stray_word[:30]}' was taken for a missing value")
-    if heading.quantity not in (quantity, None, "irradiance") and not heading.is_hinted:
+    if heading.quantity not in (quantity, None, "irradiance") and (
+        heading.quantity == "output" or not heading.is_hinted
+    ):
         notes.append(f"read as {quantity}, although it looks like {heading.quantity}")
     return unit
 

@@ -113,7 +113,7 @@ def set_clock(record: Record, column: Column, facts: FileFacts, quantity: str, n
     wall = stamps.minutes[column.rows]
     clocked = Clocked(wall - step * ending, np.ones(len(wall), bool), step, dated=stamps.has_year)
     clocked.stray_minutes = (step - 1) * ending
-    if _is_typical_year(as_times(clocked.minutes)):
+    if is_typical_year(as_times(clocked.minutes)):
         clocked.minutes, clocked.dated = (
             in_year(as_times(clocked.minutes), NOMINAL_YEAR).astype(np.int64),
             False,
@@ -163,7 +163,7 @@ def _without_stamps(record: Record, rows: int, step: int, zone: tzinfo | None) -
     return Clocked(times[:rows].astype(np.int64), np.ones(rows, bool), step, offset, bool(year), step / 2)
 
 
-def _is_typical_year(times: Times) -> bool:
+def is_typical_year(times: Times) -> bool:
     """Months of different years that together make at most one."""
     months = np.unique(times.astype("datetime64[M]").astype(np.int64))
     return len(set(months % 12)) == len(months) and int((np.diff(months[np.argsort(months % 12)]) != 1).sum()) >= 2

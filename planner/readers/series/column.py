@@ -28,6 +28,8 @@ class Column:
     """In the file's own unit; NaN where there is no number. Marks such as -999 are still in it."""
     rows: Ints
     """The rows of the sheet that they stand in."""
+    place: int | None = None
+    """Its column of the sheet, if it has one."""
 
     def cleared(self, step_minutes: int | None) -> Floats:
         """Without the marks of the quantity that its heading names."""
@@ -49,7 +51,10 @@ def value_columns(sheet: Sheet, layout: Layout, taken: set[int], decimal: Decima
     decimal = decimal or find_decimal(placed, sheet.delimiter, "set decimal to point or comma")
     columns = {
         index: Column(
-            layout.headings[index], _values(sheet, written, layout.headings[index], decimal), np.arange(len(written))
+            layout.headings[index],
+            _values(sheet, written, layout.headings[index], decimal),
+            np.arange(len(written)),
+            index,
         )
         for index, written in cells.items()
     }

@@ -42,11 +42,11 @@ def fill_gaps(series: Series, max_gap_h: float) -> Series:
     too_long = np.flatnonzero(((ends - begins) * series.step_minutes > max_gap_h * 60) | missing.all())
     if len(too_long):
         more = f", and {len(too_long) - 1} more such gaps" if len(too_long) > 1 else ""
-        raise InputError(
-            f"{series.label}: no values from {dates(too_long[0])}{more}; gaps of up to {max_gap_h:g} h are filled. "
-            "Mend the file, raise max_gap_h, or cut it with first_day and last_day",
-            "file",
+        remedy = series.remedy or (
+            f"gaps of up to {max_gap_h:g} h are filled. "
+            "Mend the file, raise max_gap_h, or cut it with first_day and last_day"
         )
+        raise InputError(f"{series.label}: no values from {dates(too_long[0])}{more}; {remedy}", "file")
     listed = "; ".join(dates(gap) for gap in range(min(len(begins), 5)))
     note = f"{series.label}: {missing.sum()} missing values were filled in: {listed}"
     note += f"; and {len(begins) - 5} more gaps" if len(begins) > 5 else ""

@@ -55,7 +55,7 @@ _QUANTITIES = (
         "ghi",
         r"\bghi\b|^g h$|global ?(horiz|rad|irr|strahl)|shortwave radiation|allsky sfc sw dwn|^ssrd$|^swgdn",
     ),
-    ("other_temperature", r"(apparent|soil|cell|module|skin|wet ?bulb|sea surface) temp|^t2mwet|^skt$"),
+    ("other_temperature", r"(apparent|soil|cell|module|skin|wet ?bulb|sea surface) temp|^t2mwet|^skt$|wind ?chill"),
     ("temperature", r"\btemp(erat\w+)?(\b|\d)|dry ?bulb|^tdry\b|^tamb\b|^t ?2 ?m\b"),
     ("wind_speed", r"wind ?(speed|spd|geschw)|^wspd|^ws(\b|\d)|^speed\b|vitesse|velocidad"),
     ("load", r"\b(load|demand|consumption|last|verbrauch|consommation|demanda|carga)\b"),
@@ -67,6 +67,7 @@ _QUANTITIES = (
 # These are taken only if no column has one of the names above.
 _HINTS = (
     ("ghi", r"(radiaci[oó]n|radia[cç][aã]o|rayonnement|radiazione|irraggiamento) global|globale straling|\bglo\b"),
+    ("output", r"\b(produced|generated|injection|returned|feed ?in|teruglever\w*|einspeisung)\b"),
     ("wind_speed", r"^spd ?\d+ ?m|windsnelheid|vindhastighet|velocit[àa]"),
     (
         "load",
@@ -123,6 +124,9 @@ def unit_in(heading: str) -> Unit | None:
         endings = [" ".join(parts[start:]) for start in range(len(parts))]
         scaled = (unit for unit in map(find_unit, (*bracketed, *endings)) if unit and unit.name[0].isdigit())
         return next(scaled, None)
+    bracketed += [text.partition(";")[0] for text in bracketed if ";" in text]
+    # The unit may stand before the letter of a phase, or end a name that is written in one word.
+    heading = re.sub(r"(?<=[a-z])(?=(?:[Kk]|M)[Ww]h?$)", " ", re.sub(r"(?<=[Ww]h) \((?:[ABC]|L[123])\)$", "", heading))
     parts = re.split(r"[\s_,]+", heading.strip())
     endings = ["".join(parts[-n:]) for n in (2, 1) if len(parts) > n or len(parts[-1]) > 1]
     # A bare number before a unit may be a plant's size, as in `PV 100 kW`.
@@ -146,7 +150,7 @@ def read_heading(name: str, unit_cell: str = "") -> Heading:
             quantity = "wind_speed"
         elif re.search(r"irradia|insolation|solar radiation", text):
             quantity = "irradiance"
-        else:
+        elif hinted != "output":
             quantity = quantity_of_unit(unit)
     if unit and quantity in INNER_UNITS and unit.inner not in INNER_UNITS[quantity]:
         quantity = "output" if quantity == "wind_speed" and unit.inner in (POWER, SHARE) else None

@@ -9,14 +9,17 @@ from planner.core.dates import time_text
 from planner.core.errors import InputError
 from planner.readers.numbers import Decimal
 from planner.readers.series.choice import named_columns, stated_unit
-from planner.readers.series.clock import as_times, file_zone, hour_ending, set_clock
+from planner.readers.series.clock import as_times, file_zone, hour_ending, is_typical_year
 from planner.readers.series.column import Column
 from planner.readers.series.headings import INNER_UNITS, quantity_of_unit
 from planner.readers.series.marks import without_marks
 from planner.readers.series.record import Record, read_record
+from planner.readers.series.regular import read_series
 from planner.readers.series.units import Unit
-from planner.readers.sources import FileFacts
+from planner.readers.sources import FileFacts, SeriesFile
 from planner.readers.zones import offset_name
+
+_MOST_TRIED = 6
 
 
 def describe(
@@ -35,16 +38,15 @@ def describe(
     clock = None if zone is None else str(zone)
     if stamps and stamps.offsets is not None:
         clock = offset_name(stamps.offsets.min() / 60)
-    try:
-        set_clock(record, columns[0], FileFacts(), "load", notes)
-    except InputError as error:
-        notes.append(f"A run would stop: {error}")
+    facts = SeriesFile.model_construct(file=(path,), sheet=sheet, decimal=decimal, encoding=encoding)
+    notes += _trial_notes(record, columns, facts, unit if len(columns) == 1 else None)
     quantities = {entry["quantity"] for entry in series}
     if quantities & {"wind_u", "wind_v"} and "wind_speed" not in quantities and not name:
         notes.append("No wind speed can be formed: it needs u and v at one height.")
     span: list[str | None] = [None, None]
     if stamps and not record.doubt:
-        span = [time_text(time) for time in as_times(stamps.minutes[[0, -1]])]
+        times = as_times(stamps.minutes)
+        span = [time_text(time) for time in (times if is_typical_year(times) else np.sort(times))[[0, -1]]]
     return {
         "format": record.layout.format,
         "rows": len(record.lines),
@@ -60,6 +62,25 @@ def describe(
         "other_columns": record.other_columns,
         "notes": notes,
     }
+
+
+def _trial_notes(record: Record, columns: list[Column], facts: SeriesFile, unit: str | None) -> list[str]:
+    """What a run would say of the first columns that it could use. What holds for several is said once."""
+    usable = [column for column in columns if column.heading.quantity in INNER_UNITS and (unit or column.heading.unit)]
+    said: dict[str, str] = {}
+    for column in usable[:_MOST_TRIED] or columns[:1]:
+        name, quantity = column.heading.name, column.heading.quantity
+        source = facts.model_copy(update={"column": name, "unit": unit if usable else "MW"})
+        try:
+            told = read_series(source, quantity if usable and quantity else "output").notes
+        except InputError as error:
+            told = (f"A run would stop: {error}",)
+        for note in told:
+            if note not in record.notes and (usable or not note.partition("': ")[2].startswith("read as ")):
+                said.setdefault(
+                    note.replace(f"'{name}'", ""), note.replace(f"{record.path.name}, column '", "column '")
+                )
+    return list(said.values())
 
 
 def _series(record: Record, column: Column, given: Unit | None, is_only: bool) -> dict[str, Any]:

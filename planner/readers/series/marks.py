@@ -35,7 +35,8 @@ def marks_of_missing(values: Floats, quantity: str | None, unit: Unit | None, st
     if quantity == "load":
         others = values[~above & ~np.isnan(values)]
         return np.asarray(below | (above & (values >= 9999) & (values > 5 * (others.max(initial=0) or np.inf))))
-    return np.asarray(below & (values <= -999))
+    # A flow between two systems may come to -999 MW in earnest, and then has neighbours.
+    return np.asarray(below & (values <= -999) & (values < 1.1 * np.nanmin(values[~below], initial=0.0)))
 
 
 def without_marks(values: Floats, quantity: str | None, unit: Unit | None, step_minutes: int | None) -> Floats:

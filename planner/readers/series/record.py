@@ -1,5 +1,6 @@
 """A file as it was understood: every series in it, with nothing repaired yet."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -15,7 +16,7 @@ from planner.readers.series.formats.known import recognise
 from planner.readers.series.formats.layout import Layout
 from planner.readers.series.opening import read_sheet
 from planner.readers.series.sheet import Sheet
-from planner.readers.series.stacks import label_columns, take_units_from_column, unstacked
+from planner.readers.series.stacks import label_columns, take_units_from_columns, unstacked
 from planner.readers.series.time_columns import TimeColumns, find_times
 from planner.readers.text import version_of
 
@@ -70,8 +71,8 @@ def _read_record(
         raise InputError(f"{path}: holds no column of values beside its times")
     columns = unstacked(sheet, labelling, list(by_place.values()))
     roles = dict.fromkeys(times.used, "time") | dict.fromkeys(labelling, "label")
-    if (units := take_units_from_column(sheet, columns)) is not None:
-        roles[units] = "unit"
+    roles |= dict.fromkeys(take_units_from_columns(sheet, columns), "unit")
+    _number_namesakes(columns)
     columns += derived_columns(columns)
     if times.stamps is None:
         _drop_a_last_row_of_sums(sheet, columns)
@@ -80,6 +81,14 @@ def _read_record(
     others = ((place, heading) for place, heading in enumerate(layout.headings) if place not in by_place)
     record.other_columns = {heading.name: roles.get(place, "not used") for place, heading in others}
     return record
+
+
+def _number_namesakes(columns: list[Column]) -> None:
+    """So that `column` can tell them apart."""
+    for name, count in Counter(column.heading.name for column in columns).items():
+        namesakes = [column for column in columns if column.heading.name == name] if count > 1 else []
+        for number, column in enumerate(namesakes, 1):
+            column.heading.name = f"{name} ({number})"
 
 
 def _passed_over(sheet: Sheet, layout: Layout) -> list[str]:

@@ -6,13 +6,14 @@ import numpy as np
 
 from planner.core.dates import in_successive_years
 from planner.core.errors import InputError
-from planner.readers.series.choice import choose_column, unit_for
+from planner.readers.series.choice import choose_column, rival_loads, unit_for
 from planner.readers.series.clock import as_times, set_clock
 from planner.readers.series.gaps import fill_gaps
 from planner.readers.series.headings import SUNLIGHT
 from planner.readers.series.marks import without_marks
 from planner.readers.series.pras_column import pras_series
 from planner.readers.series.record import Record, read_record
+from planner.readers.series.registers import other_register
 from planner.readers.series.series import Series
 from planner.readers.series.steps import Rows, one_for_each_step
 from planner.readers.series.suspicions import suspicions
@@ -52,6 +53,9 @@ def _read_one(
     column = choose_column(record, quantity, source.column, height_m)
     heading, label = column.heading, f"{record.path.name}, column '{column.heading.name}'"
     notes: list[str] = []
+    remedy = other_register(record, column) if quantity in ("load", "output") else ""
+    notes += [remedy] if remedy else []
+    notes += rival_loads(record, column) if quantity == "load" and not source.column else []
     unit = unit_for(column, quantity, source.unit, usual_unit, label, notes)
     column = replace(column, values=without_marks(column.values, quantity, unit, record.step_minutes))
     if height_m is not None and heading.height_m not in (None, height_m):
@@ -72,7 +76,7 @@ def _read_one(
     )
     if not len(rows.minutes):
         raise InputError(f"{label}: has only times that the clocks skipped", "timezone")
-    rows = one_for_each_step(rows, clocked, unit.per_step, record, notes)
+    rows = one_for_each_step(_near_the_days(rows, source), clocked, unit.per_step, record, notes)
     local = record.times.local_offset_h if record.layout.local_offset_h is None else record.layout.local_offset_h
     return Series(
         label=label,
@@ -100,8 +104,23 @@ def _read_one(
         elevation_m=record.layout.elevation_m,
         height_m=heading.height_m or height_m,
         rated_mw=heading.rated_mw,
+        remedy=remedy,
         notes=(*record.notes, *(f"{label}: {note}" for note in notes)),
     )
+
+
+def _near_the_days(rows: Rows, source: FileFacts) -> Rows:
+    """A fault in a part that is cut off is no reason to stop. A step on either side shows that there was more."""
+    days = as_times(rows.minutes).astype("datetime64[D]")
+    is_early = days < np.datetime64(source.first_day or days.min())
+    is_late = days > np.datetime64(source.last_day or days.max())
+    if (is_early | is_late).all():
+        return rows
+    is_kept = ~(is_early | is_late)
+    for is_cut, nearest in ((is_early, np.argmax), (is_late, np.argmin)):
+        if is_cut.any():
+            is_kept[np.flatnonzero(is_cut)[nearest(rows.minutes[is_cut])]] = True
+    return rows.taken(is_kept)
 
 
 def _join(parts: list[Series]) -> Series:

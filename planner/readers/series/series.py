@@ -40,6 +40,8 @@ class Series:
     height_m: float | None = None
     rated_mw: float | None = None
     notes: tuple[str, ...] = ()
+    remedy: str = ""
+    """What may close its gaps, if the file shows that."""
     path: Path | None = None
     changes: tuple[str, ...] = ()
     """What was done to it as the study asks, which needs no warning."""

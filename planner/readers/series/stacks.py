@@ -8,13 +8,14 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.readers.numbers import looks_numeric
 from planner.readers.series.column import Column
-from planner.readers.series.headings import quantity_of_unit, read_heading
+from planner.readers.series.headings import quantity_of_unit, read_heading, unit_in
 from planner.readers.series.sheet import Sheet, is_blank
 from planner.readers.series.time_columns import TimeColumns
 from planner.readers.series.units import find_unit
 from planner.readers.zones import ABBREVIATIONS
 
 _MOST_LABELS = 1000
+_OF_UNITS = re.compile("units?|uom|einheit|unité|unidad", re.IGNORECASE)
 
 
 def label_columns(sheet: Sheet, times: TimeColumns) -> list[int]:
@@ -79,19 +80,24 @@ def unstacked(sheet: Sheet, labelling: list[int], columns: list[Column]) -> list
                 heading.quantity = "load_forecast" if other[1] == "DF" else "output"
             elif heading.quantity is None:
                 heading = replace(said, name=heading.name, unit=heading.unit or said.unit)
-            parts.append(Column(heading, column.values[rows], rows))
+            parts.append(Column(heading, column.values[rows], rows, column.place))
     return parts
 
 
-def take_units_from_column(sheet: Sheet, columns: list[Column]) -> int | None:
-    """A column headed `unit` speaks for the values on its left. Returns its place."""
-    named = [c for c, name in enumerate(sheet.header) if re.fullmatch("units?|uom|einheit|unité|unidad", name.lower())]
-    if not named or named[0] == 0:
-        return None
-    cells, left = np.array(sheet.column(named[0])), sheet.header[named[0] - 1]
+def take_units_from_columns(sheet: Sheet, columns: list[Column]) -> set[int]:
+    """A column of units speaks for the values on its left, as do labels like `Import (kW)`. Returns their places."""
+    named = {place for place, name in enumerate(sheet.header) if place and _OF_UNITS.fullmatch(name)}
     for column in columns:
-        units = {find_unit(cell) for cell in set(cells[column.rows].tolist()) if cell}
-        if column.heading.name.partition(": ")[0] == left and len(units) == 1 and not column.heading.unit:
+        place = sheet.width if column.place is None else column.place + 1
+        if column.heading.unit or place >= sheet.width:
+            continue
+        if place not in named and not any(cell.endswith(")") for cell in sheet.sample(place)):
+            continue
+        cells = sheet.column(place)
+        texts = {cells[row] for row in column.rows[~np.isnan(column.values)].tolist()} - {""}
+        units = set(map(find_unit if place in named else unit_in, texts))
+        if len(units) == 1 and None not in units:
             column.heading.unit = units.pop()
             column.heading.quantity = column.heading.quantity or quantity_of_unit(column.heading.unit)
-    return named[0]
+            named.add(place)
+    return named

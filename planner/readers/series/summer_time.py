@@ -1,6 +1,7 @@
 """How much daylight saving each stamp has: by the rules of a zone, or as the stamps themselves show."""
 
 from datetime import datetime, timedelta, tzinfo
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +43,11 @@ def shift_in_zone(minutes: Ints, zone: tzinfo, standard_h: float) -> tuple[Ints,
         has_stepped_back = np.cumsum(np.diff(minutes[rows], prepend=minutes[rows[0]]) < 0) > 0
         is_late = np.where(count[which] > 1, first[which] != np.arange(len(rows)), has_stepped_back)
         shift[rows[is_late]] = late[rows[is_late]]
+    # The moment at which the clocks go back may be written as the old clock showed it.
+    for before, after in pairwise(doubtful.tolist()):
+        between = (before + after) // 2
+        if abs(after - before) == 2 and minutes[after] < minutes[before] < minutes[between] <= minutes[before] + 60:
+            shift[between] = early[before]
     return shift, early >= late
 
 

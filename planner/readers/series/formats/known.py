@@ -6,6 +6,7 @@ from collections.abc import Callable
 from planner.readers.series.block import join_header_rows
 from planner.readers.series.formats import modelled, operators, stations
 from planner.readers.series.formats.layout import Layout, number_after, number_in, site_rows
+from planner.readers.series.headings import words
 from planner.readers.series.sheet import Sheet
 from planner.readers.series.wide import unfold
 
@@ -31,7 +32,16 @@ def _plain(sheet: Sheet) -> Layout:
     unfold(sheet)
     layout = Layout("table" if sheet.width > 1 else "single-column", is_download=False)
     layout.says_ending = _SAYS_ENDING.search(sheet.preamble) is not None
+    layout.latitude, layout.longitude = _stated(sheet, "latitude", 90), _stated(sheet, "longitude", 360)
+    layout.elevation_m = _stated(sheet, "(altitude|elevation)( m)?", 9000)
     return layout.assume(sheet, {})
+
+
+def _stated(sheet: Sheet, name: str, most: float) -> float | None:
+    """From a row above the header that has only this name and a number."""
+    pairs = ([cell for cell in row if cell] for row in sheet.above)
+    number = next((number_in(pair[1]) for pair in pairs if len(pair) == 2 and re.fullmatch(name, words(pair[0]))), None)
+    return number if number is not None and abs(number) <= most else None
 
 
 def _elevation_m(sheet: Sheet) -> float | None:
