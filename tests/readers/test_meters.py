@@ -120,9 +120,10 @@ def test_sun_that_is_stamped_at_the_end_of_its_hour_is_told_of(write, month, lon
     zenith = pvlib.solarposition.get_solarposition(ends - pd.Timedelta("30min"), -16, longitude)["zenith"]
     sun = {"Time UTC": ends, "GHI (W/m2)": 900 * np.cos(np.radians(zenith.to_numpy())).clip(0)}
     path = write("a.csv", f"LATITUDE:,-16\nLONGITUDE:,{longitude}\n{csv(**sun)}")
+    load = write("load.csv", csv(**{"Time UTC": ends[24:240], "Load (MW)": 1}))
 
     def warnings(**facts):
-        system = {"load": {"values_mw": [1] * 240}, "pv": [{"name": "pv", "capacity_mw": 1, "model": "linear"}]}
+        system = {"load": {"file": load}, "pv": [{"name": "pv", "capacity_mw": 1, "model": "linear"}]}
         study = {"study": "adequacy", "system": system, "solver": {"method": "analytical"}}
         return " ".join(planner.run(study | {"weather": {"sites": [{"name": "s", "file": path} | facts]}}).warnings)
 
