@@ -12,9 +12,11 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from planner.core.deferred import deferring
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ONLY_FOR_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ONLY_FOR_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **deferring()}
 """The wrappers through which Python could call a helper take longer to compile than the helper does."""
 
 
@@ -24,7 +26,7 @@ def _source_stamp() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"core.compiled import" in source:
+        if b"core.compiled import" in source or b"from numba" in source:
             digest.update(source)
     return digest.hexdigest()
 

@@ -15,6 +15,7 @@ from planner.core.arrays import Floats
 from planner.core.context import Context
 from planner.core.estimate import Estimate
 from planner.reliability.analytical import Convolution
+from planner.reliability.area_indices import yearly_parts
 from planner.reliability.layout import commitment
 from planner.reliability.monte_carlo import Sampling, make_sampler, sample
 from planner.reliability.sampler import TARGETS, Sampler
@@ -113,11 +114,7 @@ class Trials:
             values = totals[:, 1 + column]
             if place:
                 timeline = self.scenarios.record.timeline
-                values = (
-                    sums.parts[:, 4 * (place - 1) + column]
-                    / timeline.years
-                    * (1 if metric == "lold" else timeline.step_h)
-                )
+                values = yearly_parts(sums.parts[:, 4 * (place - 1) + column], metric, timeline.step_h, timeline.years)
             checkpoint.save(found := Risk(values[totals[:, 0] > 0], totals[totals[:, 0] > 0, 0]))
         assert isinstance(found, Risk)
         return found

@@ -178,9 +178,12 @@ def _lose(changes: tuple[Floats, Floats, Floats], begin: np.uint64, end: np.uint
 def _draw_steady(fleet: Fleet, varying: Varying, drawn: Drawn, area: int, sample: int, outages: Outages) -> None:
     changes = outages.change_mw[area], outages.block_change_mw[area], outages.block_rise_mw[area]
     steps = len(changes[0]) - 1
-    for array in changes:
-        clear(array)
-    for member in _members(fleet, area):
+    members = _members(fleet, area)
+    clear(changes[2])
+    if len(members):
+        clear(changes[0])
+        clear(changes[1])
+    for member in members:
         edges = outages.strikes.edges[fleet.exposure[member], : outages.strikes.used[fleet.exposure[member]]]
         if len(edges):
             _draw_struck(fleet, varying, drawn, member, sample, edges, changes)

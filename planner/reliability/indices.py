@@ -57,15 +57,26 @@ def _means(sums: Sums, rare: RareOutages, moments: Floats, controls: Ints) -> _M
     return _Means(values, errors, weights, np.array([rare.error(row, passes) for row in weights]))
 
 
-def mean_indices(sums: Sums, rare: RareOutages, groups: int | None = None) -> dict[str, Estimate]:
-    """The indices that are means or ratios of means, from all groups or from the first few."""
-    moments = sums.moments[sums.moments[:, 0, 0] > 0][:groups]
-    means = plain = _means(sums, rare, moments, np.zeros(0, np.int64))
+def _plain_and_best(sums: Sums, rare: RareOutages, moments: Floats) -> tuple[_Means, _Means]:
+    plain = _means(sums, rare, moments, np.zeros(0, np.int64))
     if len(controls := _usable_controls(sums)):
         corrected = _means(sums, rare, moments, controls)
         # All or none, so that the indices stay consistent with one another.
         if corrected.eens_error < plain.eens_error and corrected.values[:, : TARGETS.index("eses")].min() > 0:
-            means = corrected
+            return plain, corrected
+    return plain, plain
+
+
+def corrections(sums: Sums, rare: RareOutages) -> Floats:
+    """By target and column of `Sums.moments`: the sum of controls that `mean_indices` adds to its plain mean."""
+    plain, best = _plain_and_best(sums, rare, sums.moments[sums.moments[:, 0, 0] > 0])
+    return np.asarray(best.weights - plain.weights)
+
+
+def mean_indices(sums: Sums, rare: RareOutages, groups: int | None = None) -> dict[str, Estimate]:
+    """The indices that are means or ratios of means, from all groups or from the first few."""
+    moments = sums.moments[sums.moments[:, 0, 0] > 0][:groups]
+    plain, means = _plain_and_best(sums, rare, moments)
 
     def estimate(of: _Means, name: str) -> Estimate:
         place = TARGETS.index(name)

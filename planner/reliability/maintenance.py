@@ -63,7 +63,7 @@ def with_planned_maintenance(system: System, scenario: Scenario) -> System:
 def _search(system: System, scenario: Scenario, copies: list[tuple[Unit, int]]) -> dict[int, int]:
     """The first week of each, from 0. The largest go first, and then each is moved while that helps."""
     rates = [min(mean_rate(unit, copy, scenario), _HIGHEST_RATE) for unit, copy in copies]
-    names = [area.name for area in system.areas] if system.operation.transfers != "unlimited" else []
+    names = [area.name for area in system.areas] if system.operation.transfers in ("limited", "none") else []
     regions = [_region(system, scenario, copies, rates, area) for area in [None, *(names if len(names) > 1 else [])]]
     placed: dict[int, int] = {}
     for _ in range(_MOST_ROUNDS):

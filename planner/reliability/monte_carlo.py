@@ -29,6 +29,8 @@ _FIRST_ROUND_YEARS = 2_000
 _LARGEST_ROUND_YEARS = 1_000_000
 _TASK_YEARS = 5_000
 _TASK_DRAWS = 20
+_NUDGE = 1e-4
+"""Of the peak load."""
 
 
 Start = Literal["stationary", "all-up"]
@@ -97,8 +99,7 @@ def simulate(
     most_years = sampling.years or (DEFAULT_YEAR_LIMIT if sampling.target_error else DEFAULT_YEARS)
     most = max(math.ceil(most_years / timeline.years), 2)
     sampler, operation = make_sampler(system, scenarios, sampling, seed, most), system.operation
-    reserve = {"headroom_mw": float(operation.reserve_mw), "headroom_share": float(operation.reserve_share)}
-    sampler = replace(sampler, equipment=sampler.equipment._replace(**reserve), keeps_events=explains)  # type: ignore[arg-type]
+    sampler = _with_all_counts(sampler, system, explains)
     sums = sampler.empty_sums()
     goal = min(most, max(math.ceil(_FIRST_ROUND_YEARS / timeline.years), GROUPS)) if sampling.target_error else most
     rare = RareOutages.of(sampler, goal, context)
@@ -136,6 +137,17 @@ def simulate(
     return Simulated(indices, years, is_enough, sampler, sums, annual, rare)
 
 
+def _with_all_counts(sampler: Sampler, system: System, explains: bool) -> Sampler:
+    """With what a comparison of two risks has no need of."""
+    operation, areas = system.operation, sampler.areas
+    equipment = sampler.equipment._replace(
+        headroom_mw=float(operation.reserve_mw), headroom_share=float(operation.reserve_share)
+    )
+    if areas and explains and system.has_power_flow:
+        areas = areas._replace(nudge_mw=_NUDGE * float(sampler.scenarios.every_load_mw.max()))
+    return replace(sampler, equipment=equipment, areas=areas, keeps_events=explains)
+
+
 def sample(sampler: Sampler, passes: int, context: Context) -> Sums:
     """A sample of a fixed size."""
     sums, run = sampler.empty_sums(), sampler.run
@@ -149,8 +161,11 @@ def has_controls(system: System, scenarios: Scenarios, start: Start) -> bool:
     """Whether variance reduction applies. For units alone the control would be the system itself."""
     has_stores = any(store.is_present for store in system.storage)
     plants_fail = any(plant.is_present and plant.outage_states for plant in system.plants)
-    is_plain = not (system.needs_flows or system.has_dependent_outages)
-    return start == "stationary" and is_plain and (has_stores or plants_fail or scenarios.is_random)
+    if start != "stationary" or system.has_dependent_outages:
+        return False
+    if system.needs_flows:
+        return system.has_power_flow and not any(unit.failure_probability for unit in system.suppliers)
+    return has_stores or plants_fail or scenarios.is_random
 
 
 def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed: int, most: int) -> Sampler:
@@ -161,14 +176,12 @@ def make_sampler(system: System, scenarios: Scenarios, sampling: Sampling, seed:
     if scenarios.is_random:
         passes_per_draw = min(max(most // 1000, 1), 20 if sampling.target_error else 100)
     offsets, periods = np.zeros(0), None
-    if system.needs_flows:
-        areas = lay_out_areas(system, timeline, seed, sampling.start == "all-up")
-        return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods, areas)
+    areas = lay_out_areas(system, timeline, seed, sampling.start == "all-up") if system.needs_flows else None
     if sampling.variance_reduction and has_controls(system, scenarios, sampling.start):
         periods = split_by_maintenance(system.suppliers, EVERY_WEEK)
         if periods.is_exact:
             offsets = np.unique(np.array([0.0, 0.5, 1.0]) * equipment.stores.discharge_mw.sum())
-    return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods)
+    return Sampler(equipment, scenarios, seed, passes_per_draw, offsets, periods, areas)
 
 
 def _tasks(sampler: Sampler, done: int, goal: int) -> list[list[Chunk]]:

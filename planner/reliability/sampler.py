@@ -11,7 +11,7 @@ from planner.core.arrays import Floats, Ints
 from planner.core.calendar import Timeline
 from planner.reliability import sequential
 from planner.reliability.areas.layout import AreaConditions, Areas, lay_out_area_conditions
-from planner.reliability.areas.walk import simulate_areas
+from planner.reliability.areas.walk import Parts, simulate_areas
 from planner.reliability.event_log import WEIGHT, EventLog
 from planner.reliability.layout import NO_SERIES, Conditions, Equipment, lay_out_conditions, varying_in
 from planner.reliability.periods import Periods
@@ -95,7 +95,7 @@ class Sums:
     by_step: BatchMeans
     """Probability of shortfall by step, expected shortfall by step, both by month and hour, and both by year."""
     parts: Floats
-    """By group: the first four of the kernel's columns for each area, then the steps in which each tie binds."""
+    """By group: the columns of `Parts`."""
     events: EventLog
     short: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The first `MOST_SHORT` samples that fell short."""
@@ -136,14 +136,16 @@ class Sampler:
     keeps_events: bool = False
 
     def with_firm(self, firm_mw: Floats) -> "Sampler":
-        """With so much more capacity that never fails in each area."""
+        """With so much more capacity that never fails in each area. A negative amount is a constant load."""
         equipment = self.equipment._replace(unit_mw=self.equipment.unit_mw + firm_mw.sum())
-        areas = self.areas and self.areas._replace(unit_mw=self.areas.unit_mw + firm_mw[:, None])
+        if areas := self.areas:
+            added_mw = areas.added_mw + np.maximum(-firm_mw, 0.0)
+            areas = areas._replace(unit_mw=areas.unit_mw + firm_mw[:, None], added_mw=added_mw)
         return replace(self, equipment=equipment, areas=areas)
 
     @property
     def _parts(self) -> int:
-        return 4 * len(self.areas.unit_mw) + len(self.areas.ties.corridor) if self.areas else 0
+        return sum(Parts.sizes(self.areas)) if self.areas else 0
 
     def empty_sums(self) -> Sums:
         columns = 1 + len(TARGETS) + 2 * len(self.offsets_mw)
@@ -239,7 +241,7 @@ class Sampler:
             sequential.simulate_passes(self.equipment, conditions, self.offsets_mw, samples, tally)
         else:
             assert self.areas
-            simulate_areas(self.equipment, self.areas, conditions, samples, tally, parts)
+            simulate_areas(self.equipment, self.areas, conditions, self.offsets_mw, samples, tally, parts)
         return tally, parts
 
     def conditions(self, stretch: Scenario) -> Conditions | AreaConditions:
@@ -278,7 +280,8 @@ class Sampler:
         conditions, week = self.conditions(scenario), scenario.timeline.week
         if self.periods is not None:
             weights = np.diff(self.equipment.level_odds, prepend=0.0)
+            margin_mw = conditions.margin_mw.sum(axis=2) if self.areas else conditions.margin_mw
             for offset in self.offsets_mw:
-                risk = self.periods.of(week).risk(self.equipment.unit_mw[week] - conditions.margin_mw - offset)
+                risk = self.periods.of(week).risk(self.equipment.unit_mw[week] - margin_mw - offset)
                 known += (risk[:2].sum(axis=2) @ weights).tolist()
         return _Stretch(conditions, np.array(known), places, worth)

@@ -112,7 +112,7 @@ def _walk(
                     headroom += 0.0 if store_out[store, step] else most_out(stores, energy, store)
                 is_tight = headroom < reserve_for(equipment, level, conditions.load_mw[step]) - TOLERANCE_MW
                 totals[TIGHT] += is_tight
-            _tally_controls(offsets_mw, unit_surplus, totals)
+            tally_controls(offsets_mw, unit_surplus, totals)
             if len(energy) or not shared:
                 renewable = conditions.renewable_mw[step] - outages.plant_loss_mw[0, step]
                 renewable -= committed * conditions.load_mw[step] + equipment.commitment * equipment.added_load_mw
@@ -133,7 +133,7 @@ def _walk(
 
 
 @inlined
-def _tally_controls(offsets_mw: Floats, unit_surplus_mw: float, totals: Floats) -> None:
+def tally_controls(offsets_mw: Floats, unit_surplus_mw: float, totals: Floats) -> None:
     for index, offset in enumerate(offsets_mw):
         if unit_surplus_mw + offset < -TOLERANCE_MW:
             totals[CONTROLS + 2 * index] += 1

@@ -86,8 +86,9 @@ def take_flows(usage: Usage, system: System) -> None:
     for area in system.areas:
         if area.load:
             take_load(usage, area.load)
+        usage.take(area, "load_weight")
     usage.take(system.operation, "transfers", when=len(system.areas) > 1)
-    if system.operation.transfers == "limited":
+    if system.operation.keeps_to_ties:
         _take_ties(usage, system)
 
 
@@ -99,6 +100,7 @@ def _take_ties(usage: Usage, system: System) -> None:
         take_odds(usage, tie)
         take_series(usage, tie.profile)
         take_series(usage, tie.reverse_profile)
+        usage.take(tie, "reactance_pu", when=system.has_power_flow)
 
 
 def take_odds(usage: Usage, part: Stepwise) -> None:

@@ -71,10 +71,12 @@ def _to_peak(values: Floats, peak_mw: float, load: Load, key: KeyPath) -> Floats
 
 
 def read_loads(system: System) -> Loads:
-    if not system.areas:
+    if system.load.has_source:
         load = read_load(system.load)
         entry = entry_of(load, _KEY, ["sets the calendar"])
-        return Loads(Source(load, _KEY), np.zeros((0, 0)), [load], [entry], list(load.notes))
+        weights = np.array([area.load_weight for area in system.areas])
+        by_area = np.outer(weights / weights.sum(), load.values) if system.areas else np.zeros((0, 0))
+        return Loads(Source(load, _KEY), by_area, [load], [entry], list(load.notes))
     sources = {}
     for row, area in enumerate(system.areas):
         if area.load:

@@ -5,10 +5,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from planner.core.errors import InputError
-from planner.core.model import AdequacyOnly, Megawatts, Model, Name
+from planner.core.model import AdequacyOnly, Megawatts, Model, Name, NonNegative
 from planner.system.load import Load
 from planner.system.outages import Repairable
 from planner.system.series import Profile
+
+_LEAST_REACTANCE = 1e-12
 
 
 class Stepwise(Repairable):
@@ -36,12 +38,16 @@ class Resource(Stepwise):
 
 
 class Area(Model):
-    """A region within which power flows freely."""
+    """A region within which power flows freely, or a bus."""
 
     name: Name
     """The `scope` of its results."""
     load: Load | None = None
     """Its demand."""
+    load_weight: NonNegative = 0
+    """In place of `load`: it has this part of `system.load`, out of the sum of all areas' weights."""
+    position: tuple[float, float] | None = None
+    """`dc-flow`: where it is drawn, to the right and upwards, such as its longitude and latitude."""
 
     @model_validator(mode="after")
     def _check_load(self) -> Self:
@@ -52,6 +58,10 @@ class Area(Model):
         if self.load and self.load.uncertainty:
             raise InputError("belongs in system.load, and moves all areas together", "load", "uncertainty")
         return self
+
+    @property
+    def has_load(self) -> bool:
+        return bool(self.load or self.load_weight)
 
 
 class Interface(Model):
@@ -88,3 +98,12 @@ class Tie(Stepwise, Interface):
     """The share of its limits that is available in each step."""
     reverse_profile: Profile | None = None
     """For the way back, if that differs."""
+    reactance_pu: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
+    """`dc-flow`: its series reactance, on any one base for all ties. Without it, the tie is a controllable link."""
+
+    @model_validator(mode="after")
+    def _check_reactance(self) -> Self:
+        if self.reactance_pu is not None and abs(self.reactance_pu) < _LEAST_REACTANCE:
+            remedy = "give a small one, such as 0.0001, or none for a controllable link"
+            raise InputError(f"the tie '{self.name}' has a reactance of zero; {remedy}", "reactance_pu")
+        return self

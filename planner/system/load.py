@@ -14,7 +14,7 @@ _STEP_WEIGHTS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 
 
 class Load(SeriesFile):
-    """Demand, from one of `shape`, `file` and `values_mw`. Beside `areas` it has none, and scales their sum."""
+    """Demand, from one of `shape`, `file` and `values_mw`. Beside loads of areas it has none, and scales them."""
 
     shape: Literal["rts79", "rts79-365"] | None = None
     """The IEEE RTS load model: 8736 hours from a Monday, or with its first day again as a 365th. It needs `peak_mw`."""

@@ -19,8 +19,8 @@ class Operation(Model):
     """For the paper's policies: the share of the load that wind and PV must supply. Default: what they could."""
     storage_reserve: Share = 0
     """`load-following`: the share of the usable energy that is kept for shortfalls, and refilled from any supply."""
-    transfers: Annotated[Literal["limited", "unlimited", "none"], AdequacyOnly] = "limited"
-    """`adequacy` and `expansion`: areas help one another within their ties, as one node, or not at all."""
+    transfers: Annotated[Literal["limited", "dc-flow", "unlimited", "none"], AdequacyOnly] = "limited"
+    """`adequacy` and `expansion`: areas are joined by pipes, by [power flow](networks.md), as one, or not at all."""
     storage_end: Literal["cyclic", "initial", "free"] = "cyclic"
     """Optimised stores end where they began; or begin at `initial_soc` and end no lower, or anywhere.
 
@@ -36,3 +36,7 @@ class Operation(Model):
         if self.storage_reserve and self.policy != "load-following":
             raise InputError("needs `policy: load-following`", "storage_reserve")
         return self
+
+    @property
+    def keeps_to_ties(self) -> bool:
+        return self.transfers in ("limited", "dc-flow")

@@ -76,12 +76,14 @@ class System(Model):
 
     @model_validator(mode="after")
     def _check_areas(self) -> Self:
-        if self.load.has_source == bool(self.areas):
-            message = (
-                "beside areas it may only scale their loads" if self.areas else "needs one of shape, file and values_mw"
-            )
-            raise InputError(message, "load")
-        if self.areas and not any(area.load for area in self.areas):
+        is_weighted = any(area.load_weight for area in self.areas)
+        if is_weighted and (own := next((area for area in self.areas if area.load), None)):
+            raise InputError("cannot stand beside the load_weight of any area", "areas", own.name, "load")
+        if self.load.has_source and self.areas and not is_weighted:
+            raise InputError("beside areas it may only scale their loads, unless they have a load_weight", "load")
+        if not self.load.has_source and (is_weighted or not self.areas):
+            raise InputError("needs one of shape, file and values_mw", "load")
+        if self.areas and not any(area.has_load for area in self.areas):
             raise InputError("none has a load", "areas")
         names = {area.name for area in self.areas}
         named: list[tuple[str | None, KeyPath]] = [
@@ -104,6 +106,21 @@ class System(Model):
                 "must be `shortfall` beside areas, inflow, demand response or rates by step", "operation", "policy"
             )
         return self
+
+    @model_validator(mode="after")
+    def _check_reach(self) -> Self:
+        reached: set[str | None] = {end for tie in self.ties for end in (tie.start, tie.end)}
+        reached |= {component.area for _, component in self.components()}
+        for area in self.areas if self.has_power_flow else ():
+            if area.has_load and area.name not in reached:
+                raise InputError(
+                    f"the bus '{area.name}' has a load, and no tie or supply reaches it", "areas", area.name
+                )
+        return self
+
+    @property
+    def has_power_flow(self) -> bool:
+        return self.operation.transfers == "dc-flow" and len(self.areas) > 1
 
     def parts(self) -> Iterator[tuple[str, Part]]:
         """All that can fail, each with the key of its table."""

@@ -125,7 +125,9 @@ def test_sun_that_is_stamped_at_the_end_of_its_hour_is_told_of(write, month, lon
     def warnings(**facts):
         system = {"load": {"file": load}, "pv": [{"name": "pv", "capacity_mw": 1, "model": "linear"}]}
         study = {"study": "adequacy", "system": system, "solver": {"method": "analytical"}}
-        return " ".join(planner.run(study | {"weather": {"sites": [{"name": "s", "file": path} | facts]}}).warnings)
+        return " ".join(
+            planner.run(study | {"weather": {"sites": [{"name": "s", "file": path} | facts]}}).info["warnings"]
+        )
 
     assert "late on this clock; if its stamps end their steps, set hour_ending" in warnings()
     assert "on this clock" not in warnings(hour_ending=True)

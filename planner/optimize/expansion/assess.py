@@ -181,15 +181,21 @@ def add_running(
         steps = steps if period.is_random else len(sample.timeline)
     dispatcher = Dispatcher(levers.laid, period.economics, period.worst, levers.probes, levers.probed, steps)
 
-    def cut(measure: Measure, dispatched: Dispatched, weights: Weights) -> Cut:
+    def cuts(measure: Measure, dispatched: Dispatched, weights: Weights) -> tuple[Cut, Cut]:
+        """The one that proves, and the one that guides. They differ only under power flow."""
         value = float(dispatched.amounts.mean(axis=0) @ np.array(weights))
-        return cut_through(measure, value, design, levers.gains(dispatched.probe_gains.mean(axis=0)))
+        convex_gains, gains = (
+            levers.gains(own.mean(axis=0)) for own in (dispatched.convex_gains, dispatched.probe_gains)
+        )
+        proof = cut_through(measure, value - float(dispatched.excess.mean()), design, convex_gains)
+        return proof, cut_through(measure, value, design, gains)
 
     def add_least(measure: Measure, weights: Weights) -> Dispatched:
         dispatched = dispatcher.dispatch(weights, context)
         found.figures[measure] = Figure(dispatched.amounts @ np.array(weights))
-        found.proofs.append(cut(measure, dispatched, weights))
-        found.guides.append(found.proofs[-1])
+        proof, guide = cuts(measure, dispatched, weights)
+        found.proofs.append(proof)
+        found.guides.append(guide)
         return dispatched
 
     if FOSSIL in period.limits:
@@ -201,11 +207,12 @@ def add_running(
         carbon_price, cheapest, used = _within_carbon(dispatcher, cheapest, cleanest, most_kg, context)
 
     weights, allowance = Weights(1, carbon_price), carbon_price * most_kg if carbon_price else 0.0
-    convex, unbought = cut(RUNNING, cheapest, weights).plus(-allowance), min(period.price_beyond_running, 0.0)
+    proof, guide = (cut.plus(-allowance) for cut in cuts(RUNNING, cheapest, weights))
+    unbought = min(period.price_beyond_running, 0.0)
     by_group = cheapest.amounts @ np.array(weights) - allowance + unbought * lost_mwh
     found.figures[RUNNING] = Figure(by_group)
-    found.proofs.append(convex)
-    found.guides.append(convex.plus(found.figures[RUNNING].value - convex.at(design)))
+    found.proofs.append(proof)
+    found.guides.append(guide.plus(found.figures[RUNNING].value - guide.at(design)))
     has_stores = any(store.is_present for store in levers.laid.system.storage) or levers.laid.system.demand_response
     return Costed(used, carbon_price, dispatcher.names, bool(has_stores))
 

@@ -113,7 +113,7 @@ class Period:
 
     def with_implied(self, limits: dict[Measure, float]) -> dict[Measure, float]:
         """Limits on the EENS of all areas that have a load are a limit on their sum too."""
-        of_areas = [limits.get(Measure("eens", area.name), math.inf) for area in self.existing.areas if area.load]
+        of_areas = [limits.get(Measure("eens", area.name), math.inf) for area in self.existing.areas if area.has_load]
         most = min(limits.get(EENS, math.inf), sum(of_areas) if of_areas else math.inf)
         return limits | {EENS: most} if most < math.inf else limits
 

@@ -10,11 +10,17 @@ from planner.core.calendar import Timeline
 from planner.core.compiled import kernel
 from planner.reliability.areas.flow import Graph, build_graph
 from planner.reliability.fleet import Fleet, build_fleet
-from planner.reliability.layout import BLOCK, Equipment, Units, member_maker, take_off_derating, varying_in
+from planner.reliability.layout import BLOCK, NO_SERIES, Equipment, Units, member_maker, take_off_derating, varying_in
+from planner.reliability.power_flow.screen import Levels, by_block
 from planner.reliability.temperature import CERTAIN, Varying
 from planner.scenarios.scenario import Scenario
 from planner.system.areas import Interface
 from planner.system.system import Part, System
+
+APART, PIPES, SCREENED_PIPES, POWER_FLOW, POOLED = range(5)
+"""How areas help one another. Pipes are screened as lines are if some area depends on them in every step."""
+_FEW_AREAS = 4
+"""With no more, the screen saves less time than it takes to compile."""
 
 
 class Ties(NamedTuple):
@@ -27,6 +33,8 @@ class Ties(NamedTuple):
     arc_limit_mw: Floats
     arc_base_mw: Floats
     """What an arc carries without any tie."""
+    susceptance: Floats
+    """By tie: 0 for a controllable link, and made up for a pipe."""
     fleet: Fleet
 
 
@@ -63,6 +71,11 @@ class Areas(NamedTuple):
     plant_area: Ints
     is_probability: Flags
     """For each of the scenario's series."""
+    rule: int
+    added_mw: Floats
+    """By area: constant load that has been taken off `unit_mw`."""
+    nudge_mw: float = 0.0
+    """If it is not 0: how much more of each line is tried, to find what that saves."""
 
 
 class AreaConditions(NamedTuple):
@@ -74,6 +87,9 @@ class AreaConditions(NamedTuple):
     load_mw: Floats
     varying: Varying
     week: Ints
+    steps: Levels
+    blocks: Levels
+    """For the screen, as is the one before."""
 
 
 def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -> Areas:
@@ -114,7 +130,19 @@ def lay_out_areas(system: System, timeline: Timeline, seed: int, all_up: bool) -
         units.by_area(count) @ units.in_service,
         places(system.plants),
         np.array([str(key).endswith("probability") for _, key in rows], bool),
+        _rule(system),
+        np.zeros(count),
     )
+
+
+def _rule(system: System) -> int:
+    if system.has_power_flow:
+        return POWER_FLOW
+    if system.operation.transfers != "limited":
+        return POOLED if system.operation.transfers == "unlimited" else APART
+    supplied = {component.area for _, component in system.components()}
+    depends = len(system.areas) > _FEW_AREAS and any(one.has_load and one.name not in supplied for one in system.areas)
+    return SCREENED_PIPES if depends else PIPES
 
 
 def _limits(values: list[float | None]) -> Floats:
@@ -137,12 +165,16 @@ def _lay_out_ties(system: System, rows: Ints, fleet: Fleet) -> tuple[Graph, Ties
     for number, tie in enumerate(system.ties):
         way = oriented(tie)[1]
         limits[number], rows[number] = (tie.capacity_mw, tie.reverse_limit_mw)[::way], rows[number, ::way].copy()
-    for interface in system.interfaces if transfers == "limited" else ():
+    for interface in system.interfaces if system.operation.keeps_to_ties else ():
         corridor, way = oriented(interface)
         caps[corridor] = np.minimum(caps[corridor], (interface.capacity_mw, interface.reverse_limit_mw)[::way])
     base = np.full(caps.size, np.inf if transfers == "unlimited" else 0.0)
     of_tie = np.array([oriented(tie)[0] for tie in system.ties], np.int64)
-    return build_graph(max(len(index), 1), list(numbers)), Ties(of_tie, limits, rows, caps.ravel(), base, fleet)
+    susceptance = limits.max(axis=1)
+    if system.has_power_flow:
+        susceptance = np.array([1 / tie.reactance_pu if tie.reactance_pu else 0.0 for tie in system.ties])
+    ties = Ties(of_tie, limits, rows, caps.ravel(), base, susceptance, fleet)
+    return build_graph(max(len(index), 1), list(numbers)), ties
 
 
 def lay_out_area_conditions(equipment: Equipment, areas: Areas, scenario: Scenario) -> AreaConditions:
@@ -152,13 +184,19 @@ def lay_out_area_conditions(equipment: Equipment, areas: Areas, scenario: Scenar
         hazards = np.minimum(-np.log1p(-series[areas.is_probability]), CERTAIN)
     series[areas.is_probability] = np.cumsum(hazards, axis=1)
     week, varying = scenario.timeline.week, varying_in(scenario, equipment, series)
-    return AreaConditions(*_margins(equipment, areas, load, output, week, varying), output, load, varying, week)
+    margin, least, supply = _margins(equipment, areas, load, output, week, varying)
+    blocks = by_block(Levels(supply, load)) if is_screened(areas) else Levels(NO_SERIES, NO_SERIES)
+    return AreaConditions(margin, least, output, load, varying, week, Levels(supply, load), blocks)
+
+
+def is_screened(areas: Areas) -> bool:
+    return areas.rule in (SCREENED_PIPES, POWER_FLOW)
 
 
 @kernel
 def _margins(
     equipment: Equipment, areas: Areas, load_mw: Floats, output: Floats, week: Ints, varying: Varying
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     (count, steps), supply = load_mw.shape, areas.unit_mw[:, week]
     for area in range(count):
         take_off_derating(equipment, varying, week, area, supply[area])
@@ -172,4 +210,4 @@ def _margins(
             for area in range(count):
                 margin[level, step, area] = supply[area, step] - multiplier * load_mw[area, step]
                 least[level, step // BLOCK, area] = min(least[level, step // BLOCK, area], margin[level, step, area])
-    return margin, least
+    return margin, least, supply

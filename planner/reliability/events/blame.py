@@ -64,7 +64,7 @@ class Blame:
 
     def ties_out(self, seen: Seen) -> list[Missing]:
         ties = zip(self.replay.system.ties, seen.tie_is_out, strict=True)
-        if self.replay.system.operation.transfers != "limited":
+        if not self.replay.system.operation.keeps_to_ties:
             return []
         found = [
             one for tie, out in ties for one in self._outage(seen, tie.name, "outages of ties", rated_mw(tie) * out)
@@ -163,5 +163,5 @@ class Blame:
 
 
 def _are_islands(system: System) -> bool:
-    transfers = system.operation.transfers
-    return len(system.areas) > 1 and (transfers == "none" or (transfers == "limited" and not system.ties))
+    operation = system.operation
+    return len(system.areas) > 1 and (operation.transfers == "none" or (operation.keeps_to_ties and not system.ties))

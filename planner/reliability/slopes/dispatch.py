@@ -13,6 +13,7 @@ from planner.core.context import Context
 from planner.core.seeds import generator
 from planner.economics.costs import Economics
 from planner.operation.merit_order import grid_cost_per_mwh, merit_order, unit_cost_per_mwh
+from planner.reliability.areas.circuit import circuit_for
 from planner.reliability.slopes.probes import Probe, Prober, Probes, lay_out_probes
 from planner.reliability.slopes.running import Merit, Running, add_running
 from planner.reliability.slopes.sample import GROUPS, Laid, Run
@@ -51,6 +52,9 @@ class Dispatched(NamedTuple):
     amounts: Floats
     """By field of `Rates`."""
     probe_gains: Floats
+    excess: Floats
+    """As in `Running`, and so is the next."""
+    convex_gains: Floats
 
 
 def rates_of(part: AnyPlant, economics: Economics) -> Rates:
@@ -98,9 +102,9 @@ class Dispatcher:
     def dispatch(self, weights: Weights, context: Context) -> Dispatched:
         tasks = np.split(np.arange(GROUPS), _TASKS)
         groups = [group for task in context.map(partial(self._groups, weights), tasks) for group in task]
-        energy_mwh, cost, gains = map(np.array, zip(*groups, strict=True))
+        energy_mwh, cost, gains, excess, convex_gains = map(np.array, zip(*groups, strict=True))
         amounts = np.column_stack([cost.sum(axis=1), energy_mwh @ self._rates[:, 1:]])
-        return Dispatched(energy_mwh, cost, amounts, gains)
+        return Dispatched(energy_mwh, cost, amounts, gains, excess[:, 0], convex_gains)
 
     def _groups(self, weights: Weights, groups: Ints) -> list[tuple[Floats, ...]]:
         found = []
@@ -110,20 +114,20 @@ class Dispatcher:
             found.append(tuple(np.sum(parts, axis=0) for parts in zip(*runs, strict=True)))
         return found
 
-    def _run(self, run: Run, weights: Weights, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+    def _run(self, run: Run, weights: Weights, rng: np.random.Generator) -> tuple[Floats, ...]:
         laid, timeline = self.laid, self.laid.sample.timeline
         share = len(run.paid) / len(timeline) / laid.sample.draws_per_group
         offsets, stride = _picked(len(run.paid), run.passes, math.ceil(self.steps * share), rng)
         # A series shorter than a year stands for a whole one.
         recurs = timeline.years / timeline.cost_years
         merit = self._merit(run, weights, recurs)
-        sums = Running(np.zeros(len(self._rates)), np.zeros(len(self._rates)), np.zeros(len(self.probed)))
-        conditions = laid.conditions(run)
-        add_running(
-            laid.equipment, laid.areas, conditions, self._built, self.probes, merit, run.first, offsets, stride, sums
-        )
+        supplies, probes = len(self._rates), len(self.probed)
+        sums = Running._make(map(np.zeros, (supplies, supplies, probes, 1, probes)))
+        circuit = circuit_for(laid.areas, 1, supplies) if laid.system.has_power_flow else None
+        given = laid.equipment, laid.areas, laid.conditions(run), circuit
+        add_running(*given, self._built, self.probes, merit, run.first, offsets, stride, sums)
         weight = run.weight * run.passes * stride / len(offsets)
-        return weight * recurs * sums.energy, weight * sums.cost, weight * sums.probe_gains
+        return weight * recurs * sums.energy, *(weight * part for part in sums[1:])
 
     def _merit(self, run: Run, weights: Weights, recurs: float) -> Merit:
         system, first = self.laid.system, {name: place for place, name in reversed(list(enumerate(self.names)))}

@@ -11,12 +11,15 @@ import numpy as np
 from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import called, inlined
 from planner.operation.storage import absorb, leak, most_in, most_out, next_in_line, release
-from planner.reliability.areas.balance import State, begin_step
+from planner.reliability.areas.balance import draw, offer, open_step
+from planner.reliability.areas.circuit import Circuit, is_clear, is_clear_block
 from planner.reliability.areas.flow import push
 from planner.reliability.areas.layout import AreaConditions, Areas
-from planner.reliability.draws import Outages
+from planner.reliability.areas.state import State
+from planner.reliability.draws import Outages, clear
 from planner.reliability.layout import BLOCK, Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
+from planner.reliability.power_flow.shedding import shed_least
 
 
 class Scarce(NamedTuple):
@@ -48,6 +51,7 @@ def find_scarce_steps(
     equipment: Equipment,
     areas: Areas,
     conditions: AreaConditions,
+    circuit: Circuit | None,
     level: int,
     outages: Outages,
     state: State,
@@ -55,7 +59,7 @@ def find_scarce_steps(
     scarce: Scarce,
 ) -> int:
     """Returns the number of entries."""
-    stores, responses, lost = equipment.stores, areas.responses, state.need
+    stores, responses, lost = equipment.stores, areas.responses, state.lost
     margin, least_margin = conditions.margin_mw[level], conditions.least_margin_mw[level]
     for store in range(len(state.energy)):
         state.energy[store], scarce.since_full[store] = stores.initial[store], 0
@@ -74,7 +78,7 @@ def find_scarce_steps(
         is_safe = at_rest
         for area in range(len(lost)):
             is_safe &= lost[area] + outages.block_rise_mw[area, block] <= least_margin[block, area]
-        if is_safe:
+        if is_safe or (at_rest and is_clear_block(circuit, block)):
             for area in range(len(lost)):
                 lost[area] += outages.block_change_mw[area, block]
             continue
@@ -88,12 +92,11 @@ def find_scarce_steps(
                 state.spare[area], state.short[area] = max(surplus, 0.0), max(-surplus, 0.0)
                 is_short |= surplus < -TOLERANCE_MW
                 is_tight |= surplus < scarce.appetite_mw[area]
-            if at_rest and not is_short:
+            if at_rest and (not is_short or is_clear(circuit, step)):
                 continue
-            begin_step(areas, conditions.varying.series, state, step)
-            if is_short:
-                push(areas.graph, state.flow, state.spare, state.short)
-            short_mw, spare_mw = _total(state.short), _total(state.spare)
+            open_step(areas, conditions, state, circuit, step, equipment.multipliers[level])
+            spare_mw = _generate(areas, state, circuit, step, is_short)
+            short_mw = total(state.short)
             cause, is_hungry = _cause(equipment, scarce, entries, state.energy)
             if short_mw > TOLERANCE_MW or (is_tight and (is_hungry or debt > 0)):
                 if entries and equipment.day[step] != equipment.day[scarce.step[entries - 1]]:
@@ -105,16 +108,31 @@ def find_scarce_steps(
             debt = min(debt + short_mw, most_debt) if short_mw > TOLERANCE_MW else debt - min(spare_mw, payback_mw)
             if debt <= 0:
                 debt, since_settled = 0.0, entries
-            at_rest = _run_stores(equipment, areas, state, step, scarce, entries) and debt == 0
+            at_rest = _run_stores(equipment, areas, state, circuit, step, scarce, entries) and debt == 0
     return entries
 
 
 @inlined
-def _total(amounts: Floats) -> float:
-    total = 0.0
+def total(amounts: Floats) -> float:
+    found = 0.0
     for amount in amounts:
-        total += amount
-    return total
+        found += amount
+    return found
+
+
+@inlined
+def _generate(areas: Areas, state: State, circuit: Circuit | None, step: int, is_short: bool) -> float:
+    """Cover `short` from generation alone. Returns what is to spare."""
+    if circuit is not None and circuit.has_power_flow:
+        if is_short and not circuit.screen.is_clear[step]:
+            clear(state.offers.power_mw)
+            shed_least(circuit.work, circuit.buses, state.offers, state.short, state.zeros[:0])
+        else:
+            clear(state.short)
+        return total(circuit.buses.supply_mw) - total(circuit.buses.taken_mw)
+    if is_short:
+        push(areas.graph, state.flow, state.spare, state.short)
+    return total(state.spare)
 
 
 @inlined
@@ -132,6 +150,7 @@ def _run_stores(
     equipment: Equipment,
     areas: Areas,
     state: State,
+    circuit: Circuit | None,
     step: int,
     scarce: Scarce,
     entries: int,
@@ -140,12 +159,12 @@ def _run_stores(
     stores, energy = equipment.stores, state.energy
     for store in range(len(energy)):
         state.waiting[store] = not state.store_out[store, step]
-    while len(energy) and _total(state.short) > TOLERANCE_MW:
+    while len(energy) and total(state.short) > TOLERANCE_MW:
         called_on = next_in_line(stores, energy, state.waiting, 1.0)
         if called_on < 0:
             break
         power_mw = min(most_out(stores, energy, called_on), areas.reservoirs.release_mw[called_on])
-        release(stores, energy, called_on, _moved(areas, state, called_on, power_mw, state.zeros, state.short))
+        release(stores, energy, called_on, _delivered(areas, state, circuit, called_on, power_mw))
     for store in range(len(energy)):
         absorb(stores, energy, store, min(state.inflow[store], areas.reservoirs.fill_mw[store]))
     while len(energy):
@@ -153,7 +172,7 @@ def _run_stores(
         if called_on < 0:
             break
         power_mw = min(most_in(stores, energy, called_on), areas.reservoirs.fill_mw[called_on])
-        drawn_mw = _moved(areas, state, called_on, power_mw, state.spare, state.zeros)
+        drawn_mw = draw(areas.graph, state, circuit, areas.reservoirs.area[called_on], power_mw)
         absorb(stores, energy, called_on, power_mw if power_mw - drawn_mw <= TOLERANCE_MW else drawn_mw)
     rests = True
     for store in range(len(energy)):
@@ -167,10 +186,8 @@ def _run_stores(
 
 
 @inlined
-def _moved(areas: Areas, state: State, store: int, power_mw: float, supply: Floats, demand: Floats) -> float:
-    """How much of this power gets from the store or to it. One of `supply` and `demand` is `state.zeros`."""
-    area = areas.reservoirs.area[store]
-    state.zeros[area] = power_mw
-    push(areas.graph, state.flow, supply, demand)
-    left_mw, state.zeros[area] = state.zeros[area], 0.0
-    return float(power_mw - left_mw)
+def _delivered(areas: Areas, state: State, circuit: Circuit | None, store: int, power_mw: float) -> float:
+    """How much of this power a shortfall takes. Under power flow it may take several MW to serve one, so all."""
+    if circuit is not None and circuit.has_power_flow:
+        return power_mw
+    return offer(areas.graph, state, areas.reservoirs.area[store], power_mw)

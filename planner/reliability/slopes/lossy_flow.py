@@ -16,7 +16,7 @@ SOURCE = 0
 """The node that has endless supply. Each real supply is an arc from it."""
 FIXED = -1
 """The lever of an arc whose capacity is no decision."""
-_NODES, _ARCS = 0, 1
+NODES, ARCS = 0, 1
 _ROUNDING = 1e-11
 
 
@@ -57,14 +57,14 @@ def new_network(nodes: int, arcs: int) -> Network:
 
 @inlined
 def reset(network: Network) -> None:
-    network.used[_NODES] = network.used[_ARCS] = 0
+    network.used[NODES] = network.used[ARCS] = 0
     add_node(network, 0.0)
 
 
 @inlined
 def add_node(network: Network, demand: float) -> int:
-    node = network.used[_NODES]
-    network.used[_NODES] += 1
+    node = network.used[NODES]
+    network.used[NODES] += 1
     network.demand[node] = network.unmet[node] = demand
     network.first_arc[node], network.price[node] = -1, 0.0
     return int(node)
@@ -74,8 +74,8 @@ def add_node(network: Network, demand: float) -> int:
 def add_arc(network: Network, tail: int, head: int, capacity: float, gain: float, lever: int, per_lever: float) -> None:
     if capacity <= 0 and lever == FIXED:
         return
-    arc, gain = network.used[_ARCS], max(gain, _ROUNDING)
-    network.used[_ARCS] += 2
+    arc, gain = network.used[ARCS], max(gain, _ROUNDING)
+    network.used[ARCS] += 2
     network.capacity[arc], network.lever[arc], network.per_lever[arc] = capacity, lever, per_lever
     network.head[arc], network.gain[arc], network.room[arc] = head, gain, capacity
     network.head[arc + 1], network.gain[arc + 1], network.room[arc + 1] = tail, 1 / gain, 0.0
@@ -86,7 +86,7 @@ def add_arc(network: Network, tail: int, head: int, capacity: float, gain: float
 @called
 def meet_demand(network: Network) -> None:
     """Leaves the prices of the best flow."""
-    for _ in range(network.used[_ARCS] + 1):
+    for _ in range(network.used[ARCS] + 1):
         _set_prices(network)
         has_sent, supply = False, network.first_arc[SOURCE]
         while supply >= 0:
@@ -104,7 +104,7 @@ def meet_demand(network: Network) -> None:
 @inlined
 def _set_prices(network: Network) -> None:
     """Backwards from the unmet demand, with `line` as a circular queue. No node is left marked."""
-    nodes, waiting, front = network.used[_NODES], 0, 0
+    nodes, waiting, front = network.used[NODES], 0, 0
     for node in range(nodes):
         is_short = network.unmet[node] > 0
         network.price[node], network.is_marked[node] = 1.0 if is_short else 0.0, is_short
@@ -184,9 +184,9 @@ def _less(held: float, taken: float) -> float:
 def least_unmet(network: Network, weight: float, gains: Floats) -> float:
     """The bound that the prices give. What one more of each lever takes off it is added to `gains`, by this weight."""
     total = 0.0
-    for node in range(network.used[_NODES]):
+    for node in range(network.used[NODES]):
         total += network.demand[node] * network.price[node]
-    for arc in range(0, network.used[_ARCS], 2):
+    for arc in range(0, network.used[ARCS], 2):
         paid = network.price[network.head[arc + 1]]
         profit = network.gain[arc] * network.price[network.head[arc]] - paid
         if profit > 1000 * _ROUNDING * paid:

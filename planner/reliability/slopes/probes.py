@@ -9,8 +9,8 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.calendar import EVERY_WEEK
 from planner.core.compiled import called, inlined
-from planner.reliability.areas.balance import State
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.areas.state import State
 from planner.reliability.causes import Strikes, is_struck
 from planner.reliability.draws import first_span, next_span
 from planner.reliability.fleet import Fleet, Member, build_fleet

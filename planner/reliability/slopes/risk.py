@@ -8,12 +8,14 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.context import Context
+from planner.reliability.areas.circuit import circuit_for
 from planner.reliability.areas.layout import AreaConditions
-from planner.reliability.areas.walk import simulate_areas
+from planner.reliability.areas.walk import Parts, simulate_areas
 from planner.reliability.event_log import EventLog
 from planner.reliability.layout import NO_SERIES, Conditions
 from planner.reliability.sequential import CONTROLS, DAYS, ENERGY, STEPS, Tally, simulate_passes
 from planner.reliability.slopes.episodes import Scarce, no_scarce_steps
+from planner.reliability.slopes.flowing import MOST_CELLS, MOST_STEPS
 from planner.reliability.slopes.probes import Probes
 from planner.reliability.slopes.sample import GROUPS, Laid, Run
 from planner.reliability.slopes.shortfall import Shortfalls, add_least_shortfalls
@@ -70,10 +72,11 @@ class RiskMeter:
         return found
 
     def _run(self, run: Run, scarce: Scarce, unrolled: Unrolled) -> Risk:
-        laid, count, steps = self.laid, len(self.laid.areas.unit_mw), len(run.paid)
+        laid, steps = self.laid, len(run.paid)
         sums, conditions = self._no_shortfalls(run), laid.conditions(run)
-        totals, by_step, parts = np.zeros(CONTROLS), np.zeros((2, steps)), np.zeros(4 * count + len(laid.system.ties))
+        totals, by_step, parts = np.zeros(CONTROLS), np.zeros((2, steps)), np.zeros(sum(Parts.sizes(laid.areas)))
         blocks = laid.equipment.segment[steps - 1] + 1
+        circuit = circuit_for(laid.areas, steps, cells=MOST_CELLS, slots=MOST_STEPS)
         at_once = max(_CELLS_AT_ONCE // blocks, 1)
         for first in range(run.first, run.first + run.passes, at_once):
             passes = min(at_once, run.first + run.passes - first)
@@ -82,16 +85,16 @@ class RiskMeter:
             )
             samples = np.arange(first, first + passes)
             if laid.system.needs_flows:
-                simulate_areas(laid.equipment, laid.areas, conditions, samples, tally, parts)
+                simulate_areas(laid.equipment, laid.areas, conditions, np.zeros(0), samples, tally, parts)
             else:
                 simulate_passes(laid.equipment, self._of_one_node(conditions), np.zeros(0), samples, tally)
             totals += tally.passes.sum(axis=0)
             if self.measures and tally.passes[:, STEPS].any():
                 equipment = self.tangent.equipment
                 add_least_shortfalls(
-                    equipment, laid.areas, conditions, self.probes, first, tally, scarce, unrolled, sums
+                    equipment, laid.areas, conditions, circuit, self.probes, first, tally, scarce, unrolled, sums
                 )
-        by_scope = np.vstack([totals[:4], parts[: 4 * count].reshape(count, 4)])
+        by_scope = np.vstack([totals[:4], Parts.of(laid.areas, parts).areas])
         figures = (
             by_scope[:, STEPS],
             by_scope[:, DAYS] / laid.sample.timeline.step_h,

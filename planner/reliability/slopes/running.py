@@ -10,13 +10,17 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import inlined, kernel
-from planner.reliability.areas.balance import State, begin_step, new_state
+from planner.reliability.areas.circuit import Circuit
 from planner.reliability.areas.flow import UNSEEN, push
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.areas.state import State, begin_step, new_state
 from planner.reliability.causes import draw_strikes, no_strikes
 from planner.reliability.draws import draw_flags, draw_level
 from planner.reliability.layout import Equipment
 from planner.reliability.outage_table import TOLERANCE_MW
+from planner.reliability.power_flow.lines import connect
+from planner.reliability.power_flow.redispatch import Redispatch
+from planner.reliability.slopes.priced_flow import LAST_RESORT, dispatch_cheapest
 from planner.reliability.slopes.probes import Probes, draw_available, price_corridors
 
 
@@ -47,6 +51,9 @@ class Running(NamedTuple):
     """By supply, without its charge."""
     probe_gains: Floats
     """What each probe takes off cost and charges together, for each time that it is built."""
+    excess: Floats
+    """One value: what cost and charges are above their convex part. See `_call_by_flow`."""
+    convex_gains: Floats
 
 
 @kernel
@@ -54,6 +61,7 @@ def add_running(
     equipment: Equipment,
     areas: Areas,
     conditions: AreaConditions,
+    circuit: Circuit | None,
     built: Probes,
     probes: Probes,
     merit: Merit,
@@ -69,7 +77,7 @@ def add_running(
     built_mw, probe_mw = np.empty((len(built.place), most)), np.empty((len(probes.place), most))
     cost, rates, order = merit.cost.copy(), np.empty(len(merit.cost)), np.arange(len(merit.cost) - 1)
     place = np.concatenate((built.place, areas.reservoirs.area))
-    supply_mw, prices = np.empty(len(order)), np.empty(count + len(areas.graph.head) // 2)
+    supply_mw, (prices, convex_prices) = np.empty(len(order)), np.zeros((2, count + len(areas.graph.head) // 2))
     for row, offset in enumerate(offsets):
         sample, picked = first_sample + row, np.arange(offset, steps, stride)
         draw_strikes(equipment.causes, equipment.exposures, sample, steps, strikes)
@@ -91,16 +99,59 @@ def add_running(
                 supply_mw[len(built.place) + store] = min(inflow_mw, equipment.stores.discharge_mw[store])
             for area in range(count):
                 state.short[area] = multiplier * conditions.load_mw[area, step]
-            left_mw = _call_on(areas, state, order, rates, place, supply_mw, prices)
+            if circuit is not None and circuit.has_power_flow:
+                connect(circuit.work.lines, conditions.varying.series, state.tie_out, step)
+                left_mw, excess = _call_by_flow(
+                    circuit.work, rates, place, supply_mw, state.short, prices, convex_prices
+                )
+                sums.excess[0] += excess
+            else:
+                left_mw = _call_on(areas, state, order, rates, place, supply_mw, prices)
+                begin_step(areas, conditions.varying.series, state, step)
+                price_corridors(areas, state, prices)
+                convex_prices = prices
             for supply in range(len(rates)):
                 power_mw = supply_mw[supply] if supply < len(order) else left_mw
                 sums.energy[supply] += power_mw
                 sums.cost[supply] += power_mw * merit.worth[step] * cost[supply]
-            begin_step(areas, conditions.varying.series, state, step)
-            price_corridors(areas, state, prices)
             for probe, like in enumerate(merit.like):
-                margin = prices[probes.place[probe]] - (rates[like] if like >= 0 else 0.0)
-                sums.probe_gains[probe] += max(margin, 0.0) * probe_mw[probe, index]
+                rate, where = rates[like] if like >= 0 else 0.0, probes.place[probe]
+                sums.probe_gains[probe] += max(prices[where] - rate, 0.0) * probe_mw[probe, index]
+                sums.convex_gains[probe] += max(convex_prices[where] - rate, 0.0) * probe_mw[probe, index]
+
+
+@inlined
+def _call_by_flow(
+    work: Redispatch, rates: Floats, place: Ints, supply_mw: Floats, load_mw: Floats, prices: Floats, convex: Floats
+) -> tuple[float, float]:
+    """As `_call_on`, and also returns `Running.excess`.
+
+    To bring load past a full line can cost more than the last rate, which load that is left is charged. The cost is
+    convex in the sizes only if such load is left, so bounds rest on a second dispatch that does that.
+    """
+    value, last_rate = work.programme.value, rates[-1]
+    left_mw = dispatch_cheapest(work, rates, place, supply_mw, load_mw, last_rate, convex)
+    for bus in range(len(load_mw)):
+        prices[bus] = convex[bus]
+    excess, is_left = 0.0, left_mw > 100 * work.programme.tolerance[0]
+    if is_left:
+        least = _spent(rates, value, left_mw)
+        highest = max(last_rate, -rates.min(), 1e-9)
+        left_mw = dispatch_cheapest(work, rates, place, supply_mw, load_mw, LAST_RESORT * highest, prices)
+        excess = max(_spent(rates, value, left_mw) - least, 0.0)
+        for bus in range(len(load_mw) if left_mw > 100 * work.programme.tolerance[0] else 0):
+            prices[bus] = convex[bus]
+    for supply in range(len(supply_mw)):
+        supply_mw[supply] = value[supply]
+    return left_mw, excess
+
+
+@inlined
+def _spent(rates: Floats, given_mw: Floats, left_mw: float) -> float:
+    spent = rates[-1] * left_mw
+    for supply in range(len(rates) - 1):
+        spent += rates[supply] * given_mw[supply]
+    return float(spent)
 
 
 @inlined

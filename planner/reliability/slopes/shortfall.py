@@ -6,13 +6,15 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats
 from planner.core.compiled import inlined, kernel
-from planner.reliability.areas.balance import State, begin_step, new_state
+from planner.reliability.areas.circuit import Circuit, screen_steps
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.areas.state import State, begin_step, new_state
 from planner.reliability.areas.walk import draw_pass
 from planner.reliability.draws import no_outages
 from planner.reliability.layout import Equipment
 from planner.reliability.sequential import STEPS, Tally
 from planner.reliability.slopes.episodes import Scarce, find_scarce_steps
+from planner.reliability.slopes.flowing import TOO_LARGE, least_unmet_by_flow
 from planner.reliability.slopes.lossy_flow import least_unmet, meet_demand
 from planner.reliability.slopes.probes import Probes, draw_available, price_corridors
 from planner.reliability.slopes.unrolled import MOST_ENTRIES, Unrolled, unroll
@@ -37,6 +39,7 @@ def add_least_shortfalls(
     equipment: Equipment,
     areas: Areas,
     conditions: AreaConditions,
+    circuit: Circuit | None,
     probes: Probes,
     first_sample: int,
     simulated: Tally,
@@ -53,7 +56,9 @@ def add_least_shortfalls(
     available_mw = np.empty((len(probes.place), steps))
     for turn, row in enumerate(rows):
         sample, level = samples[turn], draw_pass(equipment, areas, conditions, samples, turn, outages, state)
-        entries = find_scarce_steps(equipment, areas, conditions, level, outages, state, simulated.annual[row], scarce)
+        multiplier, shed_by_block = equipment.multipliers[level], simulated.annual[row]
+        screen_steps(circuit, areas, conditions, outages, state, multiplier)
+        entries = find_scarce_steps(equipment, areas, conditions, circuit, level, outages, state, shed_by_block, scarce)
         for measure, counts in enumerate(sums.counts):
             # Episodes are found from the last to the first, so the list of priced steps is filled from its end.
             end, first = entries, steps
@@ -61,9 +66,15 @@ def add_least_shortfalls(
                 begin, end = _last_episode(scarce, end)
                 if begin < end:
                     unroll(equipment, areas, conditions, level, state, scarce, begin, end, counts, unrolled)
-                    meet_demand(unrolled.network)
                     worth = min(sums.worth[measure, scarce.step[begin]], sums.worth[measure, scarce.step[end - 1]])
-                    sums.least[measure] += worth * least_unmet(unrolled.network, worth, sums.store_gains[measure])
+                    unmet, gains = TOO_LARGE, sums.store_gains[measure]
+                    if circuit is not None and circuit.has_power_flow:
+                        given = conditions.varying.series, state.tie_out, conditions.load_mw, multiplier, scarce
+                        unmet = least_unmet_by_flow(circuit, *given, (begin, end), counts, unrolled, worth, gains)
+                    if unmet == TOO_LARGE:
+                        meet_demand(unrolled.network)
+                        unmet = least_unmet(unrolled.network, worth, gains)
+                    sums.least[measure] += worth * unmet
                     for entry in range(end - 1, begin - 1, -1):
                         step = priced_steps[first - 1] = scarce.step[entry]
                         first -= _take_prices(areas, conditions, state, unrolled, entry, step, worth, prices[first - 1])

@@ -10,11 +10,11 @@ import numpy as np
 
 from planner.core.arrays import Flags, Ints
 from planner.core.compiled import called, inlined
-from planner.reliability.areas.balance import State, begin_step
 from planner.reliability.areas.layout import AreaConditions, Areas
+from planner.reliability.areas.state import State, begin_step
 from planner.reliability.layout import Equipment
 from planner.reliability.slopes.episodes import Scarce
-from planner.reliability.slopes.lossy_flow import FIXED, SOURCE, Network, add_arc, add_node, new_network, reset
+from planner.reliability.slopes.lossy_flow import FIXED, NODES, SOURCE, Network, add_arc, add_node, new_network, reset
 
 MOST_ENTRIES = 2000
 """A longer episode is cut into pieces, each of which begins with full stores."""
@@ -58,7 +58,7 @@ def unroll(
     reset(network)
     for entry in range(begin, end):
         step, before = scarce.step[entry], scarce.step[entry - 1] if entry else -1
-        first = unrolled.first_area[entry] = network.used[0]
+        first = unrolled.first_area[entry] = network.used[NODES]
         for area, is_counted in enumerate(counts):
             dropped_mw = 0.0 if is_counted else equipment.multipliers[level] * conditions.load_mw[area, step]
             surplus_mw = scarce.surplus_mw[entry, area] + dropped_mw

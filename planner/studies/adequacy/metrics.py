@@ -17,6 +17,10 @@ METRICS = {
     "cvar": Metric("MWh/yr", "Mean energy not served in the worst years, beyond `solver.cvar_level`"),
     "shortfall_probability": Metric("1", "Share of years with any shortfall"),
     "eses": Metric("MWh/yr", "Sum over hours of the stored energy that could be released within an hour"),
+    "network_lole": Metric("h/yr", "`dc-flow`: `lole`, less what it would be as one node with the same outages"),
+    "network_eens": Metric("MWh/yr", "The same for `eens`"),
+    "rating_value": Metric("MWh/yr/MW", "`dc-flow`: what a higher rating of this tie alone takes off `eens`"),
+    "corridor_value": Metric("MWh/yr/MW", "The same if all ties between its two buses are raised in proportion"),
     "elcc": Metric("MW", "Constant load that the resources let the system carry in addition, at the same risk"),
     "efc": Metric("MW", "Capacity that never fails and would lower the risk as much as the resources do"),
     "marginal_credit": Metric(

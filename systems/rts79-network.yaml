@@ -1,0 +1,84 @@
+# IEEE Reliability Test System (1979) with its network: 24 buses, 38 branches and 32 units
+# Sources: IEEE Trans. Power Apparatus and Systems PAS-98(6), 1979, as the IEEE PES Power Grid Library transcribes it.
+# Reactances are on 100 MVA, and ratings are the continuous ones. A bus's weight is its peak load in MW.
+load: {shape: rts79, peak_mw: 2850}
+operation: {transfers: dc-flow}
+areas:
+  - {name: bus 1, load_weight: 108}
+  - {name: bus 2, load_weight: 97}
+  - {name: bus 3, load_weight: 180}
+  - {name: bus 4, load_weight: 74}
+  - {name: bus 5, load_weight: 71}
+  - {name: bus 6, load_weight: 136}
+  - {name: bus 7, load_weight: 125}
+  - {name: bus 8, load_weight: 171}
+  - {name: bus 9, load_weight: 175}
+  - {name: bus 10, load_weight: 195}
+  - {name: bus 11}
+  - {name: bus 12}
+  - {name: bus 13, load_weight: 265}
+  - {name: bus 14, load_weight: 194}
+  - {name: bus 15, load_weight: 317}
+  - {name: bus 16, load_weight: 100}
+  - {name: bus 17}
+  - {name: bus 18, load_weight: 333}
+  - {name: bus 19, load_weight: 181}
+  - {name: bus 20, load_weight: 128}
+  - {name: bus 21}
+  - {name: bus 22}
+  - {name: bus 23}
+  - {name: bus 24}
+units:
+  - {name: U20 at 1, area: bus 1, count: 2, capacity_mw: 20, mttf_h: 450, mttr_h: 50}
+  - {name: U76 at 1, area: bus 1, count: 2, capacity_mw: 76, mttf_h: 1960, mttr_h: 40}
+  - {name: U20 at 2, area: bus 2, count: 2, capacity_mw: 20, mttf_h: 450, mttr_h: 50}
+  - {name: U76 at 2, area: bus 2, count: 2, capacity_mw: 76, mttf_h: 1960, mttr_h: 40}
+  - {name: U100 at 7, area: bus 7, count: 3, capacity_mw: 100, mttf_h: 1200, mttr_h: 50}
+  - {name: U197 at 13, area: bus 13, count: 3, capacity_mw: 197, mttf_h: 950, mttr_h: 50}
+  - {name: U12 at 15, area: bus 15, count: 5, capacity_mw: 12, mttf_h: 2940, mttr_h: 60}
+  - {name: U155 at 15, area: bus 15, count: 1, capacity_mw: 155, mttf_h: 960, mttr_h: 40}
+  - {name: U155 at 16, area: bus 16, count: 1, capacity_mw: 155, mttf_h: 960, mttr_h: 40}
+  - {name: U400 at 18, area: bus 18, count: 1, capacity_mw: 400, mttf_h: 1100, mttr_h: 150}
+  - {name: U400 at 21, area: bus 21, count: 1, capacity_mw: 400, mttf_h: 1100, mttr_h: 150}
+  - {name: U50 at 22, area: bus 22, count: 6, capacity_mw: 50, mttf_h: 1980, mttr_h: 20}
+  - {name: U155 at 23, area: bus 23, count: 2, capacity_mw: 155, mttf_h: 960, mttr_h: 40}
+  - {name: U350 at 23, area: bus 23, count: 1, capacity_mw: 350, mttf_h: 1150, mttr_h: 100}
+ties:
+  - {name: L1, from: bus 1, to: bus 2, reactance_pu: 0.0139, capacity_mw: 175, failures_per_year: 0.24, mttr_h: 16}
+  - {name: L2, from: bus 1, to: bus 3, reactance_pu: 0.2112, capacity_mw: 175, failures_per_year: 0.51, mttr_h: 10}
+  - {name: L3, from: bus 1, to: bus 5, reactance_pu: 0.0845, capacity_mw: 175, failures_per_year: 0.33, mttr_h: 10}
+  - {name: L4, from: bus 2, to: bus 4, reactance_pu: 0.1267, capacity_mw: 175, failures_per_year: 0.39, mttr_h: 10}
+  - {name: L5, from: bus 2, to: bus 6, reactance_pu: 0.1920, capacity_mw: 175, failures_per_year: 0.48, mttr_h: 10}
+  - {name: L6, from: bus 3, to: bus 9, reactance_pu: 0.1190, capacity_mw: 175, failures_per_year: 0.38, mttr_h: 10}
+  - {name: L7, from: bus 3, to: bus 24, reactance_pu: 0.0839, capacity_mw: 400, failures_per_year: 0.02, mttr_h: 768}
+  - {name: L8, from: bus 4, to: bus 9, reactance_pu: 0.1037, capacity_mw: 175, failures_per_year: 0.36, mttr_h: 10}
+  - {name: L9, from: bus 5, to: bus 10, reactance_pu: 0.0883, capacity_mw: 175, failures_per_year: 0.34, mttr_h: 10}
+  - {name: L10, from: bus 6, to: bus 10, reactance_pu: 0.0605, capacity_mw: 175, failures_per_year: 0.33, mttr_h: 35}
+  - {name: L11, from: bus 7, to: bus 8, reactance_pu: 0.0614, capacity_mw: 175, failures_per_year: 0.3, mttr_h: 10}
+  - {name: L12, from: bus 8, to: bus 9, reactance_pu: 0.1651, capacity_mw: 175, failures_per_year: 0.44, mttr_h: 10}
+  - {name: L13, from: bus 8, to: bus 10, reactance_pu: 0.1651, capacity_mw: 175, failures_per_year: 0.44, mttr_h: 10}
+  - {name: L14, from: bus 9, to: bus 11, reactance_pu: 0.0839, capacity_mw: 400, failures_per_year: 0.02, mttr_h: 768}
+  - {name: L15, from: bus 9, to: bus 12, reactance_pu: 0.0839, capacity_mw: 400, failures_per_year: 0.02, mttr_h: 768}
+  - {name: L16, from: bus 10, to: bus 11, reactance_pu: 0.0839, capacity_mw: 400, failures_per_year: 0.02, mttr_h: 768}
+  - {name: L17, from: bus 10, to: bus 12, reactance_pu: 0.0839, capacity_mw: 400, failures_per_year: 0.02, mttr_h: 768}
+  - {name: L18, from: bus 11, to: bus 13, reactance_pu: 0.0476, capacity_mw: 500, failures_per_year: 0.4, mttr_h: 11}
+  - {name: L19, from: bus 11, to: bus 14, reactance_pu: 0.0418, capacity_mw: 500, failures_per_year: 0.39, mttr_h: 11}
+  - {name: L20, from: bus 12, to: bus 13, reactance_pu: 0.0476, capacity_mw: 500, failures_per_year: 0.4, mttr_h: 11}
+  - {name: L21, from: bus 12, to: bus 23, reactance_pu: 0.0966, capacity_mw: 500, failures_per_year: 0.52, mttr_h: 11}
+  - {name: L22, from: bus 13, to: bus 23, reactance_pu: 0.0865, capacity_mw: 500, failures_per_year: 0.49, mttr_h: 11}
+  - {name: L23, from: bus 14, to: bus 16, reactance_pu: 0.0389, capacity_mw: 500, failures_per_year: 0.38, mttr_h: 11}
+  - {name: L24, from: bus 15, to: bus 16, reactance_pu: 0.0173, capacity_mw: 500, failures_per_year: 0.33, mttr_h: 11}
+  - {name: L25, from: bus 15, to: bus 21, reactance_pu: 0.0490, capacity_mw: 500, failures_per_year: 0.41, mttr_h: 11}
+  - {name: L26, from: bus 15, to: bus 21, reactance_pu: 0.0490, capacity_mw: 500, failures_per_year: 0.41, mttr_h: 11}
+  - {name: L27, from: bus 15, to: bus 24, reactance_pu: 0.0519, capacity_mw: 500, failures_per_year: 0.41, mttr_h: 11}
+  - {name: L28, from: bus 16, to: bus 17, reactance_pu: 0.0259, capacity_mw: 500, failures_per_year: 0.35, mttr_h: 11}
+  - {name: L29, from: bus 16, to: bus 19, reactance_pu: 0.0231, capacity_mw: 500, failures_per_year: 0.34, mttr_h: 11}
+  - {name: L30, from: bus 17, to: bus 18, reactance_pu: 0.0144, capacity_mw: 500, failures_per_year: 0.32, mttr_h: 11}
+  - {name: L31, from: bus 17, to: bus 22, reactance_pu: 0.1053, capacity_mw: 500, failures_per_year: 0.54, mttr_h: 11}
+  - {name: L32, from: bus 18, to: bus 21, reactance_pu: 0.0259, capacity_mw: 500, failures_per_year: 0.35, mttr_h: 11}
+  - {name: L33, from: bus 18, to: bus 21, reactance_pu: 0.0259, capacity_mw: 500, failures_per_year: 0.35, mttr_h: 11}
+  - {name: L34, from: bus 19, to: bus 20, reactance_pu: 0.0396, capacity_mw: 500, failures_per_year: 0.38, mttr_h: 11}
+  - {name: L35, from: bus 19, to: bus 20, reactance_pu: 0.0396, capacity_mw: 500, failures_per_year: 0.38, mttr_h: 11}
+  - {name: L36, from: bus 20, to: bus 23, reactance_pu: 0.0216, capacity_mw: 500, failures_per_year: 0.34, mttr_h: 11}
+  - {name: L37, from: bus 20, to: bus 23, reactance_pu: 0.0216, capacity_mw: 500, failures_per_year: 0.34, mttr_h: 11}
+  - {name: L38, from: bus 21, to: bus 22, reactance_pu: 0.0678, capacity_mw: 500, failures_per_year: 0.45, mttr_h: 11}
