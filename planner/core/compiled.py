@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -47,7 +48,8 @@ def kernel(function: Function) -> Function:
 def _cached(function: Callable[..., Any]) -> Any:
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     # A read-only install with no home folder has nowhere to cache, and compiles on each run.
-    with suppress(RuntimeError):
+    # With NUMBA_DISABLE_JIT, which helps to debug, there is nothing to cache.
+    with suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
     return compiled
 
@@ -124,3 +126,8 @@ only_row: Callable[[Any], Any] = intrinsic(_only_row)
 
 An array of integers is taken for an order of the rows, and so holds 0. The copy must not outlive the kernel.
 """
+
+
+def constant(number: int) -> int:
+    """For a number that is passed to helpers. numba would compile them anew for each plain one."""
+    return cast(int, np.int64(number))

@@ -7,7 +7,7 @@ ten calls deep is then compiled ten times. This reaches into numba, so it is use
 from typing import Any
 
 from llvmlite import binding
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import CPUCodegen, JITCodeLibrary
 from numba.core.compiler import Compiler
 
 _REPLACED = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function", "codegen")
@@ -67,4 +67,6 @@ class _Deferring(Compiler):  # type: ignore[misc]
 def deferring() -> dict[str, Any]:
     """The options for `numba.njit`."""
     is_as_expected = all(hasattr(JITCodeLibrary, name) for name in (*_REPLACED, *_NEEDED))
+    is_as_expected &= hasattr(CPUCodegen, "_pass_builder")
+    is_as_expected &= all(hasattr(getattr(binding, "ModulePassManager", None), name) for name in _TIDYING)
     return {"pipeline_class": _Deferring} if is_as_expected else {}

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
@@ -57,14 +57,24 @@ lower_getattr_generic(_Reference)(_get_field)
 
 
 def _by_reference(_typing: Any, kind: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        if not isinstance(kind, types.BaseNamedTuple):
-            return arguments[0]
-        slot = cgutils.alloca_once_value(builder, arguments[0])
-        # The pointer passes through an empty instruction, so that no read is moved before the tuple is written.
-        return builder.asm(ir.FunctionType(slot.type, [slot.type]), "", "=r,0,~{memory}", [slot], side_effect=True)
+    is_several = isinstance(kind, types.BaseAnonymousTuple)
+    seen = types.Tuple([_seen(one) for one in kind]) if is_several else _seen(kind)
 
-    return _seen(kind)(kind), emit
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        if not is_several:
+            return _refer(builder, kind, arguments[0])
+        values = cgutils.unpack_tuple(builder, arguments[0])
+        return context.make_tuple(builder, seen, [_refer(builder, *one) for one in zip(kind, values, strict=True)])
+
+    return seen(kind), emit
+
+
+def _refer(builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.NoneType):
+        return value
+    slot = cgutils.alloca_once_value(builder, value)
+    # The pointer passes through an empty instruction, so that no read is moved before the tuple is written.
+    return builder.asm(ir.FunctionType(slot.type, [slot.type]), "", "=r,0,~{memory}", [slot], side_effect=True)
 
 
 def _keep_alive(_typing: Any, kind: Any) -> Any:
@@ -75,10 +85,10 @@ class _Same(Protocol):
     def __call__(self, held: Held, /) -> Held: ...
 
 
-by_reference: _Same = intrinsic(_by_reference)
-"""In a kernel, outside its loops. None stays None.
+by_reference: _Same = (lambda held: held) if config.DISABLE_JIT else intrinsic(_by_reference)
+"""In a kernel, outside its loops: of a named tuple, or of each in a plain tuple. None stays None.
 
 A reference does not keep its arrays from being freed, so those that the kernel made itself need `keep_alive`.
 """
-keep_alive: Callable[[Any], None] = intrinsic(_keep_alive)
+keep_alive: Callable[[Any], object] = id if config.DISABLE_JIT else intrinsic(_keep_alive)
 """In a kernel: what it is given lasts until here."""

@@ -30,7 +30,7 @@ _PASSES_IN_A_TASK = 500
 
 
 def resources_of(system: System) -> list[Part]:
-    """Those that have a size. A tie counts only where its limit does."""
+    """Those that have a size. A tie counts only as a pipe; under power flow it has its `rating_value`."""
     has_limits = system.operation.transfers == "limited"
     parts = (part for _, part in system.parts() if getattr(part, "is_present", True) and rated_mw(part))
     return [part for part in parts if has_limits or not isinstance(part, Tie)]

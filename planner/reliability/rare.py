@@ -14,6 +14,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.context import Context
+from planner.reliability.areas.layout import is_screened
 from planner.reliability.fleet import Fleet, with_twin
 from planner.reliability.sampler import Chunk, Sampler
 from planner.scenarios.scenario import Scenario
@@ -27,6 +28,7 @@ _MOST_DUE_IN_A_STEP, _MOST_SHARE_OF_TIME = 100, 0.01
 _FORCED_UP_TO_DOWN = 9
 _BATCH = 8
 _BATCHES, _FEWEST_BATCHES, _MOST_BATCHES_IN_ALL = 32, 4, 2000
+_MOST_BATCHES_IN_A_NETWORK = 300
 _ALLOWED_EVENTS = 3
 """A sample in which none came up is that many short at worst, at 95 % confidence."""
 
@@ -78,13 +80,13 @@ class RareOutages:
         kinds = sorted(kind for kind, count in members.items() if kind.is_rare(steps, count * stretches * passes))
         if not kinds:
             return cls(np.zeros(0), np.zeros((0, 0, 0)), np.zeros(0))
-        plain = replace(sampler, passes_per_draw=_BATCH)
+        batches, size = _batches(sampler, len(kinds))
+        plain = replace(sampler, passes_per_draw=size)
         others = [_forcing(plain, kind) for kind in kinds]
-        batches = min(max(_MOST_BATCHES_IN_ALL // len(kinds), _FEWEST_BATCHES), _BATCHES)
-        chunks = [Chunk(0, number * _BATCH, _BATCH) for number in range(batches)]
+        chunks = [Chunk(0, number * size, size) for number in range(batches)]
         totals = np.stack(list(context.map(partial(plain.totals_beside, others), chunks)), axis=1)
         due = np.array([members[kind] * kind.in_a_stretch(steps) for kind in kinds]) * stretches
-        forced = np.array([kind.forced(steps).in_a_stretch(steps) for kind in kinds]) * stretches * _BATCH
+        forced = np.array([kind.forced(steps).in_a_stretch(steps) for kind in kinds]) * stretches * size
         return cls(due, totals[1:] - totals[0], forced)
 
     def error(self, weights: Floats, passes: int) -> float:
@@ -100,6 +102,14 @@ class RareOutages:
         one_event = variance / np.maximum(total, 1e-300)
         missed = np.minimum(np.minimum(total, np.sqrt(variance)), np.sqrt(_ALLOWED_EVENTS) * one_event)
         return float(missed.max()) / passes
+
+
+def _batches(sampler: Sampler, kinds: int) -> tuple[int, int]:
+    """How many there are for each kind, and their passes. In a network each line is a kind, and a pass is slow."""
+    is_network = sampler.areas is not None and is_screened(sampler.areas)
+    in_all = _MOST_BATCHES_IN_A_NETWORK if is_network else _MOST_BATCHES_IN_ALL
+    batches = min(max(in_all // kinds, _FEWEST_BATCHES), _BATCHES)
+    return batches, min(max(_BATCH * in_all // (kinds * batches), 1), _BATCH) if is_network else _BATCH
 
 
 def _fleets(sampler: Sampler) -> dict[str, Fleet]:

@@ -87,6 +87,7 @@ def take_flows(usage: Usage, system: System) -> None:
         if area.load:
             take_load(usage, area.load)
         usage.take(area, "load_weight")
+    usage.take(system, "by_bus", when=system.areas)
     usage.take(system.operation, "transfers", when=len(system.areas) > 1)
     if system.operation.keeps_to_ties:
         _take_ties(usage, system)

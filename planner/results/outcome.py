@@ -108,6 +108,7 @@ _SUFFIXES = {
     "d/yr": "_d_per_year",
     "ppm": "_ppm",
     "MWh/yr": "_mwh_per_year",
+    "MWh/yr/MW": "_mwh_per_year_per_mw",
     "MW": "_mw",
     "MWh": "_mwh",
     "h": "_h",

@@ -12,6 +12,7 @@ from planner.scenarios.scenario import Fixed, Scenarios
 from planner.scenarios.sites import SiteWeather, Weather
 from planner.scenarios.synthetic import Synthetic, synthetic
 from planner.scenarios.years import RecordedYear, recorded_years
+from planner.system.connections import connection_notes
 from planner.system.system import System
 
 
@@ -36,6 +37,7 @@ def build_scenarios(
     given, by_name = Given.read(system, priced, followed), read_sites(system.plants, weather, followed.values())
     sites, notes = list(by_name.values()), given.loads.notes + site_notes(system.plants, weather, by_name) + given.notes
     notes += [] if for_risk else constant_rate_notes(system.units)
+    notes += connection_notes(system)
     scenarios: Scenarios
     if weather.model == "synthetic" and sites:
         scenarios = synthetic(given, weather, sites, notes)

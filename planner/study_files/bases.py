@@ -6,8 +6,10 @@ from typing import Any
 from planner.core.errors import InputError, suggest
 from planner.core.model import Model, canonical, shapes
 from planner.core.origins import folder_of, origin_of
+from planner.readers.pypsa import is_pypsa_folder
 from planner.study_files import shipped
 from planner.study_files.document import Tree, read_document
+from planner.study_files.imports.networks import with_outage_types
 from planner.study_files.imports.urdb import inline_rate
 from planner.study_files.merge import merge, row_name
 from planner.study_files.tables import inline_tables
@@ -19,14 +21,19 @@ def resolve_bases(study: Tree, block: type[Model]) -> Tree:
     resolved = dict(study)
     for key in _SHELVES.keys() & study.keys() & shapes(block).keys():
         resolved[key] = _resolve(study[key], key, shapes(block)[key].block, ())
+    if isinstance(resolved.get("system"), dict):
+        resolved["system"] = with_outage_types(resolved["system"])
     system = resolved.get("system")
     if isinstance(system, dict) and isinstance(grid := system.get("grid"), dict) and "tariff" in grid:
         resolved["system"] = system | {"grid": grid | {"tariff": inline_rate(grid["tariff"])}}
     return resolved
 
 
-def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, ...]) -> Any:
-    """The node laid over its base, less the rows that it removes. `chain` holds the files that led here."""
+def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, ...], above: Tree | None = None) -> Any:
+    """The node laid over its base, less the rows that it removes.
+
+    `chain` holds the files that led here, and `above` what they say of how to read a base.
+    """
     if isinstance(node, str | Path):
         node = {"base": node}
     if not isinstance(node, dict):
@@ -34,7 +41,8 @@ def _resolve(node: Any, key: str, block: type[Model] | None, chain: tuple[Path, 
     tree = {name: value for name, value in inline_tables(node, block).items() if name not in ("base", "remove")}
     if node.get("base") is not None:
         path = _find_base(node["base"], key, chain)
-        below = _resolve(_read(path, key), key, block, (*chain, path))
+        above = _way_to_read(tree) | (above or {})
+        below = _resolve(_read(path, key, above), key, block, (*chain, path), above)
         tree = merge(below, tree, block)
         _check_patches(tree, below, block, key)
     return _without(tree, node.get("remove") or [], block, key)
@@ -53,11 +61,29 @@ def _find_base(base: Any, key: str, chain: tuple[Path, ...]) -> Path:
     return path
 
 
-def _read(path: Path, key: str) -> Tree:
+def _way_to_read(tree: Tree) -> Tree:
+    operation = tree.get("operation")
+    given = {
+        "by_bus": tree.get("by_bus"),
+        "transfers": operation.get("transfers") if isinstance(operation, dict) else None,
+    }
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _read(path: Path, key: str, way: Tree) -> Tree:
+    if key == "system" and (path.suffix.lower() == ".nc" or is_pypsa_folder(path)):
+        from planner.study_files.imports.pypsa import read_pypsa
+
+        return read_pypsa(path)
     if key == "system" and path.is_dir():
         from planner.study_files.imports.gmlc import read_gmlc
 
-        return read_gmlc(path)
+        by_bus = str(way.get("by_bus", way.get("transfers") == "dc-flow")).lower() in ("true", "yes", "on", "1")
+        return read_gmlc(path, by_bus)
+    if key == "system" and path.suffix.lower() in (".m", ".mat"):
+        from planner.study_files.imports.matpower import read_matpower
+
+        return read_matpower(path)
     if key == "system" and path.suffix.lower() == ".pras":
         from planner.study_files.imports.pras import read_pras
 

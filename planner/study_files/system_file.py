@@ -14,7 +14,7 @@ def system_file(system: System, title: str) -> bytes:
     system = system.model_copy(update=present | {"ties": ties})
     members = {name for cause in system.common_outages for name in cause.members}
     system = system.with_members(dict.fromkeys(members - {part.name for _, part in system.parts()}, ()))
-    tree = system.model_dump(mode="json", exclude_defaults=True)
+    tree = system.model_dump(mode="json", exclude_defaults=True, exclude={"by_bus", "outage_types"})
     for plant, row in zip(present["pv"], tree.get("pv", ()), strict=True):
         if plant.model == "pvwatts":
             row["losses"] = plant.losses  # since this model has another default

@@ -138,6 +138,13 @@ class Part(Repairable):
     """For the reader."""
 
 
+class OutageType(Repairable):
+    """The outage data of all rows of one type that have none of their own."""
+
+    name: Name
+    """The type, as the other program has it."""
+
+
 class CommonOutage(Repairable):
     """A cause that takes several components out at once. Their own outages go on beside it."""
 

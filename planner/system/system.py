@@ -14,7 +14,7 @@ from planner.system.grid import GridTie
 from planner.system.load import Load
 from planner.system.network import Network
 from planner.system.operation import Operation
-from planner.system.outages import CommonOutage
+from planner.system.outages import CommonOutage, OutageType
 from planner.system.plants import PvPlant, WindPlant
 from planner.system.series import Inflow, Profile
 from planner.system.storage import Storage
@@ -31,7 +31,11 @@ class System(Model):
     """A power system. In place of this block, a study may give a shipped name or a path."""
 
     base: str | None = None
-    """A shipped system, a YAML or PRAS file, or an RTS-GMLC folder. The other keys are merged onto it."""
+    """A shipped system, a YAML, PRAS or MATPOWER file, a PyPSA network or RTS-GMLC. Other keys are merged onto it."""
+    by_bus: Annotated[bool | None, AdequacyOnly] = None
+    """Whether the buses of RTS-GMLC are the areas, in place of its three. Default: under `dc-flow`."""
+    outage_types: Annotated[Table[OutageType], AdequacyOnly] = ()
+    """Outage data for the rows of a MATPOWER or PyPSA `base`, [by their type](networks.md#outage-data)."""
     remove: OneOrMore[Name] = ()
     """Names of components to drop."""
     load: Load = Field(default_factory=Load)

@@ -178,8 +178,21 @@ def areas(dice):
     return {"study": "adequacy", "system": found, "solver": {"years": 3000}}
 
 
-def expansion(dice):
-    study = dice.one_of(simulation, areas)(dice)
+def network(dice):
+    study = areas(dice)
+    found = study["system"]
+    found["operation"] = found.get("operation", {}) | {"transfers": "dc-flow"}
+    found["ties"] = [
+        {"name": f"{start}-{end}", "from": start, "to": end, "capacity_mw": dice.between(0.2, 2)}
+        | dice.sometimes({"reactance_pu": dice.between(0.05, 0.3)}, 0.85)
+        | outages(dice)
+        for start, end in (("north", "east"), ("south", "east"), ("north", "south"))
+    ]
+    return study | {"solver": {"years": 1000}}
+
+
+def expansion(dice, systems=(simulation, areas)):
+    study = dice.one_of(*systems)(dice)
     names = [area["name"] for area in study["system"].get("areas", ())]
 
     def placed(row):
@@ -195,7 +208,7 @@ def expansion(dice):
     candidates = {"units": dice.rows(new_units, "new", 1, 2), "wind": dice.rows(new_plant, "turbine", 0, 1)}
     candidates["storage"] = dice.rows(lambda dice: placed(_battery(dice)), "battery", 0, 1, 2)
     candidates["retire"] = [row["name"] for row in study["system"]["units"][: dice.one_of(0, 1)]]
-    if names:
+    if names and network not in systems:
         size = dice.one_of({"max_mw": 3}, {"capacity_mw": 0.5, "max_count": 3})
         candidates["ties"] = [{"name": "line", "from": "north", "to": "south"} | size | prices(dice) | outages(dice)]
     study |= {"study": "expansion", "candidates": candidates, "objectives": {"reliability": {"eens_mwh": 0.1 * STEPS}}}

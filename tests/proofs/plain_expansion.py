@@ -91,13 +91,22 @@ def balances(model, system, fleet, is_up):
     loads, generators = loads_of(system), []
     net = {(area, step): [-power] for area, load in loads.items() for step, power in enumerate(load)}
     steps = range(len(net) // len(loads))
+    angles = defaultdict(lambda: model.variable(least=-np.inf))
     for table, row, sizes in fleet:
         shares = row.get("profile", {}).get("values", np.ones(len(steps)))
         most = [
             add(*(times(size, shares[t] * is_up(row["name"], copy)[t]) for copy, size in enumerate(sizes)))
             for t in steps
         ]
-        if table == "ties":
+        if table == "ties" and row.get("reactance_pu"):
+            for step in (step for step in steps if is_up(row["name"], 0)[step]):
+                flow = times(
+                    add(angles[row["from"], step], times(angles[row["to"], step], -1)), 1 / row["reactance_pu"]
+                )
+                for end, inward in ((row["from"], times(flow, -1)), (row["to"], flow)):
+                    model.at_most(inward, most[step])
+                    net[end, step].append(inward)
+        elif table == "ties":
             for step, (start, end) in product(steps, ((row["from"], row["to"]), (row["to"], row["from"]))):
                 model.at_most(flow := model.variable(), most[step])
                 net[start, step].append(times(flow, -1))
@@ -111,7 +120,8 @@ def shortfall(model, system, fleet, is_up):
     """With all stores run at their best."""
     net, generators, steps = balances(model, system, fleet, is_up)
     for (_, row, most), step in product(generators, steps):
-        net[row.get("area"), step].append(most[step])
+        model.at_most(output := model.variable(), most[step])
+        net[row.get("area"), step].append(output)
     for row, (power, energy) in ((row, sizes) for table, row, sizes in fleet if table == "storage"):
         floor = row.get("min_soc", 0)
         held = times(energy, row.get("initial_soc", 1) - floor)
@@ -128,9 +138,9 @@ def shortfall(model, system, fleet, is_up):
             model.at_most(after, times(energy, 1 - floor))
             held = times(after, 1 - row.get("self_discharge_per_h", 0))
             net[row.get("area"), step] += [delivered, passed, times(drawn, -1)]
-    lost = [model.variable() for _ in net]
+    lost = [model.variable(-terms[0]) for terms in net.values()]
     for terms, own in zip(net.values(), lost, strict=True):
-        model.at_most(0, add(own, *terms))
+        model.equal(0, add(own, *terms))
     return add(*lost)
 
 
@@ -147,8 +157,8 @@ def running(model, system, fleet, is_up):
         net[row.get("area"), step].append(output)
         given.append((output, own))
     for terms in net.values():
-        given.append((left := model.variable(), worst))
-        model.at_most(0, add(left, *terms))
+        given.append((left := model.variable(-terms[0]), worst))
+        model.equal(0, add(left, *terms))
     return *(add(*(times(output, own[kind] * 8760 / len(steps)) for output, own in given)) for kind in range(3)), worst[
         0
     ]

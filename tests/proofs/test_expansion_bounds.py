@@ -78,6 +78,19 @@ def random_study(dice, steps, fails, areas, stores):
     return {"study": "expansion", "system": system, "candidates": candidates} | goal
 
 
+def on_a_network(study, dice, fails):
+    """Its three areas are the buses of a loop of lines."""
+    del study["candidates"]["ties"]
+    study["system"]["operation"] = {"transfers": "dc-flow"}
+    study["system"]["ties"] = [
+        {"name": start + end, "from": start, "to": end, "reactance_pu": dice.between(0.05, 0.3)}
+        | {"capacity_mw": dice.one_of(0.3, 0.8, 5)}
+        | dice.sometimes({"mttf_h": 30, "mttr_h": 5}, 0.5 * fails)
+        for start, end in ("ab", "bc", "ca")
+    ]
+    return study
+
+
 def with_periods(study, dice):
     """Also gives the study as it is in each, and their weights."""
     if dice.one_of(True, False):
@@ -124,10 +137,13 @@ def samples_of(trials):
 
 
 @pytest.mark.parametrize("seed", CASES)
-def test_the_search_and_its_bound_meet_one_programme_over_the_same_samples(seed):
+@pytest.mark.parametrize("has_flow", [False, True])
+def test_the_search_and_its_bound_meet_one_programme_over_the_same_samples(seed, has_flow):
     dice = Dice("same samples", seed)
     areas, stores = dice.one_of((), ("a", "b"), ("a", "b", "c")), dice.one_of(0, 1, 2)
+    areas = "abc" if has_flow else areas
     study = random_study(dice, 6, True, areas, stores)
+    study = on_a_network(study, dice, True) if has_flow else study
     studies, weights = with_periods(study, dice)
     trials = trials_of(study)
     right, limits = plain_expansion.least_cost(studies, weights, samples_of(trials)), trials.problem.limits
@@ -159,12 +175,26 @@ def test_a_study_with_running_costs_meets_the_programme(seed):
 
 
 @pytest.mark.parametrize("seed", CASES)
+def test_running_costs_on_a_network_lie_above_their_convex_part_and_the_bound_below_it(seed):
+    dice = Dice("running on a network", seed)
+    study = on_a_network(random_study(dice, 12, False, "abc", 0), dice, False)
+    study["economics"] = {"lost_load_per_mwh": dice.between(40, 900)}
+    convex = plain_expansion.least_cost([study], [1], [lambda name, copy: np.ones(12)])
+    results = planner.run(study, workers=1)
+    assert (results.info["status"] == "infeasible") == (convex == math.inf)
+    if convex < math.inf:
+        cost = figures(results)["annual_cost"]
+        assert convex * 0.98 <= cost.lower <= convex * (1 + 1e-6) <= cost.value * (1 + 2e-6) < convex * 1.05
+
+
+@pytest.mark.parametrize("seed", CASES)
 @pytest.mark.parametrize("steps", [10, 200])
-def test_no_cut_lies_above_the_simulation_of_any_design(seed, steps, monkeypatch):
+@pytest.mark.parametrize("kinds", [(systems.simulation, systems.areas), (systems.network,)], ids=["pipes", "flow"])
+def test_no_cut_lies_above_the_simulation_of_any_design(seed, steps, kinds, monkeypatch):
     """On the systems of the laws, with their policies, demand response, inflow, maintenance and derated states."""
     monkeypatch.setattr(systems, "STEPS", steps)
     dice = Dice("cuts", seed, steps)
-    study = systems.expansion(dice)
+    study = systems.expansion(dice, kinds)
     if areas := [area["name"] for area in study["system"].get("areas", ())]:
         study["objectives"]["reliability"]["areas"] = [{"name": areas[0], "eens_mwh": 1}]
     trials = trials_of(study)
@@ -179,11 +209,13 @@ def test_no_cut_lies_above_the_simulation_of_any_design(seed, steps, monkeypatch
 
 
 @pytest.mark.parametrize("seed", CASES)
-def test_the_least_shortfall_of_a_long_pass_is_that_of_the_programme(seed):
+@pytest.mark.parametrize("has_flow", [False, True])
+def test_the_least_shortfall_of_a_long_pass_is_that_of_the_programme(seed, has_flow):
     """Here most steps have plenty, and are passed over."""
     dice = Dice("long", seed)
-    areas = dice.one_of((), ("a", "b"))
+    areas = "abc" if has_flow else dice.one_of((), ("a", "b"))
     study = random_study(dice, 120, False, areas, dice.one_of(1, 2))
+    study = on_a_network(study, dice, False) if has_flow else study
     study["objectives"] = {"reliability": {"eens_mwh": 1}}
     for load in [area["load"] for area in study["system"].get("areas", ())] or [study["system"]["load"]]:
         load["values_mw"] = (load["values_mw"] * np.repeat(dice.rng.choice([0.05, 0.5, 2], 20), 6)).tolist()

@@ -13,6 +13,7 @@ from tests.support import adequacy, assert_agrees, exact, figures
 
 CASES = int(os.environ.get("PROOF_CASES", 6))
 FLOW = {"transfers": "dc-flow"}
+COSTS = {"a": 1000, "b": 4000, "c": 9000}
 
 
 def by_scope(results, metric):
@@ -103,7 +104,7 @@ def test_each_step_sheds_what_a_plain_programme_does_and_at_the_same_buses(seed)
     ]
     results, plain = adequacy(system, years=1, explain=False), [step(place, offers) for place in range(steps)]
     least = [one.keep_least(one.shed) for one in plain]
-    assert results["hourly"]["expected_shortfall_mw"].to_numpy() == pytest.approx(least, abs=1e-5)
+    assert results["hourly"]["shortfall_mw"].to_numpy() == pytest.approx(least, abs=1e-5)
     shares = sum(one.shares(one.use_of_offers()) for one, mw in zip(plain, least, strict=True) if mw > 1e-6)
     found = by_scope(results, "eens")
     assert [found[f"b{bus}"] for bus in range(buses)] == pytest.approx(shares + np.zeros(buses), abs=5e-3)
@@ -279,3 +280,55 @@ def test_capacity_credit_depends_on_the_bus():
 def test_a_faulty_network_is_named(change, message):
     with pytest.raises(InputError, match=message):
         planner.run({"study": "adequacy", "system": triangle()}, overrides=change)
+
+
+def test_a_store_charges_only_as_far_as_the_lines_allow():
+    """Of the 90 MW that reach c, 60 serve its load in the first hour. The other 30 are there for the second."""
+    system = triangle()
+    system["areas"][2]["load"] = {"values_mw": [60, 150]}
+    system["storage"] = [{"name": "s", "area": "c", "power_mw": 100, "energy_mwh": 100, "initial_soc": 0}]
+    results = adequacy(system, years=1)
+    assert figures(results)["eens"].value == pytest.approx(30)
+    assert by_scope(results, "rating_value")["ac"] == pytest.approx(3)
+
+
+def test_parts_that_no_tie_joins_are_told_of():
+    system = triangle()
+    system["areas"].append({"name": "d", "load": {"values_mw": [5]}})
+    system["units"].append({"name": "own", "area": "d", "capacity_mw": 3})
+    results = adequacy(system, years=1)
+    assert by_scope(results, "eens")["d"] == pytest.approx(2)
+    assert any("no tie reaches 'd'" in warning for warning in results.info["warnings"])
+
+
+def expansion(system, **more):
+    units = [{"name": f"at {bus}", "area": bus, "max_mw": 500, "om_per_mw_year": cost} for bus, cost in COSTS.items()]
+    study = {"study": "expansion", "system": system, "candidates": {"units": units}}
+    return study | {"objectives": {"reliability": {"eens_mwh": 1e-3}}} | more
+
+
+def test_expansion_builds_at_the_bus_where_a_megawatt_does_most_for_its_cost():
+    """The 60 MW that c lacks take as much at c, or twice as much at b, and cannot come from a."""
+    results = planner.run(expansion(triangle()), workers=1)
+    cost = figures(results)["annual_cost"]
+    assert cost.value == pytest.approx(120 * COSTS["b"], rel=1e-3) and cost.lower > 0.99 * cost.value
+
+
+def test_expansion_pays_for_the_dear_supply_that_a_full_line_calls_for():
+    """Of 150 MW, 30 can come from a and 120 must come from b, at 90 a MWh for the last."""
+    system = triangle()
+    system["units"] = [
+        {"name": "cheap", "area": "a", "capacity_mw": 300, "cost_per_mwh": 10},
+        {"name": "dear", "area": "b", "capacity_mw": 300, "cost_per_mwh": 50},
+    ]
+    near = {"name": "near", "area": "c", "max_mw": 500, "cost_per_mwh": 50}
+    for yearly, cost in ((45 * 8760, (300 + 6000) * 8760), (35 * 8760, (900 + 60 * 85) * 8760)):
+        results = planner.run(expansion(system, candidates={"units": [near | {"om_per_mw_year": yearly}]}), workers=1)
+        found = figures(results)["annual_cost"]
+        assert found.value == pytest.approx(cost, rel=1e-3) and found.lower <= cost * (1 + 1e-9)
+
+
+def test_a_new_line_is_no_candidate():
+    line = {"name": "new", "from": "a", "to": "c", "capacity_mw": 60, "reactance_pu": 0.1, "om_per_mw_year": 1}
+    with pytest.raises(InputError, match="compare them"):
+        planner.run(expansion(triangle(), candidates={"ties": [line]}))

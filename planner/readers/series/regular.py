@@ -12,6 +12,7 @@ from planner.readers.series.gaps import fill_gaps
 from planner.readers.series.headings import SUNLIGHT
 from planner.readers.series.marks import without_marks
 from planner.readers.series.pras_column import pras_series
+from planner.readers.series.pypsa_column import PREFIX, pypsa_series
 from planner.readers.series.record import Record, read_record
 from planner.readers.series.registers import other_register
 from planner.readers.series.series import Series
@@ -42,6 +43,8 @@ def read_series(
     assert source.file
     if source.file[0].suffix.lower() == ".pras":
         return _within_dates(pras_series(source, quantity), source)
+    if (source.column or "").startswith(PREFIX):
+        return _within_dates(pypsa_series(source, quantity), source)
     parts = [_read_one(record_of(source, i), source, quantity, height_m, usual_unit) for i in range(len(source.file))]
     series = fill_gaps(_within_dates(parts[0] if len(parts) == 1 else _join(parts), source), source.max_gap_h)
     return replace(series, notes=(*series.notes, *suspicions(series)))

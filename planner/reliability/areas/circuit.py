@@ -69,9 +69,11 @@ def take_buses(
     buses = circuit.buses
     if not circuit.is_one_node[0]:
         connect_at(circuit.screen, circuit.work.lines, conditions.varying.series, state.tie_out, step)
+    buses.whole_mw[0] = 0.0
     for bus, added_mw in enumerate(areas.added_mw):
         buses.taken_mw[bus], buses.kept_mw[bus] = level * conditions.load_mw[bus, step] + added_mw, 0.0
         buses.supply_mw[bus] = max(buses.taken_mw[bus] + state.spare[bus] - state.short[bus], 0.0)
+        buses.whole_mw[0] += buses.taken_mw[bus]
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.core.compiled import called, inlined, kernel
+from planner.core.compiled import called, constant, inlined, kernel
 from planner.core.references import by_reference
 from planner.operation.storage import at_hand, leak
 from planner.reliability.areas.balance import open_step, pay_back, refill, serve
@@ -33,6 +33,8 @@ from planner.reliability.sequential import (
     reserve_for,
     tally_controls,
 )
+
+_ONLY_ROW = constant(0)
 
 
 class Parts(NamedTuple):
@@ -132,7 +134,7 @@ def _walk_again(walker: _Walker, circuit: Circuit, drawn: _Pass) -> float:
     """With the lines as a trial has changed them. Returns the energy that is lost."""
     totals, circuit.screen.connected[0] = walker.trial.tally.passes[0], -1
     clear(totals)
-    _walk(walker, circuit, drawn, walker.trial, np.int64(0))
+    _walk(walker, circuit, drawn, walker.trial, _ONLY_ROW)
     clear(circuit.work.lines.extra_mw)
     return float(totals[ENERGY])
 

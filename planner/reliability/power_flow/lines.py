@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import called, inlined
+from planner.core.compiled import called, constant, inlined
 from planner.reliability.power_flow.wiring import Wiring
 
-LINES, LINKS, BOTH = np.arange(3)
+LINES, LINKS, BOTH = map(constant, range(3))
 """What is limited in a corridor: the flow on its lines, that on its controllable links, and the sum of the two."""
 OUT = -1.0
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import called, inlined
+from planner.core.compiled import called, constant, inlined
 from planner.reliability.power_flow import simplex
 from planner.reliability.power_flow.lines import BOTH, LINES, LINKS, Lines, to_angles
 from planner.reliability.power_flow.simplex import SOLVED, Programme, new_programme
 
-NOWHERE = np.int64(-1)
+NOWHERE = constant(-1)
 NO_ROW = -1
 PRECISION = 1e-10
-"""The tolerance of a programme, as a share of its load."""
+"""The tolerance of a programme, as a share of its load or of 1 MW."""
 _REACH = 1e3 / PRECISION
 """Tolerances. A bound that lies farther is brought in to this, so that a variable at it loses no digits."""
 _FORGIVEN, _DRIFT = 1e3, 1e5
@@ -69,7 +69,8 @@ def new_redispatch(lines: Lines, columns: int, cells: int = 0, slots: int = 1) -
 @inlined
 def begin(work: Redispatch, load_mw: float, give: float, has_one_aim: bool) -> None:
     """Every limit is widened by the share `give` of the load. With one aim, no variable is sent to a far bound."""
-    tolerance = PRECISION * max(load_mw, 1e-9)
+    load_mw = max(load_mw, 1.0)
+    tolerance = PRECISION * load_mw
     simplex.reset(work.programme, tolerance)
     work.margins[_REACH_MW], work.margins[_GIVE_MW] = np.inf if has_one_aim else _REACH * tolerance, give * load_mw
 

@@ -55,10 +55,12 @@ class Buses(NamedTuple):
     need_mw: Floats
     is_free: Flags
     is_blocked: Flags
+    whole_mw: Floats
+    """One value: the load of all, and what has been asked for beside it."""
 
 
 def new_buses(count: int) -> Buses:
-    return Buses(*np.zeros((4, count)), *np.zeros((2, count), bool))
+    return Buses._make([*np.zeros((4, count)), *np.zeros((2, count), bool), np.zeros(1)])
 
 
 @called
@@ -75,11 +77,8 @@ def add_generation(work: Redispatch, supply_mw: Floats, load_mw: float) -> None:
 @called
 def _serve_most(work: Redispatch, buses: Buses, offers: Offers, give: float) -> bool:
     """Leaves only the solutions that shed the least. Says whether a limit has a price."""
-    load_mw = 0.0
-    for own_mw in buses.taken_mw:
-        load_mw += own_mw
-    begin(work, load_mw, give, False)
-    add_generation(work, buses.supply_mw, load_mw)
+    begin(work, buses.whole_mw[0], give, False)
+    add_generation(work, buses.supply_mw, buses.whole_mw[0])
     for bus, own_mw in enumerate(buses.taken_mw):
         add_flow(work, bus, NOWHERE, min(buses.kept_mw[bus], own_mw), own_mw, own_mw, -1.0)
     for offer, area in enumerate(offers.area):
@@ -229,17 +228,19 @@ def _full_way(work: Redispatch, kind: int, corridor: int) -> int:
 @called
 def transfer(work: Redispatch, buses: Buses, source: int, sink: int, most_mw: float) -> float:
     """Bring what the lines allow to a bus, beside all that is `taken_mw`: from another, or from any generation."""
-    taken_mw = size_mw = spare_mw = 0.0
+    taken_mw = spare_mw = 0.0
     for bus, own_mw in enumerate(buses.taken_mw):
-        taken_mw, size_mw, spare_mw = taken_mw + own_mw, size_mw + abs(own_mw), spare_mw + buses.supply_mw[bus] - own_mw
+        taken_mw, spare_mw = taken_mw + own_mw, spare_mw + buses.supply_mw[bus] - own_mw
     most_mw = min(most_mw, spare_mw) if source == NOWHERE else most_mw
     if most_mw <= 0:
         return 0.0
-    begin(work, size_mw + most_mw, 0.0, False)
+    buses.whole_mw[0] += most_mw
+    begin(work, buses.whole_mw[0], 0.0, False)
     add_generation(work, buses.supply_mw, taken_mw + most_mw * (source == NOWHERE))
     for bus, own_mw in enumerate(buses.taken_mw):
         add_flow(work, bus, NOWHERE, own_mw, own_mw, own_mw, 0.0)
-    column = add_flow(work, source, sink, 0.0, most_mw, most_mw, -1.0)
+    # The lines carry it, so to them it leaves at the sink and enters at the source.
+    column = add_flow(work, sink, source, 0.0, most_mw, most_mw, -1.0)
     add_links(work, 0, 0)
     add_balances(work, 0)
     optimise(work)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.core.arrays import Flags, Floats
+from planner.core.arrays import Flags, Floats, Ints
 from planner.core.compiled import called, inlined
 from planner.reliability.areas.circuit import Circuit
 from planner.reliability.power_flow import simplex
@@ -23,12 +23,12 @@ from planner.reliability.slopes.unrolled import Unrolled
 
 MOST_CELLS, MOST_STEPS = 4_000_000, 400
 """A larger episode is left to the pipes, whose bound is true but may be lower."""
-TOO_LARGE = -1.0
+LEFT_TO_PIPES = -1.0
 
 
 @called
 def least_unmet_by_flow(
-    circuit: Circuit,
+    circuit: Circuit | None,
     series: Floats,
     tie_out: Flags,
     load_mw: Floats,
@@ -40,7 +40,9 @@ def least_unmet_by_flow(
     weight: float,
     gains: Floats,
 ) -> float:
-    """As `meet_demand` and `least_unmet` together, or `TOO_LARGE`."""
+    """As `meet_demand` and `least_unmet` together, or `LEFT_TO_PIPES`."""
+    if circuit is None or not circuit.has_power_flow:
+        return LEFT_TO_PIPES
     work, network, count, length = circuit.work, unrolled.network, len(counts), entries[1] - entries[0]
     steps, firsts = scarce.step[entries[0] : entries[1]], unrolled.first_area[entries[0] : entries[1]]
     _mark_buses(network, firsts, count)
@@ -52,7 +54,7 @@ def least_unmet_by_flow(
     begin(work, peak_mw, 0.0, True)
     others = network.used[NODES] - length * count
     if length > len(work.limits) or not simplex.has_room(work.programme, columns, others + min(count, 4) * length):
-        return TOO_LARGE
+        return LEFT_TO_PIPES
 
     for slot, step in enumerate(steps):
         _add_buses(work, firsts[slot], load_mw[:, step], multiplier, scarce.surplus_mw[entries[0] + slot], counts)
@@ -65,7 +67,7 @@ def least_unmet_by_flow(
     for slot, step in enumerate(steps):
         connect_at(circuit.screen, work.lines, series, tie_out, step)
         if not simplex.has_room(work.programme, 0, count):
-            return TOO_LARGE
+            return LEFT_TO_PIPES
         add_balances(work, firsts[slot])
 
     simplex.take_costs(work.programme)
@@ -81,7 +83,7 @@ def least_unmet_by_flow(
 
 
 @inlined
-def _mark_buses(network: Network, firsts: np.ndarray, count: int) -> None:
+def _mark_buses(network: Network, firsts: Ints, count: int) -> None:
     """The source is marked too."""
     for node in range(network.used[NODES]):
         network.is_marked[node] = node == SOURCE

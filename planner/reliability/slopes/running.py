@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.compiled import inlined, kernel
+from planner.core.references import by_reference, keep_alive
 from planner.reliability.areas.circuit import Circuit
 from planner.reliability.areas.flow import UNSEEN, push
 from planner.reliability.areas.layout import AreaConditions, Areas
@@ -72,8 +73,12 @@ def add_running(
 ) -> None:
     """One pass for each offset, in the steps from that on that are `stride` apart."""
     count, steps = conditions.load_mw.shape
-    state, most = new_state(areas, steps), steps // stride + 1
-    strikes = no_strikes(equipment.causes, equipment.exposures, steps)
+    made, most = (
+        (new_state(areas, steps), no_strikes(equipment.causes, equipment.exposures, steps)),
+        steps // stride + 1,
+    )
+    equipment, areas, conditions, circuit = by_reference((equipment, areas, conditions, circuit))
+    built, probes, state, strikes = by_reference((built, probes, *made))
     built_mw, probe_mw = np.empty((len(built.place), most)), np.empty((len(probes.place), most))
     cost, rates, order = merit.cost.copy(), np.empty(len(merit.cost)), np.arange(len(merit.cost) - 1)
     place = np.concatenate((built.place, areas.reservoirs.area))
@@ -99,17 +104,9 @@ def add_running(
                 supply_mw[len(built.place) + store] = min(inflow_mw, equipment.stores.discharge_mw[store])
             for area in range(count):
                 state.short[area] = multiplier * conditions.load_mw[area, step]
-            if circuit is not None and circuit.has_power_flow:
-                connect(circuit.work.lines, conditions.varying.series, state.tie_out, step)
-                left_mw, excess = _call_by_flow(
-                    circuit.work, rates, place, supply_mw, state.short, prices, convex_prices
-                )
-                sums.excess[0] += excess
-            else:
-                left_mw = _call_on(areas, state, order, rates, place, supply_mw, prices)
-                begin_step(areas, conditions.varying.series, state, step)
-                price_corridors(areas, state, prices)
-                convex_prices = prices
+            supplies = order, rates, place, supply_mw
+            left_mw, excess = _dispatch(areas, conditions, state, circuit, step, supplies, prices, convex_prices)
+            sums.excess[0] += excess
             for supply in range(len(rates)):
                 power_mw = supply_mw[supply] if supply < len(order) else left_mw
                 sums.energy[supply] += power_mw
@@ -118,6 +115,31 @@ def add_running(
                 rate, where = rates[like] if like >= 0 else 0.0, probes.place[probe]
                 sums.probe_gains[probe] += max(prices[where] - rate, 0.0) * probe_mw[probe, index]
                 sums.convex_gains[probe] += max(convex_prices[where] - rate, 0.0) * probe_mw[probe, index]
+    keep_alive(made)
+
+
+@inlined
+def _dispatch(
+    areas: Areas,
+    conditions: AreaConditions,
+    state: State,
+    circuit: Circuit | None,
+    step: int,
+    supplies: tuple[Ints, Floats, Ints, Floats],
+    prices: Floats,
+    convex_prices: Floats,
+) -> tuple[float, float]:
+    """Returns the load that is left, and `Running.excess`."""
+    order, rates, place, supply_mw = supplies
+    if circuit is not None:
+        connect(circuit.work.lines, conditions.varying.series, state.tie_out, step)
+        return _call_by_flow(circuit.work, rates, place, supply_mw, state.short, prices, convex_prices)
+    left_mw = _call_on(areas, state, order, rates, place, supply_mw, prices)
+    begin_step(areas, conditions.varying.series, state, step)
+    price_corridors(areas, state, prices)
+    for where, price in enumerate(prices):
+        convex_prices[where] = price
+    return left_mw, 0.0
 
 
 @inlined
@@ -136,7 +158,9 @@ def _call_by_flow(
     excess, is_left = 0.0, left_mw > 100 * work.programme.tolerance[0]
     if is_left:
         least = _spent(rates, value, left_mw)
-        highest = max(last_rate, -rates.min(), 1e-9)
+        highest = 1e-9
+        for rate in rates:
+            highest = max(highest, abs(rate))
         left_mw = dispatch_cheapest(work, rates, place, supply_mw, load_mw, LAST_RESORT * highest, prices)
         excess = max(_spent(rates, value, left_mw) - least, 0.0)
         for bus in range(len(load_mw) if left_mw > 100 * work.programme.tolerance[0] else 0):

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.core.arrays import Flags, Floats
 from planner.core.compiled import inlined, kernel
+from planner.core.references import by_reference, keep_alive
 from planner.reliability.areas.circuit import Circuit, screen_steps
 from planner.reliability.areas.layout import AreaConditions, Areas
 from planner.reliability.areas.state import State, begin_step, new_state
@@ -14,7 +15,7 @@ from planner.reliability.draws import no_outages
 from planner.reliability.layout import Equipment
 from planner.reliability.sequential import STEPS, Tally
 from planner.reliability.slopes.episodes import Scarce, find_scarce_steps
-from planner.reliability.slopes.flowing import TOO_LARGE, least_unmet_by_flow
+from planner.reliability.slopes.flowing import LEFT_TO_PIPES, least_unmet_by_flow
 from planner.reliability.slopes.lossy_flow import least_unmet, meet_demand
 from planner.reliability.slopes.probes import Probes, draw_available, price_corridors
 from planner.reliability.slopes.unrolled import MOST_ENTRIES, Unrolled, unroll
@@ -51,7 +52,9 @@ def add_least_shortfalls(
     count, steps = conditions.load_mw.shape
     rows = np.flatnonzero(simulated.passes[:, STEPS])
     samples = first_sample + rows
-    outages, state = no_outages(equipment, conditions.varying, count, steps, len(rows)), new_state(areas, steps)
+    made = no_outages(equipment, conditions.varying, count, steps, len(rows)), new_state(areas, steps)
+    equipment, areas, conditions, circuit = by_reference((equipment, areas, conditions, circuit))
+    probes, scarce, unrolled, outages, state = by_reference((probes, scarce, unrolled, *made))
     prices, priced_steps = np.empty((steps, count + len(areas.graph.head) // 2)), np.empty(steps, np.int64)
     available_mw = np.empty((len(probes.place), steps))
     for turn, row in enumerate(rows):
@@ -67,11 +70,10 @@ def add_least_shortfalls(
                 if begin < end:
                     unroll(equipment, areas, conditions, level, state, scarce, begin, end, counts, unrolled)
                     worth = min(sums.worth[measure, scarce.step[begin]], sums.worth[measure, scarce.step[end - 1]])
-                    unmet, gains = TOO_LARGE, sums.store_gains[measure]
-                    if circuit is not None and circuit.has_power_flow:
-                        given = conditions.varying.series, state.tie_out, conditions.load_mw, multiplier, scarce
-                        unmet = least_unmet_by_flow(circuit, *given, (begin, end), counts, unrolled, worth, gains)
-                    if unmet == TOO_LARGE:
+                    episode = conditions.load_mw, multiplier, scarce, (begin, end), counts, unrolled
+                    gains, series = sums.store_gains[measure], conditions.varying.series
+                    unmet = least_unmet_by_flow(circuit, series, state.tie_out, *episode, worth, gains)
+                    if unmet == LEFT_TO_PIPES:
                         meet_demand(unrolled.network)
                         unmet = least_unmet(unrolled.network, worth, gains)
                     sums.least[measure] += worth * unmet
@@ -83,6 +85,7 @@ def add_least_shortfalls(
             for probe, place in enumerate(probes.place):
                 for index in range(steps - first):
                     sums.probe_gains[measure, probe] += prices[first + index, place] * available_mw[probe, index]
+    keep_alive(made)
 
 
 @inlined

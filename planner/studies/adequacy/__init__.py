@@ -1,7 +1,7 @@
 """`study: adequacy`: how often, for how long and by how much supply falls short of load."""
 
 from planner.results.report.contents import Contents
-from planner.studies.adequacy import plots, why_plots, words
+from planner.studies.adequacy import network, plots, why_plots, words
 from planner.studies.adequacy.method import prepare, solve
 from planner.studies.adequacy.metrics import METRICS
 from planner.studies.adequacy.options import AdequacyStudy
@@ -26,6 +26,8 @@ KIND = Kind(
         "event_steps": "`monte-carlo`: the worst event and a typical one, step by step.",
         "shortfall_causes": "`monte-carlo`: EENS shared among its [causes](why.md#causes).",
         "risk_by_year": "With a record of several years: LOLE and EENS in each, and its share of them.",
+        "risk_by_bus": "`dc-flow`: the load, the supply and the indices of each bus.",
+        "risk_by_line": "`dc-flow`: the binding hours of each tie, and what a higher rating would save.",
         **MAINTENANCE_TABLE,
     },
     files={"system.yaml": "If maintenance was placed: the system with that plan."},
@@ -33,6 +35,7 @@ KIND = Kind(
         answer=words.answer,
         compared=("lole", "eens", "elcc", "efc"),
         plots=(
+            network.network,
             risk_plots.risk_by_month_and_hour,
             why_plots.shortfall_causes,
             why_plots.worst_and_typical_event,

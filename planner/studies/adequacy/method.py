@@ -20,6 +20,7 @@ from planner.scenarios.build import Inputs, build_scenarios
 from planner.scenarios.resampled import history_of
 from planner.scenarios.scenario import Fixed
 from planner.studies.adequacy.events import event_tables
+from planner.studies.adequacy.network import network_tables
 from planner.studies.adequacy.options import AdequacyStudy, CapacityCredit, ratings
 from planner.studies.adequacy.years import Yearly, report_years
 from planner.studies.common import risk_tables
@@ -28,7 +29,7 @@ from planner.study_files.system_file import system_file
 from planner.system.resizing import rated_mw
 from planner.system.system import Part, System
 
-_MOST_CREDITS, _MOST_TABLES = 500, 5000
+_MOST_CREDITS, _MOST_CREDITS_IN_A_NETWORK, _MOST_TABLES = 500, 100, 5000
 """Beyond these, marginal credits must be asked for."""
 
 
@@ -103,8 +104,11 @@ def _simulate(outcome: Outcome, study: AdequacyStudy, inputs: Inputs, trials: Tr
             outcome, inputs.years, {name: by_step[f"yearly_{name}"] for name in ("lole", "eens")}, _grows(system)
         )
     if system.areas:
-        for scope, indices in indices_by_scope(system, simulated):
+        scopes = indices_by_scope(system, simulated)
+        for scope, indices in scopes:
             outcome.report(indices, scope)
+        if system.has_power_flow:
+            outcome.tables |= network_tables(system, inputs.scenarios.record, scopes)
     if not simulated.reached_target:
         outcome.stop_short(f"target_error was not reached in {simulated.years:,.0f} years; raise solver.years")
     return simulated
@@ -117,7 +121,8 @@ def _grows(system: System) -> bool:
 def _credited(outcome: Outcome, study: AdequacyStudy, system: System, tables: int) -> list[Part]:
     """The resources that get a marginal credit, where each would take so many outage tables."""
     parts = resources_of(system) if study.solver.explain else []
-    is_slow = len(parts) > _MOST_CREDITS or (parts and tables * len(system.suppliers) > _MOST_TABLES)
+    most = _MOST_CREDITS_IN_A_NETWORK - len(system.areas) if system.has_power_flow else _MOST_CREDITS
+    is_slow = len(parts) > max(most, 0) or (parts and tables * len(system.suppliers) > _MOST_TABLES)
     if is_slow and "explain" not in study.solver.model_fields_set:
         outcome.warnings.append(
             "marginal credits would take long, and are left out; set solver.explain to true for them"

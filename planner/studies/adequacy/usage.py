@@ -21,6 +21,8 @@ def uses(study: AdequacyStudy, inputs: Inputs, usage: Usage) -> None:
     take_risk(usage, system)
     take_maintenance(usage, system)
     take_flows(usage, system)
+    for area in system.areas:
+        usage.take(area, "position", when=system.has_power_flow)
     weather = WeatherUsage(usage, study.weather)
     for plant in system.wind_and_pv:
         weather.plant(plant)

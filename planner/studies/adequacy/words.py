@@ -7,7 +7,9 @@ from planner.results.rounding import rounded
 
 
 def answer(view: View) -> str:
-    return " ".join(filter(None, (_risk(view), _firm(view), _reserve(view), _why(view), _long_run(view))))
+    return " ".join(
+        filter(None, (_risk(view), _network(view), _firm(view), _reserve(view), _why(view), _long_run(view)))
+    )
 
 
 def _risk(view: View) -> str:
@@ -35,6 +37,20 @@ def _credit(view: View) -> str:
     if view.row("efc") is not None:
         clauses.append(f"are worth {view.said('efc')} of firm capacity")
     return f"The resources {', and '.join(clauses)}." if clauses else ""
+
+
+def _network(view: View) -> str:
+    if (added := view.row("network_eens")) is None:
+        return ""
+    if not added["value"]:
+        return "The network added nothing to that."
+    said = f"Of that energy the network adds {view.said('network_eens')}."
+    lines = view.tables.get("risk_by_line")
+    if lines is None or not (values := lines["corridor_value_mwh_per_year_per_mw"]).max() > 0:
+        return said
+    best = lines.iloc[values.argmax()]
+    saved = figure_text(values.max(), best["corridor_value_std_error_mwh_per_year_per_mw"])
+    return f"{said} One more MW of rating would save most between {best['from']} and {best['to']}: {saved} MWh/yr."
 
 
 def _firm(view: View) -> str:

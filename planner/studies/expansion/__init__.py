@@ -31,6 +31,7 @@ KIND = Kind(
     files={
         "system.yaml": "The plan as a system file. With periods it is that of the last.",
         "system-YEAR.yaml": "With periods: the system from that year on.",
+        "pypsa.nc": "The plan as a [PyPSA network](networks.md#back-to-pypsa). With periods it is that of the last.",
     },
     report=Contents(
         answer=words.answer,

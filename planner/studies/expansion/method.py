@@ -16,12 +16,14 @@ from planner.optimize.milp.limits import Stopped, relative_gap
 from planner.optimize.targets import Target
 from planner.reliability.statistics import SYSTEM
 from planner.results.outcome import Outcome, from_rows
+from planner.scenarios.resampled import history_of
 from planner.studies.common.maintenance import maintenance_rows
 from planner.studies.expansion import tables
 from planner.studies.expansion.accounts import Account, annual_cost, levelled, settle
 from planner.studies.expansion.ending import set_status
 from planner.studies.expansion.inputs import Prepared, studies_of
 from planner.studies.expansion.options import ExpansionStudy
+from planner.study_files.pypsa_file import pypsa_file
 from planner.study_files.system_file import system_file
 
 _INDICES = ("lole", "eens", "lold", "lolf", "neens", "reserve_shortfall", "binding_hours")
@@ -94,7 +96,9 @@ def _report_plan(outcome: Outcome, solver: Solver) -> None:
                 f"{period.worst.cost:g} a MWh of the dearest supply, built or not. If they draw on cheaper supply, the "
                 "cost and the CO₂ are overstated and the plan avoids them; hybrid-sizing follows their true use"
             )
-    outcome.files["system.yaml"] = system_file(problem.periods[-1].system(plan[-1]), "The plan")
+    last = problem.periods[-1]
+    outcome.files["system.yaml"] = system_file(last.system(plan[-1]), "The plan")
+    outcome.files["pypsa.nc"] = pypsa_file(last.system(plan[-1]), history_of(last.scenarios), last.economics)
     costs = (
         tables.in_period(period, row) for period, own in zip(problem.periods, accounts, strict=True) for row in own.rows
     )

@@ -101,6 +101,12 @@ class ExpansionStudy(StudyConfig):
                 else {"area": candidate.area}
             )
             _check_places(ends, areas, key)
+            if isinstance(candidate, NewTies) and system.has_power_flow:
+                raise InputError(
+                    "a new line can make things worse under dc-flow, so no search can prove a plan with it; "
+                    "put it into system.ties in one of the study's `cases`, and compare them",
+                    *key,
+                )
             if getattr(candidate, "failure_probability", None) and system.operation.policy != "shortfall":
                 raise InputError("needs `policy: shortfall`", *key, "failure_probability")
         closable = [row.name for row in (*system.units, *system.wind_and_pv)]

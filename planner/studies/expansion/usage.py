@@ -42,6 +42,8 @@ def _take_system(study: ExpansionStudy, usage: Usage) -> None:
     take_risk(usage, system)
     take_maintenance(usage, system)
     take_flows(usage, system)
+    for area in system.areas:
+        usage.take(area, "position")  # for PyPSA
     take_simulated_stores(usage, system, study.candidates.storage)
     for plant in (*system.wind_and_pv, *study.candidates.wind, *study.candidates.pv):
         weather.plant(plant)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from planner.core import snapshot
 from planner.core.errors import InputError
 from planner.core.origins import Origin
 from planner.readers.grid import read_grid
@@ -52,18 +53,21 @@ class _Row:
         return area_of[bus]
 
 
-def read_gmlc(path: Path) -> Tree:
+def read_gmlc(path: Path, by_bus: bool = False) -> Tree:
     folder = _source_folder(path)
     buses = _read(folder, "bus.csv")
-    area_of = {bus["Bus ID"]: bus["Area"] for bus in buses}
+    area_of = {bus["Bus ID"]: bus["Bus ID" if by_bus else "Area"] for bus in buses}
     series = _day_ahead_series(folder)
     reservoirs = _head_reservoirs(folder)
-    areas = _areas(folder, buses, area_of, series)
+    areas = _areas(folder, buses, series)
+    if by_bus:
+        areas = _buses(buses, areas)
+        snapshot.note(f"{path.name}: not taken over: resistances, reactive power, reserves, least outputs and costs")
     generators = _generators(folder, area_of, reservoirs, series)
     if series:
         parameter, name = next(iter(series))
         raise InputError(f"{folder / _POINTERS}: nothing takes the '{parameter}' of '{name}'")
-    tree: Tree = {"areas": areas, **generators, "ties": _ties(folder, area_of)}
+    tree: Tree = {"areas": areas, **generators, "ties": _ties(folder, area_of, by_bus)}
     return located(tree, Origin(folder / "gen.csv"))
 
 
@@ -71,7 +75,10 @@ def _source_folder(path: Path) -> Path:
     for folder in (path, path / "SourceData", path / "RTS_Data" / "SourceData"):
         if (folder / "gen.csv").is_file():
             return folder
-    raise InputError(f"{path}: a folder must be laid out like RTS-GMLC, and this has no SourceData/gen.csv")
+    raise InputError(
+        f"{path}: a folder must be laid out like RTS-GMLC or be a PyPSA network, "
+        "and this has no SourceData/gen.csv or buses.csv"
+    )
 
 
 def _read(folder: Path, name: str, required: bool = True) -> list[_Row]:
@@ -121,14 +128,30 @@ def _head_reservoirs(folder: Path) -> dict[str, _Row]:
     return {row["GEN UID"]: row for row in rows if row["position"] == "head"}
 
 
-def _areas(folder: Path, buses: list[_Row], area_of: dict[str, str], series: _Series) -> list[Tree]:
+def _areas(folder: Path, buses: list[_Row], series: _Series) -> list[Tree]:
     areas = []
-    for area in dict.fromkeys(area_of.values()):
+    for area in dict.fromkeys(bus["Area"] for bus in buses):
         load = series.pop(("MW Load", area), None)
         if load is None and any(bus.number("MW Load") for bus in buses if bus["Area"] == area):
             raise InputError(f"{folder / _POINTERS}: names no load for area {area}")
         areas.append(located({"name": area, "load": load}, buses[0].origin))
     return areas
+
+
+def _buses(buses: list[_Row], areas: list[Tree]) -> list[Tree]:
+    """Each has its share of the load of its area."""
+    loads = {area["name"]: area.get("load") for area in areas}
+    whole_mw = {name: sum(bus.number("MW Load") for bus in buses if bus["Area"] == name) for name in loads}
+    rows = []
+    for bus in buses:
+        load, own_mw = loads[bus["Area"]], bus.number("MW Load")
+        row: Tree = {
+            "name": bus["Bus ID"],
+            "position": [bus.number("lng"), bus.number("lat")] if "lat" in bus.cells else None,
+        }
+        row["load"] = load | located({"scale": own_mw / whole_mw[bus["Area"]]}, bus.origin) if load and own_mw else None
+        rows.append(located(row, bus.origin))
+    return rows
 
 
 def _generators(
@@ -182,7 +205,7 @@ def _outages(row: _Row) -> Tree:
     }
 
 
-def _ties(folder: Path, area_of: dict[str, str]) -> list[Tree]:
+def _ties(folder: Path, area_of: dict[str, str], by_bus: bool) -> list[Tree]:
     """The branches that join two areas."""
     ties = []
     for name, columns in _TIE_COLUMNS.items():
@@ -190,5 +213,7 @@ def _ties(folder: Path, area_of: dict[str, str]) -> list[Tree]:
             ends = {"from": row.area("From Bus", area_of), "to": row.area("To Bus", area_of)}
             if ends["from"] != ends["to"]:
                 facts = {key: row.number(column) for key, column in columns.items()}
+                if by_bus and name == "branch.csv":
+                    facts["reactance_pu"] = row.number("X") * (row.number("Tr Ratio") or 1)
                 ties.append(located({"name": row["UID"]} | ends | facts, row.origin))
     return ties
