@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-PEERS := .venv-peers/.installed
+PEERS := .venv-peers/.installed .venv-peers/pandapower/.installed
 
 .PHONY: run install test trials lint docs reproduction bench
 
@@ -43,7 +43,13 @@ $(READY): pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-$(PEERS): benchmarks/peers/requirements.txt
+.venv-peers/.installed: benchmarks/peers/requirements.txt
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/python -m pip install --quiet --requirement $<
+	touch $@
+
+# It needs an older pandas than PyPSA does.
+.venv-peers/pandapower/.installed: .venv-peers/.installed
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet pandapower
 	touch $@

@@ -5,7 +5,7 @@ import sys
 from threadpoolctl import threadpool_limits
 
 import planner
-from benchmarks import adequacy, expansion, microgrid, records, searches, sites, sizing, temperature
+from benchmarks import adequacy, expansion, microgrid, networks, records, searches, sites, sizing, temperature
 from planner.core.context import available_cores
 
 PROBLEMS = {
@@ -18,6 +18,8 @@ PROBLEMS = {
     "7": searches.penetration,
     "8": expansion.rts79,
     "9": sites.tariff,
+    "10": networks.rts_to_one_percent,
+    "networks": networks.large_networks,
     "survival": sites.survival,
     "gmlc": expansion.gmlc,
     "areas": adequacy.areas,

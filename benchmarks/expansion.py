@@ -13,7 +13,7 @@ from benchmarks.adequacy import Problem
 from benchmarks.harness import Row, planner_process, prepared, require_close
 
 _REFERENCE_COST = 78.76e6
-_GMLC = Path(__file__).parents[2] / "shared" / "data" / "rts-gmlc"
+GMLC = Path(__file__).parents[2] / "shared" / "data" / "rts-gmlc"
 
 
 def _solved(study: Any, most_gap: float) -> tuple[float, float, dict[str, float]]:
@@ -37,7 +37,7 @@ def rts79() -> Iterator[Row]:
 
 def gmlc_study() -> dict[str, Any]:
     """A fifth more load, and 21 candidates. New wind and PV follow the series of plants that exist."""
-    system = prepared({"study": "adequacy", "system": str(_GMLC)})[0].system
+    system = prepared({"study": "adequacy", "system": str(GMLC)})[0].system
     areas = [area.name for area in system.areas]
 
     def like(plant: Any, cost: float) -> dict[str, Any]:
@@ -66,13 +66,13 @@ def gmlc_study() -> dict[str, Any]:
         "storage": in_each_area({"battery": battery, "long store": long_store}),
         "ties": [{"name": f"tie {a}-{b}", "from": a, "to": b, "max_mw": 1000, "om_per_kw_year": 15} for a, b in ends],
     }
-    study = {"study": "expansion", "system": {"base": str(_GMLC), "load": {"scale": 1.2}}, "candidates": candidates}
+    study = {"study": "expansion", "system": {"base": str(GMLC), "load": {"scale": 1.2}}, "candidates": candidates}
     return study | {"objectives": {"reliability": {"eens_mwh": 100}}, "solver": {"gap": 0.02}}
 
 
 def gmlc() -> Iterator[Row]:
-    if not _GMLC.is_dir():
-        sys.exit(f"this problem needs RTS-GMLC in {_GMLC}")
+    if not GMLC.is_dir():
+        sys.exit(f"this problem needs RTS-GMLC in {GMLC}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "study.yaml"
         path.write_text(yaml.safe_dump(gmlc_study()), "utf-8")

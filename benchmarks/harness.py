@@ -16,7 +16,7 @@ from planner.studies import registry
 Answer = TypeVar("Answer")
 
 PEERS = Path(__file__).parent / "peers"
-PEER_PYTHON = Path(__file__).parents[1] / ".venv-peers" / "bin" / "python"
+PEER_ENVIRONMENT = Path(__file__).parents[1] / ".venv-peers"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -63,9 +63,9 @@ def process(command: list[Any], given: Any = None) -> tuple[float, float, str]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output
 
 
-def peer(script: str, given: Any = None) -> dict[str, float]:
+def peer(script: str, given: Any = None, environment: str = "") -> dict[str, float]:
     """What a peer's script prints on its last line, and the CPU seconds of its whole process."""
-    seconds, _, output = process([PEER_PYTHON, "-Wignore", PEERS / script], given)
+    seconds, _, output = process([PEER_ENVIRONMENT / environment / "bin" / "python", "-Wignore", PEERS / script], given)
     return {"process_seconds": seconds, **json.loads(output.splitlines()[-1])}
 
 

@@ -213,6 +213,14 @@ DEPENDENT = {
     | TIMES,
     "system.common_outages.pipe": {"members": ["cold", "oil"]} | TIMES,
 }
+AS_A_NETWORK = {
+    "system.operation.transfers": "dc-flow",
+    "system.load": {"values_mw": LOAD, "step_minutes": 180, "scale": 2},
+    **{f"system.areas.{name}.load": None for name in "ab"},
+    **{f"system.areas.{name}.load_weight": 1 + place for place, name in enumerate("abc")},
+    **{f"system.areas.{name}.position": [place, place % 2] for place, name in enumerate("abc")},
+    **{f"system.ties.{name}.reactance_pu": 0.1 for name in "tsr"},
+}
 OTHER_LIMITS = {"lold_d": 0.5, "neens_ppm": 2e4}
 ON_FILES = {
     "system.load": {"file": "day.csv", "column": "load", "timezone": "UTC"},
@@ -324,6 +332,7 @@ def _adequacy():
         of_areas,
         {"solver": {"years": 20, "target_error": None}, "objectives.reliability": by_area},
     )
+    yield "+network", of_areas, AS_A_NETWORK
     yield "isolated", of_areas, {"system.operation.transfers": "none"}
     yield "+credit in an area", of_areas, {"solver.years": 20, "capacity_credit": {"resources": "w", "area": "a"}}
     yield "+questions", {"study": "adequacy", "system": small, "solver": {"method": "analytical"}} | questions, {}
@@ -591,6 +600,7 @@ def _expansion():
     node = study | {"system": SYSTEM, "candidates": {"retire": ["oil"]}, "objectives": {}}
     yield "areas", study, {}
     yield "+others", study, others | {"periods": {"2030": {}}, "economics": NOMINAL}
+    yield "+network", study, AS_A_NETWORK | {"candidates.ties": None}
     yield "+node", node, UNFOLLOWED
     chilled = {"capacity_mw": 1, "max_count": 1, "capital_per_mw": 1} | CURVES | TIMES
     yield "+dependent", node, DEPENDENT | {"candidates.units.chilled": chilled}

@@ -25,7 +25,9 @@ from tests.keys.studies import STUDIES, write_files
 
 ON_NO_RESULT = {
     *StudyConfig.model_fields,  # they say which cases are run, where, and on which random numbers
-    "base",  # the next three are resolved before a study is validated
+    "base",  # the next five are resolved before a study is validated
+    "by_bus",
+    "outage_types",
     "periods",
     "remove",
     "name",  # it only says which row is meant

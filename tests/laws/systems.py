@@ -367,6 +367,7 @@ SETTINGS = {
     "convolution": Setting(convolution),
     "simulation": Setting(simulation),
     "areas": Setting(areas),
+    "network": Setting(network),
     "dependent convolution": Setting(lambda dice: dependent(dice, convolution(dice))),
     "dependent simulation": Setting(lambda dice: dependent(dice, simulation(dice))),
     "dependent areas": Setting(lambda dice: dependent(dice, areas(dice))),

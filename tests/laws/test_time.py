@@ -16,7 +16,15 @@ each_setting = pytest.mark.parametrize("setting", SETTINGS)
 
 RULES = ("load-following", "cycle-charging", "following on a tariff")
 MODELS = ("optimal", "hybrid-sizing", "storage-sizing", "optimal on a tariff", "sizing on a tariff")
-SAMPLED = ("simulation", "areas", "dependent simulation", "dependent areas", "feeder simulation", "penetration")
+SAMPLED = (
+    "simulation",
+    "areas",
+    "network",
+    "dependent simulation",
+    "dependent areas",
+    "feeder simulation",
+    "penetration",
+)
 _SERIES = ("values", "values_mw", "price_per_mwh")
 _COMMITTING = ("min_load", "cost_per_h", "start_cost", "no_load_l_per_mw_h", "squared_l_per_mw_h")
 _YEARLY = ("annual_cost", "npc", "objective", "social_cost", "emission_cost", "fuel", "co2", "served_energy", "saidi")
