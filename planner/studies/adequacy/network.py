@@ -32,7 +32,7 @@ def network_tables(system: System, record: Scenario, scopes: list[tuple[str, dic
         row = {"bus": area.name, "x": x, "y": y, "peak_load_mw": load_mw.max(), "supply_mw": supply_mw[area.name]}
         buses.append(row | figure_columns(indices, METRICS))
     lines = [
-        {"line": tie.name, "from": tie.start, "to": tie.end, "capacity_mw": rated_mw(tie)}
+        {"line": tie.name, "from_bus": tie.start, "to_bus": tie.end, "capacity_mw": rated_mw(tie)}
         | {"reactance_pu": tie.reactance_pu or np.nan}
         | figure_columns(indices, METRICS)
         for tie, (_, indices) in zip(system.ties, scopes[len(buses) :], strict=False)
@@ -44,7 +44,7 @@ def network_tables(system: System, record: Scenario, scopes: list[tuple[str, dic
 def network(figure: "Figure", view: View) -> str | None:
     buses, lines, axes = view.tables["risk_by_bus"], view.tables["risk_by_line"], figure.subplots()
     numbers = {name: number for number, name in enumerate(buses["bus"])}
-    ends = np.array([[numbers[name] for name in lines[end]] for end in ("from", "to")]).T
+    ends = np.array([[numbers[name] for name in lines[end]] for end in ("from_bus", "to_bus")]).T
     places = buses[["x", "y"]].to_numpy(float)
     places = places if np.isfinite(places).all() and np.ptp(places, axis=0).any() else _laid_out(len(buses), ends)
     _draw_lines(axes, lines, places[ends])

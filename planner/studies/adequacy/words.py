@@ -50,7 +50,9 @@ def _network(view: View) -> str:
         return said
     best = lines.iloc[values.argmax()]
     saved = figure_text(values.max(), best["corridor_value_std_error_mwh_per_year_per_mw"])
-    return f"{said} One more MW of rating would save most between {best['from']} and {best['to']}: {saved} MWh/yr."
+    return (
+        f"{said} One more MW of rating would save most between {best['from_bus']} and {best['to_bus']}: {saved} MWh/yr."
+    )
 
 
 def _firm(view: View) -> str:
