@@ -137,7 +137,7 @@ def large_networks() -> Iterator[Row]:
         sys.exit(f"this problem needs RTS-GMLC in {GMLC}")
     Problem("rbts-network")  # compiles the kernels
     first = 0.0
-    for copies, years in ((1, 2000), (10, 2000)):
+    for copies, years in ((1, 200), (10, 200)):
         with tempfile.TemporaryDirectory() as folder:
             study = {
                 "study": "adequacy",

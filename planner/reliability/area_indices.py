@@ -25,7 +25,9 @@ def indices_by_scope(system: System, simulated: Simulated) -> list[tuple[str, di
     areas, parts = simulated.sampler.areas, _Sampled(simulated)
     assert areas
     columns = Parts.of(areas, np.arange(simulated.sums.parts.shape[1], dtype=float))
-    by_index = {name: parts.corrected(name, columns.areas[:, place]) for place, name in enumerate(_INDICES)}
+    by_index = {
+        name: parts.corrected(name, columns.areas[:, place], name == "eens") for place, name in enumerate(_INDICES)
+    }
     demands_mwh, scopes = yearly_demand_mwh(simulated.sampler.scenarios)[1:].tolist(), []
     for number, (area, demand_mwh) in enumerate(zip(system.areas, demands_mwh, strict=True)):
         indices = {name: found[number] for name, found in by_index.items()}
@@ -38,9 +40,8 @@ def indices_by_scope(system: System, simulated: Simulated) -> list[tuple[str, di
             indices[name] = parts.plain("lole", column)
         scopes.append((tie.name, indices))
     if areas.nudge_mw:
-        added = {
-            f"network_{name}": parts.plain(name, columns.network[_INDICES.index(name)]) for name in ("lole", "eens")
-        }
+        of_network = {name: columns.network[[_INDICES.index(name)]] for name in ("lole", "eens")}
+        added = {f"network_{name}": parts.corrected(name, column)[0] for name, column in of_network.items()}
         scopes.append((SYSTEM, added))
     return scopes
 
@@ -68,8 +69,8 @@ class _Sampled:
     def _yearly(self, index: str, parts: Floats) -> Floats:
         return yearly_parts(parts, index, self.simulated.timeline.step_h, self.simulated.timeline.years)
 
-    def corrected(self, index: str, columns: Floats) -> list[Estimate]:
-        """Each area has its share of the correction of the system's index. Their EENS then add up to the system's."""
+    def corrected(self, index: str, columns: Floats, add_up: bool = False) -> list[Estimate]:
+        """Each has its share of the correction of the system's index. Parts that `add_up` to that still do."""
         (totals, parts), weights = self._groups, self._corrections[TARGETS.index(index)]
         passes, own = totals[:, 0], self._yearly(index, parts[:, columns.astype(int)])
         correction = totals @ weights
@@ -77,7 +78,7 @@ class _Sampled:
         if spread.any():
             shares = np.maximum(-spread @ own / (spread @ spread), 0.0)
             shares *= np.count_nonzero(own, axis=0) >= _FEWEST_GROUPS
-            shares /= shares.sum() or 1.0 if index == "eens" else 1.0
+            shares /= (shares.sum() or 1.0) if add_up else 1.0
             shares *= own.sum(axis=0) + shares * correction.sum() > 0
         return [self.plain(index, column, share * weights) for column, share in zip(columns, shares, strict=True)]
 

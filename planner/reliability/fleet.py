@@ -65,10 +65,26 @@ def subset(fleet: Fleet, kept: Flags) -> Fleet:
     return fleet._replace(**{name: getattr(fleet, name)[kept] for name in _BY_MEMBER})
 
 
-def with_twin(fleet: Fleet, row: int, area: int, lost: float, mean_up: float, mean_down: float, out: float) -> Fleet:
-    """With one more member, the last of its area, which is out at first with the chance `out`."""
+def with_twin(
+    fleet: Fleet, row: int, area: int, lost: float, mean_up: float, mean_down: float, out: float, number: int
+) -> Fleet:
+    """With one more member, the last of its area, which is out at first with the chance `out`.
+
+    Twins of different numbers fail independently.
+    """
     place, state = int(np.searchsorted(fleet.area, area, side="right")), len(fleet.lost)
-    by_member: tuple[Any, ...] = (np.uint64(stream_key(0, "twin")), row, state, state, mean_up, -1, area, -1, -1, lost)
+    by_member: tuple[Any, ...] = (
+        np.uint64(stream_key(number, "twin")),
+        row,
+        state,
+        state,
+        mean_up,
+        -1,
+        area,
+        -1,
+        -1,
+        lost,
+    )
     by_state = (lost, mean_down, out, 1.0)
     return Fleet(
         *(np.insert(column, place, value) for column, value in zip(fleet, by_member, strict=False)),

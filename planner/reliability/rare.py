@@ -4,10 +4,11 @@ The spread of a sample says nothing of what it has not seen. So each such kind o
 passes, beside the same passes without it. That shows what one does, and its true rate says how many were due.
 """
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ _MOST_DUE_IN_A_STEP, _MOST_SHARE_OF_TIME = 100, 0.01
 _FORCED_UP_TO_DOWN = 9
 _BATCH = 8
 _BATCHES, _FEWEST_BATCHES, _MOST_BATCHES_IN_ALL = 32, 4, 2000
-_MOST_BATCHES_IN_A_NETWORK = 300
+_MOST_GROUPS, _MOST_BUS_PASSES = 40, 100_000
 _ALLOWED_EVENTS = 3
 """A sample in which none came up is that many short at worst, at 95 % confidence."""
 
@@ -80,14 +81,14 @@ class RareOutages:
         kinds = sorted(kind for kind, count in members.items() if kind.is_rare(steps, count * stretches * passes))
         if not kinds:
             return cls(np.zeros(0), np.zeros((0, 0, 0)), np.zeros(0))
-        batches, size = _batches(sampler, len(kinds))
+        groups, batches, size = _plan(sampler, kinds)
         plain = replace(sampler, passes_per_draw=size)
-        others = [_forcing(plain, kind) for kind in kinds]
+        others = [reduce(_forcing, enumerate(group), plain) for group in groups]
         chunks = [Chunk(0, number * size, size) for number in range(batches)]
         totals = np.stack(list(context.map(partial(plain.totals_beside, others), chunks)), axis=1)
-        due = np.array([members[kind] * kind.in_a_stretch(steps) for kind in kinds]) * stretches
-        forced = np.array([kind.forced(steps).in_a_stretch(steps) for kind in kinds]) * stretches * size
-        return cls(due, totals[1:] - totals[0], forced)
+        due = np.array([sum(members[kind] * kind.in_a_stretch(steps) for kind in group) for group in groups])
+        forced = np.array([sum(kind.forced(steps).in_a_stretch(steps) for kind in group) for group in groups])
+        return cls(due * stretches, totals[1:] - totals[0], forced * stretches * size)
 
     def error(self, weights: Floats, passes: int) -> float:
         """What they add to the standard error of the mean of a weighted sum of the first columns."""
@@ -104,12 +105,26 @@ class RareOutages:
         return float(missed.max()) / passes
 
 
-def _batches(sampler: Sampler, kinds: int) -> tuple[int, int]:
-    """How many there are for each kind, and their passes. In a network each line is a kind, and a pass is slow."""
-    is_network = sampler.areas is not None and is_screened(sampler.areas)
-    in_all = _MOST_BATCHES_IN_A_NETWORK if is_network else _MOST_BATCHES_IN_ALL
-    batches = min(max(in_all // kinds, _FEWEST_BATCHES), _BATCHES)
-    return batches, min(max(_BATCH * in_all // (kinds * batches), 1), _BATCH) if is_network else _BATCH
+def _plan(sampler: Sampler, kinds: list[_Kind]) -> tuple[list[list[_Kind]], int, int]:
+    """The kinds that are forced together, the number of batches, and the passes in each.
+
+    In a network each line is a kind, and a pass is slow. So kinds that last about as long are taken as one.
+    """
+    if sampler.areas is None or not is_screened(sampler.areas):
+        return (
+            [[kind] for kind in kinds],
+            min(max(_MOST_BATCHES_IN_ALL // len(kinds), _FEWEST_BATCHES), _BATCHES),
+            _BATCH,
+        )
+    alike: dict[tuple[str, int], list[_Kind]] = defaultdict(list)
+    for kind in kinds:
+        alike[kind.fleet, round(math.log2(kind.mean_down) / 2)].append(kind)
+    groups, together = [], math.ceil(len(kinds) / _MOST_GROUPS)
+    for own in alike.values():
+        count = math.ceil(len(own) / together)
+        groups += [own[first::count] for first in range(count)]  # neighbours in the table are often neighbours in fact
+    passes = _MOST_BUS_PASSES // (len(groups) * max(len(sampler.areas.unit_mw), _MOST_GROUPS))
+    return groups, min(max(passes // _BATCH, _FEWEST_BATCHES), _BATCHES), min(max(passes // _FEWEST_BATCHES, 1), _BATCH)
 
 
 def _fleets(sampler: Sampler) -> dict[str, Fleet]:
@@ -134,12 +149,12 @@ def _kinds(name: str, fleet: Fleet, record: Scenario) -> Iterator[_Kind]:
                 yield _Kind(name, *place, fleet.lost[state], mean_down, rate, bool(out))
 
 
-def _forcing(sampler: Sampler, kind: _Kind) -> Sampler:
+def _forcing(sampler: Sampler, numbered: tuple[int, _Kind]) -> Sampler:
     """With more outages of this kind, and all others as they were."""
-    steps = sampler.scenarios.record.timeline.period
+    steps, (number, kind) = sampler.scenarios.record.timeline.period, numbered
     out = kind.starts_out * kind.forced(steps).rate * kind.mean_down
     fleet = _fleets(sampler)[kind.fleet]
-    fleet = with_twin(fleet, kind.row, kind.area, kind.lost, kind.forced_up(steps), kind.mean_down, out)
+    fleet = with_twin(fleet, kind.row, kind.area, kind.lost, kind.forced_up(steps), kind.mean_down, out, number)
     if hasattr(sampler.equipment, kind.fleet):
         return replace(sampler, equipment=sampler.equipment._replace(**{kind.fleet: fleet}))  # type: ignore[arg-type]
     assert sampler.areas

@@ -12,7 +12,7 @@ from planner.reliability.areas.balance import open_step, pay_back, refill, serve
 from planner.reliability.areas.circuit import Circuit, circuit_for, is_clear, is_clear_block, screen_steps
 from planner.reliability.areas.layout import POOLED, POWER_FLOW, AreaConditions, Areas
 from planner.reliability.areas.offers import list_offers
-from planner.reliability.areas.state import State, new_state
+from planner.reliability.areas.state import State, new_state, take_inflow
 from planner.reliability.draws import Outages, clear, draw_flags, draw_level, draw_supply, no_outages
 from planner.reliability.event_log import EventLog, close_event
 from planner.reliability.layout import BLOCK, NO_SERIES, Equipment
@@ -209,6 +209,23 @@ def _is_at_rest(equipment: Equipment, areas: Areas, energy: Floats) -> bool:
     return rests
 
 
+@inlined
+def _may_draw(equipment: Equipment, areas: Areas, state: State) -> bool:
+    """Whether a store or shifted load could want power in the steps up to the next shortfall."""
+    stores, may_draw = equipment.stores, False
+    for store, held in enumerate(state.energy):
+        may_draw |= stores.charge_mw[store] > 0 and (held < stores.ceiling[store] or stores.retention[store] < 1)
+    for one, shifts in enumerate(areas.responses.shifts):
+        may_draw |= shifts and state.owed[one] > 0
+    return may_draw
+
+
+@inlined
+def _pass_block(lost_mw: Floats, outages: Outages, block: int) -> None:
+    for area in range(len(lost_mw)):
+        lost_mw[area] += outages.block_change_mw[area, block]
+
+
 @called
 def _walk(walker: _Walker, circuit: Circuit | None, drawn: _Pass, counts: _Counts, row: int) -> None:
     equipment, areas, conditions, outages = walker.equipment, walker.areas, walker.conditions, walker.outages
@@ -226,16 +243,29 @@ def _walk(walker: _Walker, circuit: Circuit | None, drawn: _Pass, counts: _Count
     tally.passes[row, AT_HAND] += held * len(margin)
     for block in range(len(least_margin)):
         is_safe, headroom = True, 0.0
-        is_screened = at_rest and is_clear_block(circuit, block)
+        is_screened, steps = (
+            is_clear_block(circuit, block),
+            range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))),
+        )
+        # Stores that only their inflow fills need nothing of the network.
+        if is_screened and not (at_rest or is_watched or _may_draw(equipment, areas, state)):
+            for step in steps:
+                take_inflow(areas, conditions.varying.series, state, step)
+                refill(areas, stores, state, circuit, step)
+                leak(stores, energy)
+                before, held = held, at_hand(stores, energy, equipment.steps_per_hour)
+                tally.passes[row, AT_HAND] += (held - before) * (len(margin) - step)
+            at_rest = _is_at_rest(equipment, areas, energy)
+            _pass_block(lost, outages, block)
+            continue
         for area in range(count if most_reserve_mw or not is_screened else 0):
             least = least_margin[block, area] - (lost[area] + outages.block_rise_mw[area, block])
             is_safe &= least >= 0
             headroom += least
         if at_rest and (is_safe or is_pooled or is_screened) and headroom >= most_reserve_mw:
-            for area in range(count):
-                lost[area] += outages.block_change_mw[area, block]
+            _pass_block(lost, outages, block)
             continue
-        for step in range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))):
+        for step in steps:
             for area in range(count):
                 lost[area] += outages.change_mw[area, step]
             if at_rest and not most_reserve_mw and is_clear(circuit, step):

@@ -89,7 +89,7 @@ def _draw_lines(axes: Any, lines: Any, segments: Floats) -> None:
             labelled.add(middle)
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
             text = f"{short(lines['line'].iloc[line], 14)}: {hours[line]:.3g} h/yr"
-            axes.annotate(text, middle, color=RED, size=7, ha="center", va="center", bbox=box, zorder=4)
+            axes.annotate(text, middle, (4, -5), textcoords="offset points", color=RED, size=7, va="top", bbox=box)
 
 
 def _laid_out(buses: int, ends: np.ndarray) -> Floats:
