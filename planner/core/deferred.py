@@ -1,7 +1,8 @@
 """A pipeline for numba that leaves the helpers of a kernel to be optimised once, with the kernel itself.
 
 By itself numba optimises each helper together with all that it calls, and makes machine code of that. A helper that is
-ten calls deep is then compiled ten times. This reaches into numba, so it is used only where numba is as expected.
+ten calls deep is then compiled ten times. That makes the small kernels a little faster, so only helpers that take
+references are deferred. This reaches into numba, so it is used only where numba is as expected.
 """
 
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 from llvmlite import binding
 from numba.core.codegen import CPUCodegen, JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from planner.core.references import is_reference
 
 _REPLACED = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function", "codegen")
 _NEEDED = ("_finalize_dynamic_globals", "_ensure_finalized", "get_defined_functions")
@@ -60,7 +63,8 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
 
 class _Deferring(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        if any(map(is_reference, self.state.args)):
+            self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
 

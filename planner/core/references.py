@@ -24,6 +24,10 @@ class _Reference(types.Type):  # type: ignore[misc]
         super().__init__(f"{held.instance_class.__name__}_{hashlib.sha256(str(held).encode()).hexdigest()[:12]}")
 
 
+def is_reference(kind: Any) -> bool:
+    return isinstance(kind, _Reference)
+
+
 def _seen(kind: Any) -> Any:
     return _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 

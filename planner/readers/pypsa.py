@@ -77,11 +77,16 @@ class PypsaFile:
             np.zeros(self.steps),
         )
 
+    @property
+    def weightings(self) -> list[Floats]:
+        """In hours. The first is that of the stores, which is the time that passes."""
+        keys = ("stores", "weightings", "generators", "objective")
+        return [np.array(self.snapshots[key], float) for key in keys if key in self.snapshots] or [np.ones(1)]
+
     def calendar(self) -> tuple[Times | None, int]:
         """The start of each snapshot, if they are dated, and their length in minutes."""
         names = next((self.snapshots[key] for key in ("snapshot", "timestep", "name") if key in self.snapshots), [])
-        given = next((self.snapshots[key] for key in ("stores", "weightings") if key in self.snapshots), [1])
-        weights, where = np.array(given, float), self.file_of("snapshots")
+        weights, where = self.weightings[0], self.file_of("snapshots")
         if len(set(self.snapshots.get("period", ()))) > 1:
             raise InputError(f"{where}: has several investment periods; export one of them")
         times, minutes = None, 60 * weights
@@ -89,7 +94,11 @@ class PypsaFile:
             times = np.array([str(name)[:16] for name in names], "datetime64[m]")
             minutes = np.diff(times).astype(float)
             minutes = minutes[minutes != minutes.min() + 1440]  # PyPSA-Eur leaves out 29 February
-        if np.ptp(minutes) or np.ptp(weights) or not 1 <= minutes[0] <= 1440 or self.steps > MAX_STEPS:
+        if np.ptp(weights):
+            raise InputError(
+                f"{where}: the snapshots have unequal weightings, and a simulation needs every hour in turn"
+            )
+        if np.ptp(minutes) or not 1 <= minutes[0] <= 1440 or self.steps > MAX_STEPS:
             message = f"up to {MAX_STEPS:,} snapshots must follow one another at one length, of a minute to a day"
             raise InputError(f"{where}: {message}")
         return times, round(minutes[0])

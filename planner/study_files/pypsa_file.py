@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.economics.costs import Economics
-from planner.operation.merit_order import unit_cost_per_mwh
+from planner.operation.merit_order import grid_cost_per_mwh, unit_cost_per_mwh
 from planner.scenarios.scenario import Scenario
 from planner.study_files.imports.networks import NO_LIMIT_MW
 from planner.study_files.imports.pypsa import BASE_MVA
@@ -73,7 +73,11 @@ class _Network:
         self.add("carriers", carrier, {"co2_emissions": getattr(plant, "co2_kg_per_mwh", 0.0) / 1000})
         row = {"bus": self._bus(plant), "carrier": carrier, "p_nom": plant.total_mw, "p_nom_mod": plant.capacity_mw}
         row["marginal_cost"] = unit_cost_per_mwh(plant, economics) if isinstance(plant, Unit) else 0.0
-        self.add("generators", plant.name, row | _outages(plant), p_max_pu=self._output.get(plant.name))
+        grid, prices = self._system.grid, self._scenario.prices
+        cost = grid_cost_per_mwh(grid, prices[0], economics) if grid and table == "grid" and len(prices) else None
+        self.add(
+            "generators", plant.name, row | _outages(plant), p_max_pu=self._output.get(plant.name), marginal_cost=cost
+        )
 
     def add_store(self, store: Storage) -> None:
         """PyPSA has all inflow pass through the store, so it is written as what delivers as much."""

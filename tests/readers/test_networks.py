@@ -7,6 +7,7 @@ from scipy.io import savemat
 import planner
 from planner import InputError
 from planner.batch.checking import open_study
+from planner.readers.pypsa import open_pypsa
 from tests.reliability.test_power_flow import by_scope, expansion, triangle
 from tests.support import SHARED, adequacy, assert_agrees, exact, figures, needs_shared
 
@@ -123,7 +124,7 @@ def test_a_pypsa_folder_carries_what_pypsa_says(write):
     assert results["hourly"]["shortfall_mw"].tolist() == pytest.approx([0, *lacking_mw], rel=1e-6)
     assert str(results["hourly"]["time"][1]).startswith("2030-03-01T02")
     assert "a (lines)" in by_scope(results, "binding_hours")
-    for left_out in ("shed load or for a sink (c load)", "with all that is at them (warm)", "r of lines"):
+    for left_out in ("shed load or for a sink (c load)", "with all that is at them (warm)", "resistances"):
         assert left_out in told(results)
 
 
@@ -135,12 +136,30 @@ def test_a_pypsa_folder_carries_what_pypsa_says(write):
         ({"lines": "name,bus0,bus1,type,s_nom\nab,a,b,own,500"}, "call calculate_dependent_values"),
         ({"loads-p_set": ",l\n0,45\n1,\n2,195"}, "p_set of 'l' lacks a value"),
         ({"loads-p_set": ",l\n0,45\n1,-9\n2,195"}, "the load of 'c' is negative in snapshot 2"),
+        ({"snapshots": PYPSA["snapshots"].replace("2,2,2", "9,9,9", 1)}, "unequal weightings"),
         ({"snapshots": PYPSA["snapshots"].replace("04:00", "09:00")}, "must follow one another at one length"),
     ],
 )
 def test_a_faulty_pypsa_network_is_named(write, changes, message):
     with pytest.raises(InputError, match=message):
         adequacy(pypsa_folder(write, **changes), years=1)
+
+
+def test_what_may_make_pypsa_differ_is_told_of(write):
+    changes = {
+        "snapshots": PYPSA["snapshots"].replace("2,2,2", "6,6,6"),
+        "lines": "name,bus0,bus1,x,type,s_nom\nab,a,b,12,own,9",
+    }
+    changes["generators"] = "name,bus,p_nom,sign\nsmall,c,4000,0.001"
+    results = adequacy(pypsa_folder(write, **changes), years=1)
+    assert "weightings of snapshots, each of which counts as 2 h" in told(results) and "standard types" in told(results)
+    assert results["hourly"]["shortfall_mw"][0] == pytest.approx(50 - 4)
+
+
+def test_a_plan_for_pypsa_has_the_price_of_the_grid(tmp_path):
+    system = triangle(steps=2) | {"grid": {"area": "c", "import_mw": 70, "price_per_mwh": [40, 90]}}
+    planner.run(expansion(system), out=tmp_path, report=False, workers=1)
+    assert open_pypsa(tmp_path / "pypsa.nc").series("generators", "marginal_cost")["grid"].tolist() == [40, 90]
 
 
 def test_a_plan_for_pypsa_has_the_risk_of_its_system_file(tmp_path):

@@ -88,6 +88,9 @@ def test_a_series_capacitor_shortens_its_path():
     system = triangle(load_mw=200)
     system["ties"][1]["reactance_pu"] = -0.05
     assert figures(adequacy(system, years=1))["eens"].value == pytest.approx(20)
+    system["ties"][1]["reactance_pu"] = -0.2
+    with pytest.raises(ArithmeticError, match="sum to zero"):
+        adequacy(system, years=1)
 
 
 @pytest.mark.parametrize("seed", range(CASES))
@@ -312,6 +315,19 @@ def test_expansion_builds_at_the_bus_where_a_megawatt_does_most_for_its_cost():
     results = planner.run(expansion(triangle()), workers=1)
     cost = figures(results)["annual_cost"]
     assert cost.value == pytest.approx(120 * COSTS["b"], rel=1e-3) and cost.lower > 0.99 * cost.value
+
+
+def test_expansion_for_a_limit_on_one_bus_tells_the_buses_apart():
+    """A MW at b brings c half of one, at nearly the same price."""
+    system = triangle(load_mw=120, weak_mw=74)
+    system["areas"][1]["load"] = {"values_mw": [15]}
+    units = [
+        {"name": f"at {bus}", "area": bus, "max_mw": 50, "om_per_mw_year": cost}
+        for bus, cost in (("b", 95), ("c", 100))
+    ]
+    study = expansion(system, candidates={"units": units}, objectives={"reliability": {"eens_mwh": 0.2, "area": "c"}})
+    sizes = planner.run(study, workers=1)["sizes"].set_index("name")["power_mw"]
+    assert sizes.get("at b", 0) < 0.02 * sizes["at c"]
 
 
 def test_expansion_pays_for_the_dear_supply_that_a_full_line_calls_for():

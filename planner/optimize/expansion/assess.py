@@ -23,6 +23,7 @@ _TRUSTED_SHARE = 0.8
 """Where the best operation loses less than this share of what the rule does, its slopes are a poor guide."""
 _NUDGE = 0.02
 """Of the peak load."""
+_LEAST_RATIO, _NEARLY_STRAIGHT, _LEAST_SHARE = math.exp(-3), 0.7, 1e-4
 _STEPS_FOR_A_PASS, _FEWEST_STEPS, _MOST_STEPS = 8, 100, 9000
 _MOST_CARBON_PRICES = 12
 
@@ -159,12 +160,25 @@ class _Trends:
         for place, name in enumerate(names):
             # A store needs both power and energy, and the two share the gain.
             is_moved = names == name if design[names == name].min() == 0 else np.arange(len(names)) == place
-            more = self._eens(design + steps * is_moved, sample)
-            ratio = np.clip(np.divide(more, base, out=np.ones(len(base)), where=base > 0), math.exp(-3), math.exp(3))
-            slopes.append(
-                (1 - ratio if period.decisions[place].is_whole else -np.log(ratio)) / steps[place] / is_moved.sum()
-            )
+            is_whole = period.decisions[place].is_whole
+            ratio, share = self._ratios(design, steps * is_moved, sample, base, is_whole)
+            slopes.append((1 - ratio if is_whole else -np.log(ratio)) / (share * steps[place]) / is_moved.sum())
         return np.array(slopes).reshape(len(names), len(base))
+
+    def _ratios(
+        self, design: Floats, step: Floats, sample: Sample, base: Floats, is_whole: bool
+    ) -> tuple[Floats, float]:
+        """Of the EENS of each scope after a share of this step, and that share.
+
+        A step that leaves nothing of a limited shortfall cannot tell a good decision from a better one, so it shrinks.
+        """
+        scopes, share, least = scopes_of(self.levers.period), 1.0, _LEAST_RATIO
+        limited = [scopes.index(one.scope) for one in self.levers.period.limits if is_risk(one)] or [0]
+        while True:
+            ratio = np.divide(self._eens(design + share * step, sample), base, out=np.ones(len(base)), where=base > 0)
+            if is_whole or ratio[limited].min() > least or share < _LEAST_SHARE:
+                return np.clip(ratio, _LEAST_RATIO, 1 / _LEAST_RATIO), share
+            share, least = share / 8, _NEARLY_STRAIGHT
 
     def _eens(self, design: Floats, sample: Sample) -> Floats:
         laid = Levers(self.levers.period, tuple(design.tolist()), sample, USUAL_STORAGE_H).laid

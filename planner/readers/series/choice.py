@@ -26,8 +26,8 @@ def named_columns(record: Record, name: str) -> list[Column]:
     for test in tests:
         if found := [column for column in record.columns if test(column.heading.name)]:
             return found
-    if PLUS in name:
-        return [summed(record, [_only_column(record, part) for part in name.split(PLUS)])]
+    if len(parts := name.split(PLUS if PLUS in name else "+")) > 1 and all(parts):
+        return [summed(record, [_only_column(record, part) for part in parts])]
     hint = suggest(name, (column.heading.name for column in record.columns))
     if garbled("".join(column.heading.name for column in record.columns)) and not name.isascii():
         hint += " If the headings are garbled, set encoding"

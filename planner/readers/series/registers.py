@@ -20,6 +20,8 @@ def summed(record: Record, parts: Sequence[Column]) -> Column:
     heading = replace(parts[0].heading, name=PLUS.join(part.heading.name for part in parts))
     if len({part.heading.unit for part in parts}) > 1:
         raise InputError(f"{record.path}: the columns of '{heading.name}' have different units", "column")
+    if len({part.heading.name for part in parts}) < len(parts):
+        raise InputError(f"{record.path}: '{heading.name}' has a column twice", "column")
     keys = np.concatenate([_moments(record, part) for part in parts])
     _, first, place = np.unique(keys, return_index=True, return_inverse=True)
     values = np.concatenate([part.cleared(record.step_minutes) for part in parts])

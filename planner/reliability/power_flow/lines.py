@@ -41,6 +41,8 @@ class Lines(NamedTuple):
     """The same, with a series capacitor counted as positive. `LINES` limits the angle times this."""
     share: Floats
     """By edge: the part of the power of its bus that it takes."""
+    size: Floats
+    """By edge: its susceptance, had none been negative."""
     inverse: Floats
     """By turn: the reciprocal of the susceptance of its edges, or 0 for the last bus of an island."""
     island: Ints
@@ -48,8 +50,8 @@ class Lines(NamedTuple):
 
 
 def new_lines(wiring: Wiring, ratings: Ratings) -> Lines:
-    ties, corridors, buses = len(ratings.corridor), len(wiring.edge), len(wiring.bus)
-    sizes = [(ties,), (ties, 2), (3, corridors, 2), (corridors,), (corridors,), (len(wiring.other),), (buses,)]
+    ties, corridors, buses, edges = len(ratings.corridor), len(wiring.edge), len(wiring.bus), len(wiring.other)
+    sizes = [(ties,), (ties, 2), (3, corridors, 2), (corridors,), (corridors,), (edges,), (edges,), (buses,)]
     return Lines._make([wiring, ratings, *(np.zeros(size) for size in sizes), np.zeros(buses, np.int64)])
 
 
@@ -107,24 +109,27 @@ def _add_limits(lines: Lines, tie: int, corridor: int) -> None:
 
 @called
 def _eliminate(lines: Lines) -> None:
-    """No susceptance is subtracted from another, so an edge without a path of lines in service has exactly none."""
+    """An edge without a path of lines in service has a size of exactly 0, which shows the islands."""
     wiring, weight = lines.wiring, lines.share
     for edge in range(len(weight)):
-        weight[edge] = 0.0
+        weight[edge] = lines.size[edge] = 0.0
     for corridor, edge in enumerate(wiring.edge):
-        weight[edge] = lines.susceptance[corridor]
+        weight[edge], lines.size[edge] = lines.susceptance[corridor], lines.strength[corridor]
     pair = 0
     for turn in range(len(wiring.bus)):
         first, last, total, size = wiring.first[turn], wiring.first[turn + 1], 0.0, 0.0
         for edge in range(first, last):
-            total, size = total + weight[edge], size + abs(weight[edge])
+            total, size = total + weight[edge], size + lines.size[edge]
         if abs(total) < 1e-9 * size:
-            raise ArithmeticError("negative reactances cancel the positive ones, so the flows are not defined")
+            raise ArithmeticError(
+                "the reactances around a loop of the network sum to zero, so its flows are not defined"
+            )
         lines.inverse[turn] = 1 / total if size else 0.0
         for edge in range(first, last):
             weight[edge] *= lines.inverse[turn]
             for later in range(edge + 1, last):
                 weight[wiring.mesh[pair]] += weight[edge] * weight[later]
+                lines.size[wiring.mesh[pair]] += lines.size[edge] * lines.size[later] / size if size else 0.0
                 pair += 1
     for turn in range(len(wiring.bus) - 1, -1, -1):
         lines.island[wiring.bus[turn]] = wiring.bus[turn]

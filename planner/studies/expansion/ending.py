@@ -38,9 +38,10 @@ def set_status(outcome: Outcome, solver: Solver, gap: float) -> None:
         if solver.sampling_is_to_blame:
             outcome.stop_short(f"{told}; raise solver.years and solver.final_years")
         else:
-            outcome.warnings.append(
-                f"{told}. The bound allows for a better operation than the rule's, and the search is then a heuristic"
-            )
+            cause = "The bound allows for a better operation than the rule's"
+            if any(period.existing.has_power_flow and period.is_dispatched for period in solver.problem.periods):
+                cause += ", and counts no MWh as dearer than the dearest supply, though a full line can make it so"
+            outcome.warnings.append(f"{told}. {cause}. The search is then a heuristic")
 
 
 def _stores_may_help(solver: Solver) -> bool:

@@ -24,7 +24,7 @@ BASE_MVA = 100
 _ELECTRIC = re.compile(r"ac|dc|el|elec\w*|power|low voltage", re.IGNORECASE)
 _SHEDDING = re.compile(r"(.* )?load|.*(shed|voll|lost load|unserved).*", re.IGNORECASE)
 _PLANTS = {"wind": re.compile("wind", re.IGNORECASE), "pv": re.compile(r"solar|\bpv\b", re.IGNORECASE)}
-_BRANCH = "bus0 bus1 x s_nom s_max_pu"
+_BRANCH = "bus0 bus1 x r s_nom s_max_pu"
 _TAKEN = {
     "buses": "v_nom x y",
     "carriers": "co2_emissions",
@@ -35,7 +35,7 @@ _TAKEN = {
     "stores": "bus e_nom e_initial standing_loss",
     "lines": f"{_BRANCH} length num_parallel",
     "transformers": f"{_BRANCH} tap_ratio",
-    "links": "bus0 bus1 p_nom p_max_pu p_min_pu",
+    "links": "bus0 bus1 p_nom p_max_pu p_min_pu efficiency",
     "line_types": "",
 }
 _SERIES = ("p_set", "p_max_pu", "s_max_pu", "inflow")
@@ -145,10 +145,10 @@ class _Import:
         tables: dict[str, list[Tree]] = {"units": [], "wind": [], "pv": []}
         emissions = {carrier.name: carrier.number("co2_emissions") for carrier in self.items("carriers")}
         for one in self.electric("generators", "bus"):
-            if _SHEDDING.fullmatch(one.text("carrier") or one.name) or one.number("sign", 1) != 1:
+            if _SHEDDING.fullmatch(one.text("carrier") or one.name) or one.number("sign", 1) <= 0:
                 self.left_out.add("generators that stand for shed load or for a sink", one.name)
                 continue
-            most_mw, profile = one.limit(one.size("p_nom"), "p_max_pu", 1)
+            most_mw, profile = one.limit(one.size("p_nom") * one.number("sign", 1), "p_max_pu", 1)
             modules = one.size("p_nom") / (one.number("p_nom_mod") or np.inf)
             count = round(modules) if modules > 1 and abs(modules - round(modules)) < 1e-6 else 1
             keys: Tree = {"area": one.text("bus"), "capacity_mw": most_mw / count, "count": count, "profile": profile}
@@ -158,7 +158,7 @@ class _Import:
             if table == "units":
                 kg_per_mwh = 1000 * emissions.get(one.text("carrier"), 0) / (one.number("efficiency", 1) or 1)
                 keys |= {
-                    "cost_per_mwh": max(one.number("marginal_cost"), 0) or None,
+                    "cost_per_mwh": max(one.number("marginal_cost"), 0) / one.number("sign", 1) or None,
                     "co2_kg_per_mwh": max(kg_per_mwh, 0) or None,
                 }
             tables[table].append(one.made(keys, {"units": "unit"}.get(table, table)))
@@ -230,16 +230,19 @@ class _Import:
         bus = self.buses[one.text("bus0")]
         kind = "r" if bus.text("carrier") == "DC" else "x"
         given = one.number(kind)
-        if one.text("type") and not given:
-            per_km = (
-                self._line_types.get(one.text("type"), {}).get(f"{kind}_per_length") if one.table == "lines" else None
-            )
-            if per_km is None:
-                raise InputError(
-                    f"{self.network.file_of(one.table)}: '{one.name}' has the standard type '{one.text('type')}' "
-                    "in place of a reactance; call calculate_dependent_values() before the export"
-                )
+        standard = self._line_types.get(one.text("type"), {}) if one.table == "lines" else {}
+        if per_km := standard.get(f"{kind}_per_length"):
             given = float(per_km) * one.number("length") / (one.number("num_parallel", 1) or 1)
+        elif one.text("type") and given:
+            what = "standard types; the reactance beside each was taken, which holds after calculate_dependent_values()"
+            self.left_out.add(what, one.name)
+        elif one.text("type"):
+            raise InputError(
+                f"{self.network.file_of(one.table)}: '{one.name}' has the standard type '{one.text('type')}' "
+                "in place of a reactance; call calculate_dependent_values() before the export"
+            )
+        if kind == "x" and one.number("r"):
+            self.left_out.add("resistances")
         if one.table == "lines":
             return given / (bus.number("v_nom", 1) or 1) ** 2
         return given * one.number("tap_ratio", 1) / (one.number("s_nom") or one.size("s_nom"))
@@ -257,12 +260,17 @@ class _Import:
         for one in self.electric("links", "bus0", "bus1"):
             forth_mw, forth = one.limit(one.size("p_nom"), "p_max_pu", 1)
             back_mw, back = one.limit(one.size("p_nom"), "p_min_pu", 0)
+            if one.number("efficiency", 1) != 1:
+                self.left_out.add("the losses of links", one.name)
             if forth and back_mw and not back:  # or else the way back would follow the way forth
                 back_mw, back = max(back_mw, one.size("p_nom")), one.column("p_min_pu")
             keys = {"from": one.text("bus0"), "to": one.text("bus1"), "capacity_mw": forth_mw, "reverse_mw": back_mw}
             yield one.made(keys | {"profile": forth, "reverse_profile": back}, "link", "tie")
 
     def list_the_rest(self) -> None:
+        step_h = self.network.calendar()[1] / 60
+        if self.network.steps > 1 and not all(np.allclose(own, step_h) for own in self.network.weightings):
+            self.left_out.add(f"the weightings of snapshots, each of which counts as {step_h:g} h")
         for name in sorted(self.all_buses.keys() - self.buses.keys() - self.stored_at):
             self.left_out.add("buses of other carriers, with all that is at them", name)
         for table, rows in self.network.tables.items():
