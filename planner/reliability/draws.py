@@ -184,8 +184,9 @@ def _draw_steady(fleet: Fleet, varying: Varying, drawn: Drawn, area: int, sample
         clear(changes[0])
         clear(changes[1])
     for member in members:
-        edges = outages.strikes.edges[fleet.exposure[member], : outages.strikes.used[fleet.exposure[member]]]
-        if len(edges):
+        exposure = fleet.exposure[member]
+        if exposure >= 0 and outages.strikes.used[exposure]:
+            edges = outages.strikes.edges[exposure, : outages.strikes.used[exposure]]
             _draw_struck(fleet, varying, drawn, member, sample, edges, changes)
         elif fleet.curve[member] >= 0:
             place = np.uint64(drawn[1][member])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Flags, Floats, Ints
-from planner.core.compiled import inlined, kernel
+from planner.core.compiled import called, inlined, kernel
 from planner.operation.policies import LOAD_FOLLOWING, POOLED, calls_on_storage, calls_when_following
 from planner.operation.storage import around_reserve, at_hand, charge, discharge, is_at_reserve, leak, most_out
 from planner.reliability import event_log
@@ -96,10 +96,13 @@ def _walk(
     totals[AT_HAND] += held * len(margin)
     following, drained = equipment.policy == LOAD_FOLLOWING, False
     lost, last_step, is_watched = 0.0, -2, most_reserve_mw > 0 or len(tally.trace) > 0
-    for block in range(len(least_margin)):
-        if shared and full and lost + outages.block_rise_mw[0, block] + most_reserve_mw <= least_margin[block]:
-            lost += outages.block_change_mw[0, block]
-            continue
+    rise_mw, change_mw, block = outages.block_rise_mw[0], outages.block_change_mw[0], -1
+    while True:
+        block += 1
+        if shared and full:
+            block, lost = _past_safe_blocks(least_margin, rise_mw, change_mw, most_reserve_mw, block, lost)
+        if block == len(least_margin):
+            break
         for step in range(block * BLOCK, min(block * BLOCK + BLOCK, len(margin))):
             lost += outages.change_mw[0, step]
             unit_surplus = margin[step] - lost - outages.unit_loss_mw[0, step]
@@ -130,6 +133,18 @@ def _walk(
                 totals[TIGHT] += is_watched and not is_tight
                 record(equipment, tally, row, sample, step, last_step, -surplus)
                 last_step = step
+
+
+@called
+def _past_safe_blocks(
+    least_margin_mw: Floats, rise_mw: Floats, change_mw: Floats, reserve_mw: float, first: int, lost_mw: float
+) -> tuple[int, float]:
+    """The next block that may fall short, and what is lost as it begins. A loop of its own stays in registers."""
+    for block in range(np.uint64(first), np.uint64(len(least_margin_mw))):
+        if lost_mw + rise_mw[block] + reserve_mw > least_margin_mw[block]:
+            return np.int64(block), lost_mw
+        lost_mw += change_mw[block]
+    return len(least_margin_mw), lost_mw
 
 
 @inlined
