@@ -67,7 +67,7 @@ class ByArea(Reliability):
             if name not in areas:
                 hint = suggest(name, areas) if areas else "the system has none"
                 raise InputError(f"there is no area '{name}'; {hint}", *key, *place)
-            if "neens" in self.by_scope.get(name, ()) and not areas[name].load:
+            if "neens" in self.by_scope.get(name, ()) and not areas[name].has_load:
                 raise InputError(f"'{name}' has no load, of which neens_ppm could be a share", *key, *place)
 
 

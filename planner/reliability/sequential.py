@@ -142,7 +142,7 @@ def _past_safe_blocks(
     """The next block that may fall short, and what is lost as it begins. A loop of its own stays in registers."""
     for block in range(np.uint64(first), np.uint64(len(least_margin_mw))):
         if lost_mw + rise_mw[block] + reserve_mw > least_margin_mw[block]:
-            return np.int64(block), lost_mw
+            return np.int64(block), lost_mw  # type: ignore[return-value]
         lost_mw += change_mw[block]
     return len(least_margin_mw), lost_mw
 

@@ -326,7 +326,7 @@ def test_expansion_for_a_limit_on_one_bus_tells_the_buses_apart():
         for bus, cost in (("b", 95), ("c", 100))
     ]
     study = expansion(system, candidates={"units": units}, objectives={"reliability": {"eens_mwh": 0.2, "area": "c"}})
-    sizes = planner.run(study, workers=1)["sizes"].set_index("name")["power_mw"]
+    sizes = planner.run(study, workers=1)["sizes"].set_index("component")["power_mw"]
     assert sizes.get("at b", 0) < 0.02 * sizes["at c"]
 
 
