@@ -23,7 +23,7 @@ _TRUSTED_SHARE = 0.8
 """Where the best operation loses less than this share of what the rule does, its slopes are a poor guide."""
 _NUDGE = 0.02
 """Of the peak load."""
-_LEAST_RATIO, _NEARLY_STRAIGHT, _LEAST_SHARE = math.exp(-3), 0.7, 1e-4
+_LEAST_RATIO, _NEARLY_STRAIGHT, _LEAST_SHARE = math.exp(-3), 0.9, 1e-6
 _STEPS_FOR_A_PASS, _FEWEST_STEPS, _MOST_STEPS = 8, 100, 9000
 _MOST_CARBON_PRICES = 12
 
@@ -171,9 +171,11 @@ class _Trends:
         """Of the EENS of each scope after a share of this step, and that share.
 
         A step that leaves nothing of a limited shortfall cannot tell a good decision from a better one, so it shrinks.
+        Without chance a shortfall falls in straight pieces, and any step must be small beside it.
         """
-        scopes, share, least = scopes_of(self.levers.period), 1.0, _LEAST_RATIO
-        limited = [scopes.index(one.scope) for one in self.levers.period.limits if is_risk(one)] or [0]
+        period, share = self.levers.period, 1.0
+        scopes, least = scopes_of(period), _LEAST_RATIO if period.is_random else _NEARLY_STRAIGHT
+        limited = [scopes.index(one.scope) for one in period.limits if is_risk(one)] or [0]
         while True:
             ratio = np.divide(self._eens(design + share * step, sample), base, out=np.ones(len(base)), where=base > 0)
             if is_whole or ratio[limited].min() > least or share < _LEAST_SHARE:
