@@ -15,6 +15,7 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data in ../shared is absent")
 
 BATTERY = {"name": "battery", "power_mw": 200, "energy_mwh": 800, "charge_efficiency": 0.85}
+_PLAIN = {"explain": False}
 
 
 def cli(*words):
@@ -34,11 +35,11 @@ def adequacy(system, seed=1, weather=None, **solver):
 
 
 def exact(system, **more):
-    return {name: row.value for name, row in figures(adequacy(system, method="analytical", **more)).items()}
+    return {name: row.value for name, row in figures(adequacy(system, method="analytical", **_PLAIN | more)).items()}
 
 
 def simulated(system, **solver):
-    return figures(adequacy(system, **solver))
+    return figures(adequacy(system, **_PLAIN | solver))
 
 
 def assert_agrees(row, truth, truth_error=0.0):

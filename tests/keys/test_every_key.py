@@ -38,6 +38,7 @@ ON_NO_RESULT = {
     "PenetrationSolver.method",
     "Sized.node",  # these two are only written into system.yaml
     "Sized.seamless",
+    "Area.position",  # it only says where a bus is drawn
 }
 REFUSED = {
     "microgrid": {"Unit.maintenance_weeks"},

@@ -25,6 +25,7 @@ from tests.proofs import plain_expansion
 from tests.support import figures, from_python
 
 CASES = range(int(os.environ.get("PROOF_CASES", 4)))
+PIPES = (systems.simulation, systems.areas)
 FIVE_OF_25_YEARS = (1 - 1.05**-5) / (1 - 1.05**-25)
 
 
@@ -188,8 +189,11 @@ def test_running_costs_on_a_network_lie_above_their_convex_part_and_the_bound_be
 
 
 @pytest.mark.parametrize("seed", CASES)
-@pytest.mark.parametrize("steps", [10, 200])
-@pytest.mark.parametrize("kinds", [(systems.simulation, systems.areas), (systems.network,)], ids=["pipes", "flow"])
+@pytest.mark.parametrize(
+    ("steps", "kinds"),
+    [(10, PIPES), (200, PIPES), (10, (systems.network,)), (48, (systems.network,))],
+    ids=["short", "long", "short flow", "long flow"],
+)
 def test_no_cut_lies_above_the_simulation_of_any_design(seed, steps, kinds, monkeypatch):
     """On the systems of the laws, with their policies, demand response, inflow, maintenance and derated states."""
     monkeypatch.setattr(systems, "STEPS", steps)

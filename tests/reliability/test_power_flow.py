@@ -226,7 +226,7 @@ def test_neither_the_order_nor_the_scale_of_a_network_matters(seed):
 def test_the_screen_does_not_change_what_pipes_carry():
     """A unit of no size at every bus keeps the same network from being screened."""
     idle = [{"name": f"idle {bus}", "area": f"bus {bus}", "capacity_mw": 0} for bus in range(1, 7)]
-    system = {"base": "rbts-network", "load": {"peak_mw": 215}}
+    system = {"base": "rbts-network", "load": {"values_mw": [150, 215, 190, 120], "repeat": 50}}
     assert risks(system, "limited") == pytest.approx(risks(system | {"units": idle}, "limited"), rel=1e-12)
 
 
