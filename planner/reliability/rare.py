@@ -29,7 +29,9 @@ _MOST_DUE_IN_A_STEP, _MOST_SHARE_OF_TIME = 100, 0.01
 _FORCED_UP_TO_DOWN = 9
 _BATCH = 8
 _BATCHES, _FEWEST_BATCHES, _MOST_BATCHES_IN_ALL = 32, 4, 2000
-_MOST_GROUPS, _MOST_BUS_PASSES = 40, 100_000
+_MOST_GROUPS = 40
+_MOST_BUS_STEPS = 120_000_000
+"""The work of all forced passes of a network, in which a small one counts as 40 buses."""
 _ALLOWED_EVENTS = 3
 """A sample in which none came up is that many short at worst, at 95 % confidence."""
 
@@ -123,7 +125,7 @@ def _plan(sampler: Sampler, kinds: list[_Kind]) -> tuple[list[list[_Kind]], int,
     for own in alike.values():
         count = math.ceil(len(own) / together)
         groups += [own[first::count] for first in range(count)]  # neighbours in the table are often neighbours in fact
-    passes = _MOST_BUS_PASSES // (len(groups) * max(len(sampler.areas.unit_mw), _MOST_GROUPS))
+    passes = _MOST_BUS_STEPS // (len(groups) * max(len(sampler.areas.unit_mw), 40) * len(sampler.equipment.day))
     return groups, min(max(passes // _BATCH, _FEWEST_BATCHES), _BATCHES), min(max(passes // _FEWEST_BATCHES, 1), _BATCH)
 
 
